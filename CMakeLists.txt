@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.18)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug")
+endif()
+project(glofrac VERSION 0.1.0 LANGUAGES C CXX)
+
+option(GLOFRAC_NATIVE "Use all vector instructions of the building machine; turn off to run elsewhere" ON)
+option(GLOFRAC_WERROR "Treat warnings as errors" OFF)
+option(GLOFRAC_TESTS "Build the tests" ON)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# An object library, so that the linker keeps plug-ins that nothing refers to by name.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*/*.cc)
+add_library(glofrac_library OBJECT ${library_sources})
+target_include_directories(glofrac_library PUBLIC include)
+target_link_libraries(glofrac_library PUBLIC glofrac_dependencies)
+target_compile_definitions(glofrac_library PUBLIC GLOFRAC_VERSION="${PROJECT_VERSION}")
+target_compile_options(glofrac_library PUBLIC -Wall -Wextra -fno-math-errno -fno-trapping-math
+  $<$<BOOL:${GLOFRAC_NATIVE}>:-march=native> $<$<BOOL:${GLOFRAC_WERROR}>:-Werror>)
+
+# Parsing Eigen is most of what a small file costs. Parsing deal.II costs more, so only a few files include it.
+target_precompile_headers(glofrac_library PRIVATE <Eigen/Core> <Eigen/SparseCore> <Eigen/LU> <fmt/format.h>
+  <algorithm> <deque> <filesystem> <functional> <map> <memory> <optional> <set>)
+set_source_files_properties(src/app/command_line.cc src/input/parameters.cc src/mesh/box.cc src/output/checkpoint.cc
+  src/output/fields.cc src/problems/constraints.cc src/problems/reference_cell.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# deal.II names hundreds of libraries that glofrac does not call itself.
+target_link_options(glofrac_library PUBLIC LINKER:--as-needed)
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold has_gold)
+target_link_options(glofrac_library PUBLIC $<$<BOOL:${has_gold}>:-fuse-ld=gold>)
+
+add_executable(glofrac src/main.cc)
+target_link_libraries(glofrac PRIVATE glofrac_library)
+
+if(GLOFRAC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,75 @@
+# Defines the target glofrac_dependencies, or stops with one list of everything that is missing.
+
+set(missing "")
+macro(require found description)
+  if(NOT ${found})
+    string(APPEND missing "\n  ${description}")
+  endif()
+endmacro()
+
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+require(deal.II_FOUND "deal.II 9.4 or later; set DEAL_II_DIR to its installation (libdeal.ii-dev)")
+
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+require(Eigen3_FOUND "Eigen 3.4 (libeigen3-dev)")
+find_package(fmt 8 QUIET)
+require(fmt_FOUND "fmt 8 or later (libfmt-dev)")
+find_package(CLI11 QUIET)
+require(CLI11_FOUND "CLI11 (libcli11-dev)")
+find_package(nlohmann_json 3 QUIET)
+require(nlohmann_json_FOUND "nlohmann-json (nlohmann-json3-dev)")
+find_package(Boost QUIET)
+require(Boost_FOUND "Boost's headers (libboost-dev)")
+find_package(OpenMP QUIET COMPONENTS CXX)
+require(OpenMP_CXX_FOUND "a compiler with OpenMP (g++)")
+
+find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse HINTS ${DEAL_II_INCLUDE_DIRS})
+find_library(CHOLMOD_LIBRARY cholmod HINTS ${SUITESPARSE_INCLUDE_DIR}/../lib)
+find_library(UMFPACK_LIBRARY umfpack HINTS ${SUITESPARSE_INCLUDE_DIR}/../lib)
+require(SUITESPARSE_INCLUDE_DIR "SuiteSparse's headers (libsuitesparse-dev)")
+require(CHOLMOD_LIBRARY "CHOLMOD (libsuitesparse-dev)")
+require(UMFPACK_LIBRARY "UMFPACK (libsuitesparse-dev)")
+
+find_path(MUPARSER_INCLUDE_DIR muParser.h HINTS ${DEAL_II_INCLUDE_DIRS})
+find_library(MUPARSER_LIBRARY muparser HINTS ${MUPARSER_INCLUDE_DIR}/../lib)
+require(MUPARSER_INCLUDE_DIR "muParser's headers (libmuparser-dev)")
+require(MUPARSER_LIBRARY "muParser (libmuparser-dev)")
+
+find_path(GMSH_INCLUDE_DIR gmsh.h HINTS ${DEAL_II_INCLUDE_DIRS})
+find_library(GMSH_LIBRARY gmsh HINTS ${GMSH_INCLUDE_DIR}/../lib)
+require(GMSH_INCLUDE_DIR "Gmsh's headers (libgmsh-dev)")
+require(GMSH_LIBRARY "the Gmsh library (libgmsh-dev)")
+find_package(ZLIB QUIET)
+require(ZLIB_FOUND "zlib (zlib1g-dev)")
+
+if(GLOFRAC_TESTS)
+  find_package(GTest QUIET)
+  require(GTest_FOUND "GoogleTest (libgtest-dev), or configure with -DGLOFRAC_TESTS=OFF")
+endif()
+
+if(missing)
+  message(FATAL_ERROR "glofrac needs the following (Debian's package in brackets). "
+    "Install them, or add their prefixes to CMAKE_PREFIX_PATH:${missing}\n")
+endif()
+
+add_library(glofrac_dependencies INTERFACE)
+target_include_directories(glofrac_dependencies SYSTEM INTERFACE
+  ${DEAL_II_INCLUDE_DIRS} ${SUITESPARSE_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR} ${GMSH_INCLUDE_DIR})
+target_compile_definitions(glofrac_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS} EIGEN_DONT_PARALLELIZE)
+if(DEAL_II_BUILD_TYPE MATCHES Release)
+  set(deal_ii_target ${DEAL_II_TARGET_RELEASE})
+else()
+  set(deal_ii_target ${DEAL_II_TARGET_DEBUG})
+  target_compile_definitions(glofrac_dependencies INTERFACE DEBUG)
+endif()
+if(NOT TARGET ${deal_ii_target})
+  include(${DEAL_II_TARGET_CONFIG})
+endif()
+target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::Eigen fmt::fmt CLI11::CLI11
+  nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX
+  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ZLIB::ZLIB)
+
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+endif()

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace glofrac::app {
+
+/// The whole program: takes the arguments after its name, and returns the exit status.
+/// `terminal` says whether `messages` is one.
+int execute(const std::vector<std::string> &arguments, std::ostream &results, std::ostream &messages,
+            bool terminal = false);
+
+} // namespace glofrac::app

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <glofrac/problems/global_problem.h>
+
+namespace glofrac::coupling {
+
+using solvers::Vector;
+
+/// The stiffness K_F of the global cells under the patch, condensed onto the frame. All vectors on the frame
+/// are zero at its supported unknowns.
+class FictitiousDomain {
+public:
+  template <int dim>
+  FictitiousDomain(const problems::GlobalProblem<dim> &global, const std::vector<bool> &cells,
+                   const std::vector<int> &frame_dofs, solvers::Backend backend);
+
+  /// K_F u on the frame, for a global displacement.
+  Vector reaction(const Vector &u) const { return frame_rows * u; }
+  /// The load on the frame that has the same effect outside as a global load on and inside it.
+  Vector condense(const Vector &load) const;
+  /// S_F times displacements of the frame, where S_F is the Schur complement of K_F.
+  solvers::DenseMatrix schur_product(const solvers::DenseMatrix &columns) const;
+  solvers::DenseMatrix schur_complement() const;
+  double largest_stiffness() const { return frame_rows.nonZeros() > 0 ? frame_rows.coeffs().maxCoeff() : 0; }
+
+private:
+  void split(const solvers::SparseMatrix &stiffness, const std::vector<bool> &supported,
+             const std::vector<int> &frame_dofs, solvers::Backend backend);
+  /// K_GI K_II^-1 times loads on the inner unknowns.
+  solvers::DenseMatrix through_interior(solvers::DenseMatrix loads) const;
+
+  solvers::SparseMatrix to_frame, to_interior; ///< pick the free unknowns from a global vector
+  solvers::SparseMatrix frame_rows, frame_block, coupling_block;
+  std::unique_ptr<solvers::Factorization> interior;
+};
+
+/// The sum of the stiffnesses of some global cells.
+template <int dim>
+solvers::SparseMatrix assemble_cells(const problems::GlobalProblem<dim> &global,
+                                     const std::vector<bool> &cells);
+
+/// The matrix that picks the given entries from a vector; a negative one gives a zero.
+solvers::SparseMatrix selection_matrix(const std::vector<int> &entries, Eigen::Index size);
+
+} // namespace glofrac::coupling

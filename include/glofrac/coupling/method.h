@@ -1,0 +1,57 @@
+#pragma once
+
+#include <glofrac/problems/results.h>
+
+#include <memory>
+
+namespace glofrac::input {
+class Parameters;
+}
+
+namespace glofrac::coupling {
+
+/// A way to solve a case step by step.
+class Method {
+public:
+  virtual ~Method() = default;
+
+  /// Solves from the accepted state to the load factor t, adding to `work`. Throws NotConverged.
+  virtual void solve(double t, problems::Work &work) = 0;
+  /// These two describe the state just solved, so they come before accept().
+  virtual problems::Measurement measure() const = 0;
+  virtual problems::Snapshot snapshot() const = 0;
+  virtual void accept() = 0;
+  /// Returns to the accepted state, so that snapshot() shows it.
+  virtual void roll_back() = 0;
+
+  /// The accepted state. A method that is restored from it goes on exactly like this one.
+  virtual problems::State save() const = 0;
+  /// To be called before the first step.
+  virtual void restore(const problems::State &state) = 0;
+  /// What the user should know about the last step.
+  virtual std::vector<std::string> warnings() const { return {}; }
+};
+
+/// A case that has been read and checked, with its meshes built and nothing solved.
+class Case {
+public:
+  virtual ~Case() = default;
+
+  /// The method refers to the case, and may be started once.
+  virtual std::unique_ptr<Method> start() = 0;
+
+  int dimension = 2;
+  double thickness = 1;
+  std::vector<double> steps;
+  int step_cuts = 0;
+  std::vector<std::string> notes, warnings;
+  /// Changes whenever the meshes do.
+  double mesh_fingerprint = 0;
+};
+
+/// Declares all that a Case reads.
+void declare_case(input::Parameters &parameters);
+/// Throws an input::Error. May replace defaults that depend on other parameters.
+std::unique_ptr<Case> read_case(input::Parameters &parameters);
+
+} // namespace glofrac::coupling

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace glofrac::input {
+
+/// The text of a parameter, or of a piece of it, with where it was typed. Each conversion either gives a
+/// valid value or throws an Error that names file, line, parameter and remedy.
+class Entry {
+public:
+  Entry() = default;
+  Entry(std::string location, std::string name, std::string text)
+      : location(std::move(location)), name(std::move(name)), content(std::move(text)) {}
+
+  const std::string &text() const { return content; }
+  bool empty() const { return content.empty(); }
+  /// Other text from the same place.
+  Entry piece(const std::string &text) const;
+
+  double number() const;
+  double positive() const;
+  double non_negative() const;
+  double between(double lowest, double highest) const;
+  int integer(int lowest, int highest) const;
+  bool boolean() const;
+
+  /// The items between semicolons.
+  std::vector<Entry> items() const;
+  /// Exactly as many comma-separated fields as `form` shows, for example "x, y, radius".
+  std::vector<Entry> fields(const std::string &form) const;
+  /// An item "NAME: VALUE" as its canonical name and its value.
+  std::pair<std::string, Entry> named(const std::string &form) const;
+
+  /// The complaint continues a sentence that begins with the parameter's name.
+  [[noreturn]] void fail(const std::string &complaint) const;
+
+private:
+  std::string location, name, content;
+};
+
+} // namespace glofrac::input

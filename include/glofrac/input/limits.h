@@ -1,0 +1,16 @@
+#pragma once
+
+/// Sizes beyond which input is refused before anything is allocated. doc/input.md lists them.
+namespace glofrac::input::limits {
+
+inline constexpr int parameter_file_bytes = 16 << 20;
+inline constexpr int included_files = 256;
+inline constexpr long long mesh_file_bytes = 4LL << 30;
+inline constexpr int mesh_file_items = 50'000'000; ///< nodes, elements, or members of all sets
+inline constexpr int global_cells = 10'000'000;
+inline constexpr int fine_cells = 20'000'000;
+inline constexpr int refinements = 10;
+inline constexpr int load_steps = 10'000'000;
+inline constexpr int inclusions = 10'000;
+
+} // namespace glofrac::input::limits

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <glofrac/input/entry.h>
+
+#include <filesystem>
+#include <map>
+#include <memory>
+
+namespace dealii {
+class ParameterHandler;
+}
+
+namespace glofrac::input {
+
+struct Statement;
+
+/// The declared parameters of a case, held in a ParameterHandler, with the line that set each.
+/// A parameter is addressed as "Subsection/Name", or "Name" at the top level.
+class Parameters {
+public:
+  Parameters();
+  Parameters(Parameters &&) noexcept;
+  ~Parameters();
+
+  void declare(const std::string &path, const std::string &default_value, const std::string &help);
+  /// The first choice is the default.
+  void declare_choice(const std::string &path, const std::vector<std::string> &choices,
+                      const std::string &help);
+  /// A file or folder; it is made absolute as it is read.
+  void declare_path(const std::string &path, const std::string &help);
+
+  void read(const std::filesystem::path &file);
+  /// Applies "Subsection/Name=value" from the command line.
+  void assign(const std::string &assignment);
+  /// Gives a value that the program has chosen.
+  void set(const std::string &path, const std::string &value);
+
+  Entry operator[](const std::string &path) const;
+  /// False if the parameter still has its default.
+  bool is_set(const std::string &path) const;
+  /// The enumerator that has the position of the chosen word among the declared choices.
+  template <class Enum> Enum choice(const std::string &path) const {
+    return static_cast<Enum>(choice_index(path));
+  }
+
+  /// All values by path.
+  std::map<std::string, std::string> values() const;
+  /// All values as a .prm file.
+  std::string print(bool with_help) const;
+
+private:
+  struct Declaration {
+    std::string subsection, name;
+    std::vector<std::string> choices;
+    bool is_path = false;
+    std::string location;
+  };
+
+  Declaration &add(const std::string &path, const std::string &default_value, const std::string &help,
+                   const std::vector<std::string> &choices);
+  void apply(const Statement &statement);
+  void check_subsection(const Statement &statement) const;
+  [[noreturn]] void refuse_name(const Statement &statement) const;
+  std::size_t choice_index(const std::string &path) const;
+
+  std::unique_ptr<dealii::ParameterHandler> handler;
+  std::map<std::string, Declaration> declarations; ///< by canonical path
+  std::string case_file = "defaults";
+};
+
+} // namespace glofrac::input

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace glofrac::input {
+
+/// The bytes of a text file as UTF-8 with "\n" line ends. Understands byte-order marks, UTF-16, UTF-32 and
+/// Latin-1, and turns the spaces and minus signs of word processors into plain ones.
+std::string decode(std::string_view bytes);
+
+std::string trim(std::string_view text);
+
+/// Lower case with single spaces: the form in which names are compared.
+std::string canonical(std::string_view name);
+
+/// The trimmed pieces between separators, empty ones included.
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// The finite number that the whole text spells, in C or Fortran notation.
+std::optional<double> to_number(std::string_view text);
+
+/// The candidate that the name is a likely misspelling of.
+std::optional<std::string> nearest(std::string_view name, const std::vector<std::string> &candidates);
+
+/// ` Did you mean "X"?`, or nothing if no candidate is near.
+std::string suggestion(std::string_view name, const std::vector<std::string> &candidates);
+
+} // namespace glofrac::input

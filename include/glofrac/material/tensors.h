@@ -1,0 +1,107 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <array>
+
+namespace glofrac::material {
+
+/// One number for each Gauss point of a cell. Material laws work on all of them at once, in vector registers.
+template <int dim> using Lanes = Eigen::Array<double, 1 << dim, 1>;
+
+template <int dim> inline constexpr int n_components = (dim + 1) * dim / 2;
+
+/// The indices of Voigt component k: xx, yy, xy in 2D, and xx, yy, zz, xy, xz, yz in 3D.
+template <int dim> constexpr std::array<int, 2> indices_of(int k) {
+  if (k < dim)
+    return {k, k};
+  return {k == dim + 2 ? 1 : 0, k == dim ? 1 : 2};
+}
+
+/// A symmetric tensor in Voigt's notation. A strain holds twice its shear components; a stress does not.
+template <int dim> using Voigt = std::array<Lanes<dim>, n_components<dim>>;
+
+template <int dim> Lanes<dim> trace(const Voigt<dim> &tensor) {
+  Lanes<dim> sum = tensor[0];
+  for (int k = 1; k < dim; ++k)
+    sum += tensor[k];
+  return sum;
+}
+
+/// The double contraction of a stress with a strain.
+template <int dim> Lanes<dim> work(const Voigt<dim> &stress, const Voigt<dim> &strain) {
+  Lanes<dim> sum = stress[0] * strain[0];
+  for (int k = 1; k < n_components<dim>; ++k)
+    sum += stress[k] * strain[k];
+  return sum;
+}
+
+/// `positive` where x > 0 and `otherwise` elsewhere, as a loop that compilers turn into a blend.
+template <class Array> Array where_positive(const Array &x, const Array &positive, const Array &otherwise) {
+  Array result;
+#pragma omp simd
+  for (int q = 0; q < Array::SizeAtCompileTime; ++q) {
+    const double a = positive[q];
+    const double b = otherwise[q];
+    result[q] = x[q] > 0 ? a : b;
+  }
+  return result;
+}
+
+/// The derivative of stress by strain: a symmetric matrix at each point, and a bulk modulus that acts on the
+/// cell's mean dilatation.
+template <int dim> struct Tangent {
+  static constexpr int n = n_components<dim>;
+  std::array<Lanes<dim>, (n + 1) * n / 2> entries;
+  double mean_bulk;
+
+  static constexpr int index(int i, int j) { return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j; }
+  Lanes<dim> &operator()(int i, int j) { return entries[index(i, j)]; }
+  const Lanes<dim> &operator()(int i, int j) const { return entries[index(i, j)]; }
+
+  void set_isotropic(const Lanes<dim> &lambda, const Lanes<dim> &mu) {
+    mean_bulk = 0;
+    for (int j = 0; j < n; ++j)
+      for (int i = 0; i <= j; ++i)
+        (*this)(i, j) = j < dim ? lambda : Lanes<dim>::Zero();
+    for (int k = 0; k < n; ++k)
+      (*this)(k, k) += (k < dim ? 2 : 1) * mu;
+  }
+
+  /// Adds factor v v^T.
+  void add_dyad(const Lanes<dim> &factor, const Voigt<dim> &v) {
+    for (int j = 0; j < n; ++j) {
+      const Lanes<dim> scaled = factor * v[j];
+      for (int i = 0; i <= j; ++i)
+        (*this)(i, j) += scaled * v[i];
+    }
+  }
+
+  /// `weights` are the points' shares of the cell's volume.
+  Voigt<dim> times(const Voigt<dim> &strain, const Lanes<dim> &weights) const {
+    Voigt<dim> stress;
+    for (int i = 0; i < n; ++i) {
+      stress[i] = (*this)(i, 0) * strain[0];
+      for (int j = 1; j < n; ++j)
+        stress[i] += (*this)(i, j) * strain[j];
+    }
+    if (mean_bulk != 0) {
+      const double pressure = mean_bulk * (weights * trace<dim>(strain)).sum();
+      for (int k = 0; k < dim; ++k)
+        stress[k] += pressure;
+    }
+    return stress;
+  }
+};
+
+/// What a material answers to a strain.
+template <int dim> struct Response {
+  Voigt<dim> stress;
+  Lanes<dim> normal_stress;  ///< out of the plane, in 2D
+  Lanes<dim> elastic_energy; ///< g psi+ + psi-
+  Lanes<dim> plastic_energy; ///< g psi_p
+  Lanes<dim> potential;      ///< what the stress derives from: both energies, and the viscous work
+  Lanes<dim> driving_energy; ///< psi+ + psi_p
+};
+
+} // namespace glofrac::material

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <glofrac/input/entry.h>
+#include <glofrac/mesh/mesh.h>
+
+namespace glofrac::mesh {
+
+/// A straight cut in the xy plane, through the depth in 3D.
+struct Slit {
+  Point<2> from, to;
+  input::Entry entry;
+
+  double length() const { return (to - from).norm(); }
+  /// The distances along the slit from its first point, and to its left.
+  Point<2> coordinates(const Point<2> &point) const {
+    const Point<2> direction = (to - from) / length();
+    const Point<2> offset = point - from;
+    return {direction.dot(offset), direction.x() * offset.y() - direction.y() * offset.x()};
+  }
+};
+
+struct Hole {
+  Point<2> centre;
+  double radius;
+  input::Entry entry;
+};
+
+/// The convex outline of a cell in the xy plane.
+class Outline {
+public:
+  explicit Outline(const Eigen::Matrix2Xd &corners);
+
+  /// Negative inside; outside, at most the true distance.
+  double distance(const Point<2> &point) const;
+  /// The length of a segment that lies within `margin` of the outline's inside.
+  double overlap(const Point<2> &from, const Point<2> &to, double margin) const;
+
+private:
+  struct Side {
+    Point<2> point, outward;
+  };
+  std::vector<Side> sides;
+};
+
+/// Whether a face lies along a slit.
+template <int dim> bool lies_on(const Mesh<dim> &mesh, const Face<dim> &face, const Slit &slit);
+
+/// Doubles nodes so that the mesh comes apart at every face that lies along a slit.
+template <int dim> void open_slits(Mesh<dim> &mesh, const std::vector<Slit> &slits);
+
+/// The cells that stand in for the part of a slit that follows no face; `lips` are the faces along it.
+/// Returns the length of that part too.
+template <int dim>
+std::pair<std::vector<int>, double> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
+                                                  const std::vector<Face<dim>> &lips);
+
+/// Removes the holes from a mesh, leaving every node of their edges exactly on the circle. Nodes near a
+/// circle slide onto it along an edge, and cells that it still crosses are clipped. Returns for each new cell
+/// the old cell that it came from. Nodes keep their numbers, so some are left unused.
+std::vector<int> cut_holes(Mesh<2> &mesh, const std::vector<Hole> &holes);
+
+} // namespace glofrac::mesh

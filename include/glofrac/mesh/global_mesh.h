@@ -1,0 +1,55 @@
+#pragma once
+
+#include <glofrac/mesh/mesh.h>
+
+#include <map>
+#include <set>
+#include <string>
+
+namespace glofrac::mesh {
+
+/// A physical group, node set or element set of a mesh file.
+struct NamedSet {
+  std::vector<int> cells;
+  std::set<int> faces; ///< on the boundary, as 2 dim cell + face
+  std::set<int> nodes; ///< those that are on none of the faces
+};
+
+/// The coarse mesh with its connectivity. It knows no slit or hole.
+template <int dim> class GlobalMesh : public Mesh<dim> {
+public:
+  explicit GlobalMesh(Mesh<dim> mesh);
+
+  /// The cell beyond a face, or -1 on the boundary.
+  int neighbour(int cell, int face) const {
+    const int partner = partners[2 * dim * cell + face];
+    return partner < 0 ? -1 : partner / (2 * dim);
+  }
+  /// Faces are numbered 2 dim cell + face.
+  Face<dim> face(int number) const {
+    return face_of<dim>(this->cells[number / (2 * dim)], number % (2 * dim));
+  }
+  const std::vector<int> &boundary_faces() const { return boundary; }
+  const std::vector<int> &cells_at(int node) const { return cells_at_node[node]; }
+
+  /// A cell that contains the point, or -1. The search starts around `hint`.
+  int locate(const Point<dim> &point, int hint = 0) const;
+  /// The marked cells in groups that hang together, if only by a node.
+  std::vector<std::vector<int>> connected_groups(std::vector<bool> marked) const;
+
+  Point<dim> lowest, highest; ///< the bounding box
+  std::map<std::string, NamedSet> sets;
+  std::vector<std::string> notes; ///< what reading a file repaired or dropped
+
+private:
+  std::vector<int> partners, boundary;
+  std::vector<std::vector<int>> cells_at_node;
+};
+
+/// A box with one corner at the origin.
+template <int dim> Mesh<dim> make_box(const Point<dim> &size, const std::vector<unsigned int> &cells);
+
+/// Drops the nodes that no cell uses. Returns each old node's new number, or -1.
+template <int dim> std::vector<int> drop_unused_nodes(Mesh<dim> &mesh);
+
+} // namespace glofrac::mesh

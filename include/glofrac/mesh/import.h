@@ -1,0 +1,12 @@
+#pragma once
+
+#include <glofrac/input/entry.h>
+#include <glofrac/mesh/global_mesh.h>
+
+namespace glofrac::mesh {
+
+/// Reads the mesh file that a parameter names, telling its format by its content. Triangles and tetrahedra
+/// are split into Q1 cells, and inverted cells are turned over. Coincident nodes stay apart.
+template <int dim> GlobalMesh<dim> import_mesh(const input::Entry &file);
+
+} // namespace glofrac::mesh

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <glofrac/mesh/specimen.h>
+
+#include <cstdint>
+
+namespace glofrac::mesh {
+
+/// Names a fine cell whatever else the patch holds.
+struct CellKey {
+  int global_cell;
+  int child;
+};
+
+/// A face of a fine cell with no equal cell beyond it.
+template <int dim> struct OpenFace {
+  enum Kind {
+    boundary,  ///< of the body, a hole or a slit
+    interface, ///< a cell of the complement lies beyond
+    hanging,   ///< larger fine cells lie beyond
+    hung       ///< smaller fine cells lie beyond
+  };
+
+  Face<dim> nodes;
+  int global_face = -1; ///< that it lies on, numbered as in GlobalMesh and seen from its own side
+  int slit = -1;        ///< whose lip it is
+  bool left_lip = false;
+  Kind kind = boundary;
+};
+
+/// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
+/// mesh. Growing only appends cells and nodes, so whatever is stored by their numbers stays valid.
+template <int dim> class Patch {
+public:
+  /// The cells must include the flawed ones. `levels` gives the bisections of every global cell.
+  Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells);
+  /// A patch that cannot grow, from a mesh whose outline follows global faces. Errors name `source`.
+  Patch(const Specimen<dim> &specimen, Mesh<dim> mesh, const input::Entry &source);
+
+  void grow(const std::vector<int> &global_cells);
+
+  const Mesh<dim> &mesh() const { return fine; }
+  const std::vector<CellKey> &keys() const { return cell_keys; }
+  /// For each global cell, whether the patch stands in for it.
+  const std::vector<bool> &covered() const { return covered_cells; }
+  const std::vector<OpenFace<dim>> &open_faces() const { return faces; }
+  std::vector<Tie> hanging_nodes() const;
+  /// The nodes on the global vertices, edges and faces that the given global nodes span.
+  std::vector<int> nodes_spanned_by(const std::set<int> &global_nodes) const;
+
+  /// Nodes that start broken, and for each slit the length that they stand in for.
+  const std::vector<int> &seeded_nodes() const { return seeds; }
+  const std::vector<double> &seeded_lengths() const { return seeded_length; }
+
+private:
+  /// A point on a global face, as the global nodes that it is interpolated from and their integer weights.
+  using LatticeKey = std::array<std::pair<int, std::int64_t>, 1 << (dim - 1)>;
+
+  void add_cells(const std::vector<int> &global_cells);
+  void refine(int global_cell);
+  void add_flaws();
+  void add_open_faces(int first_cell);
+  void classify_faces();
+  void seed_slits();
+  void cover_with_foreign_mesh(const input::Entry &source);
+
+  const Specimen<dim> &specimen;
+  std::vector<int> levels;
+  bool nested;
+  Mesh<dim> fine;
+  std::vector<CellKey> cell_keys;
+  std::vector<bool> covered_cells;
+  std::map<LatticeKey, int> shared_nodes;
+  std::vector<OpenFace<dim>> faces;
+  std::vector<int> seeds;
+  std::vector<double> seeded_length;
+};
+
+} // namespace glofrac::mesh

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <glofrac/input/parameters.h>
+#include <glofrac/mesh/flaws.h>
+#include <glofrac/mesh/regions.h>
+
+namespace glofrac::mesh {
+
+void declare_geometry(input::Parameters &parameters);
+
+/// The subsection Geometry: the global mesh, and what only fine cells resolve.
+template <int dim> struct Specimen {
+  explicit Specimen(const input::Parameters &parameters);
+
+  /// The global cells that touch a slit or a hole.
+  std::vector<int> cut_cells() const;
+  /// Those, and the cells that feel the stress concentration of a hole.
+  std::vector<bool> flawed_cells() const;
+  /// How often each global cell is bisected once it is fine. Cells at a small hole get up to three more.
+  std::vector<int> levels() const;
+  /// The same, falling by one with each layer of cells around those that are marked.
+  std::vector<int> graded_levels(const std::vector<bool> &fine) const;
+  /// The global cells whose centre satisfies an expression.
+  std::vector<bool> cells_where(const input::Entry &expression) const;
+
+  GlobalMesh<dim> mesh;
+  input::Entry refinements_entry;
+  int refinements;
+  double thickness;
+  std::vector<Slit> slits;
+  std::vector<Hole> holes;
+  Regions<dim> regions;
+
+private:
+  void read_flaws(const input::Parameters &parameters);
+  /// The size of the largest global cell that a hole touches.
+  double cell_size_at(const Hole &hole) const;
+  /// The global cells within a distance of a segment in the xy plane.
+  std::vector<int> cells_near(const Point<2> &from, const Point<2> &to, double distance) const;
+};
+
+} // namespace glofrac::mesh

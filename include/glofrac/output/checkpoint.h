@@ -1,0 +1,33 @@
+#pragma once
+
+#include <glofrac/output/files.h>
+#include <glofrac/problems/results.h>
+
+#include <optional>
+
+namespace glofrac::output {
+
+/// All that a run needs to go on. doc/results.md describes the file.
+struct Checkpoint {
+  static constexpr int format_version = 1;
+
+  int step = 0; ///< the last one in the history
+  double t = 0; ///< of the accepted state, which a cut step may have moved on
+  double seconds = 0;
+  double mesh_fingerprint = 0;
+  std::map<std::string, std::string> parameters;
+  std::vector<std::string> warnings;
+  problems::State state;
+
+  std::string serialize() const;
+  /// Nothing if the bytes are damaged. Throws an input::Error if they are of a later format.
+  static std::optional<Checkpoint> parse(std::string_view bytes);
+};
+
+/// Writes checkpoint-STEP.bin, and keeps only it and the one before.
+void write_checkpoint(const Path &directory, const Checkpoint &checkpoint);
+
+/// The checkpoints in a directory, the newest first.
+std::vector<Path> checkpoint_files(const Path &directory);
+
+} // namespace glofrac::output

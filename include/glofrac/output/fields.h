@@ -1,0 +1,15 @@
+#pragma once
+
+#include <glofrac/output/files.h>
+#include <glofrac/problems/results.h>
+
+namespace glofrac::output {
+
+/// Writes local-STEP.vtu and, if there is a global mesh, global-STEP.vtu, and lists all such files in
+/// solution.pvd.
+void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot);
+
+/// Removes the files of later steps.
+void drop_fields_after(const Path &directory, int step);
+
+} // namespace glofrac::output

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace glofrac::output {
+
+using Path = std::filesystem::path;
+
+/// A file open for writing. Every failure, a full disk too, throws an error that names the file.
+class File {
+public:
+  File(Path path, bool append);
+  File(const File &) = delete;
+  File &operator=(const File &) = delete;
+  ~File();
+
+  void write(std::string_view bytes);
+  /// Returns once the disk has all that was written.
+  void sync();
+
+private:
+  [[noreturn]] void fail() const;
+
+  Path path;
+  int descriptor;
+};
+
+/// Writes beside the file and then renames, so that the file is always whole.
+void write_file(const Path &path, std::string_view bytes, bool sync = false);
+
+/// Empty if the file cannot be read.
+std::string read_file(const Path &path);
+
+} // namespace glofrac::output

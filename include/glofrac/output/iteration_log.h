@@ -1,0 +1,25 @@
+#pragma once
+
+#include <glofrac/output/files.h>
+#include <glofrac/problems/results.h>
+
+#include <optional>
+#include <utility>
+
+namespace glofrac::output {
+
+/// iterations.csv: one row for each sweep and each coupling iteration.
+class IterationLog {
+public:
+  /// Keeps the file's rows up to the given step.
+  IterationLog(const Path &path, int steps_done);
+
+  void add(int step, const problems::Iteration &iteration);
+
+private:
+  std::optional<File> file;
+  int last_step = 0;
+  std::map<std::string, int> counts; ///< in that step, by loop
+};
+
+} // namespace glofrac::output

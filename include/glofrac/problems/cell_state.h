@@ -1,0 +1,43 @@
+#pragma once
+
+#include <glofrac/problems/displacement_problem.h>
+#include <glofrac/problems/results.h>
+
+namespace glofrac::problems {
+
+/// All that the accepted steps have left in one cell, whatever the numbering of the mesh. The new cells of a
+/// growing patch and the cells of a checkpoint both arrive in this form.
+template <int dim> struct CellState {
+  std::array<Nodal<dim>, dim> displacement, previous_displacement; ///< by component
+  Nodal<dim> phase_field = Nodal<dim>::Zero();
+  Lanes<dim> history; ///< the largest driving energy so far
+  material::PlasticState<dim> plastic = material::PlasticState<dim>::virgin();
+};
+
+/// A cell that joins a patch in the middle of a step.
+template <int dim> struct NewCell {
+  CellState<dim> accepted;
+  std::array<Nodal<dim>, dim> displacement; ///< the current one, by component
+};
+
+/// The accepted state of a whole mesh. The plastic part is kept by the Solid.
+template <int dim> struct AcceptedState {
+  LoadPath path;
+  Vector phase_field;
+  std::vector<Lanes<dim>> history;
+
+  CellState<dim> get(const Solid<dim> &solid, int cell) const;
+  /// Leaves the nodes below `first_node` as they are.
+  void set(Solid<dim> &solid, int cell, const CellState<dim> &state, int first_node = 0);
+
+  /// Stores the cells in the given order, under names that begin with `prefix`.
+  void save(const Solid<dim> &solid, const std::vector<int> &order, const std::string &prefix,
+            State &state) const;
+  void restore(Solid<dim> &solid, const std::vector<int> &order, const std::string &prefix,
+               const State &state);
+};
+
+/// A saved array, which must have the given size. Throws an input::Error otherwise.
+const std::vector<double> &saved_array(const State &state, const std::string &name, std::size_t size);
+
+} // namespace glofrac::problems

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <glofrac/material/material.h>
+#include <glofrac/mesh/mesh.h>
+
+#include <functional>
+#include <map>
+
+namespace glofrac::problems {
+
+using material::Lanes;
+using material::Voigt;
+using Vector = Eigen::VectorXd;
+
+/// One number for each node of a cell.
+template <int dim> using Nodal = Eigen::Matrix<double, 1 << dim, 1>;
+/// A Q1 cell has as many Gauss points as nodes.
+template <int dim> using Table = Eigen::Matrix<double, 1 << dim, 1 << dim>;
+
+/// The product of a table with a vector, as a sum of columns that stays in vector registers.
+template <int dim, class Values> Lanes<dim> times(const Table<dim> &table, const Values &values) {
+  Lanes<dim> sum = table.col(0).array() * values[0];
+  for (int k = 1; k < 1 << dim; ++k)
+    sum += table.col(k).array() * values[k];
+  return sum;
+}
+
+/// The Q1 element with 2^dim Gauss points. Point q is the one nearest to node q.
+template <int dim> struct ReferenceCell {
+  static const ReferenceCell &get();
+
+  Table<dim> values;                     ///< (point, node)
+  std::array<Table<dim>, dim> gradients; ///< (point, node)
+  Table<dim> extrapolation;              ///< (node, point): the inverse of `values`
+  Lanes<dim> weights;
+};
+
+/// Shape gradients in space, shared by all cells that differ only by a translation.
+template <int dim> struct CellShape {
+  explicit CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners);
+
+  /// From the nodal values of each component of a displacement.
+  Voigt<dim> strain(const std::array<Nodal<dim>, dim> &displacement) const {
+    Voigt<dim> result;
+    for (int k = 0; k < material::n_components<dim>; ++k) {
+      const auto [i, j] = material::indices_of<dim>(k);
+      result[k] = times<dim>(gradients[j], displacement[i]);
+      if (i != j)
+        result[k] += times<dim>(gradients[i], displacement[j]);
+    }
+    return result;
+  }
+
+  std::array<Table<dim>, dim> gradients;   ///< (point, node)
+  std::array<Table<dim>, dim> integrators; ///< (node, point): the gradients times the weights
+  Lanes<dim> weights;                      ///< of the quadrature, in space
+  Lanes<dim> shares;                       ///< the weights over the volume
+};
+
+/// A mesh with the shape and material of each cell.
+template <int dim> class Discretization {
+public:
+  explicit Discretization(const mesh::Mesh<dim> &mesh) : mesh(mesh) {}
+
+  /// Takes in the cells that the mesh has gained.
+  void extend(const std::function<const material::Material<dim> *(int cell)> &material_of);
+
+  int n_cells() const { return static_cast<int>(shapes.size()); }
+  /// The volume that belongs to each node.
+  Vector lumped_mass() const;
+
+  const mesh::Mesh<dim> &mesh;
+  std::vector<const CellShape<dim> *> shapes;
+  std::vector<const material::Material<dim> *> materials;
+
+private:
+  std::map<std::array<double, dim << dim>, CellShape<dim>> distinct_shapes;
+};
+
+/// The values at a cell's nodes of one component of a field with `stride` components.
+template <int dim>
+Nodal<dim> gather(const mesh::Cell<dim> &cell, const Vector &field, int stride = 1, int component = 0) {
+  Nodal<dim> values;
+  for (int corner = 0; corner < 1 << dim; ++corner)
+    values[corner] = field[stride * cell[corner] + component];
+  return values;
+}
+
+template <int dim>
+void scatter(const mesh::Cell<dim> &cell, const Nodal<dim> &values, Vector &field, int stride = 1,
+             int component = 0) {
+  for (int corner = 0; corner < 1 << dim; ++corner)
+    field[stride * cell[corner] + component] += values[corner];
+}
+
+/// Displacements and forces are stored node by node.
+template <int dim> std::array<int, dim << dim> displacement_dofs(const mesh::Cell<dim> &cell) {
+  std::array<int, dim << dim> dofs{};
+  for (int component = 0; component < dim; ++component)
+    for (int corner = 0; corner < 1 << dim; ++corner)
+      dofs[(component << dim) + corner] = dim * cell[corner] + component;
+  return dofs;
+}
+
+} // namespace glofrac::problems

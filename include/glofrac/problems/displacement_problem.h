@@ -1,0 +1,75 @@
+#pragma once
+
+#include <glofrac/problems/constraints.h>
+#include <glofrac/problems/solid.h>
+#include <glofrac/solvers/newton.h>
+
+namespace glofrac::problems {
+
+/// Prescribed displacements: (unknown, value). A later entry overrides an earlier one.
+using Prescribed = std::vector<std::pair<int, double>>;
+
+/// A Robin condition on the last unknowns v, those of the interface frame: they feel the restoring force
+/// force + stiffness (v - rest).
+struct RobinCondition {
+  solvers::SparseMatrix stiffness;
+  Vector rest, force;
+};
+
+/// The displacements of the last two accepted steps, from which the next is predicted.
+struct LoadPath {
+  Vector accepted, previous;
+  double t = 0;
+  double previous_t = 0;
+  double peak_energy = 0;
+
+  /// The factor on the last increment that leads to `next_t`; not positive if the direction changes.
+  double continuation(double next_t) const { return t == previous_t ? 0 : (next_t - t) / (t - previous_t); }
+  void accept(const Vector &u, double new_t, double energy) {
+    previous = std::exchange(accepted, u);
+    previous_t = std::exchange(t, new_t);
+    peak_energy = std::max(peak_energy, energy);
+  }
+};
+
+/// Equilibrium at a frozen phase field, as the minimum of a convex energy.
+template <int dim> class DisplacementProblem final : public solvers::Energy {
+public:
+  DisplacementProblem(Solid<dim> &solid, Constraints dof_constraints, solvers::Backend backend)
+      : constraints(std::move(dof_constraints)), linear_solver(backend), solid(solid),
+        assembler(constraints) {}
+
+  void impose(const Prescribed &prescribed, Vector &u) const;
+  /// A first guess for the step to `t` that meets the prescribed values.
+  Vector predict(const LoadPath &path, double t, const Prescribed &prescribed);
+  /// Moves to the prescribed values along the tangent, which spreads their change smoothly over the body.
+  void follow(const Prescribed &prescribed, Vector &u);
+  solvers::NewtonResult solve(Vector &u, double reduction) {
+    return minimize(*this, linear_solver, u, reduction);
+  }
+
+  double evaluate(const Vector &u, Vector &gradient) override;
+  void apply(const Vector &x, Vector &result) const override;
+  const solvers::SparseMatrix &assemble() override;
+  void distribute(Vector &step) const override { constraints.distribute(step); }
+  double negligible_error() const override;
+
+  const Constraints constraints;
+  solvers::LinearSolver linear_solver;
+  Vector load;
+  RobinCondition robin;
+  /// A spring on each unknown pulls it towards `anchor`. Empty if there are none.
+  Vector springs, anchor;
+  /// The relative error, in the energy norm, that is negligible.
+  double tolerance = 1e-8;
+  /// Errors are relative to the current elastic energy, but to no less than this.
+  double least_energy = 0;
+
+private:
+  Solid<dim> &solid;
+  Assembler assembler;
+  double rounding_energy = 0;
+  mutable Vector distributed;
+};
+
+} // namespace glofrac::problems

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <glofrac/problems/discretization.h>
+
+namespace glofrac::problems {
+
+/// The mechanical state at the Gauss points of a mesh, and the integrals over it. Fine and coarse meshes use
+/// the same code. Operators are applied cell by cell, without a matrix.
+template <int dim> class Solid {
+public:
+  /// Rows and columns are in the order of displacement_dofs.
+  using CellMatrix = Eigen::Matrix<double, dim << dim, dim << dim>;
+  using Visitor = std::function<void(int cell, const material::Response<dim> &)>;
+
+  Solid(const Discretization<dim> &discretization, bool plastic)
+      : discretization(discretization), is_plastic(plastic) {}
+
+  /// Gives a virgin state to the cells that the discretization has gained.
+  void extend();
+  void set_phase_field(const Vector &d);
+
+  /// Adds the internal forces and returns their potential. Keeps the tangents and the trial state.
+  double evaluate(const Vector &u, Vector &forces);
+  /// Shows each cell's response, and changes nothing.
+  void visit(const Vector &u, const Visitor &visitor) const;
+  void add_forces(int cell, const Voigt<dim> &stress, Vector &forces) const;
+  Voigt<dim> strain(int cell, const Vector &u) const;
+
+  /// Adds the product with the stiffness at the state last evaluated.
+  void add_tangent_product(const Vector &x, Vector &result) const;
+  CellMatrix stiffness(int cell) const { return stiffness(cell, tangents[cell]); }
+  CellMatrix intact_stiffness(int cell) const;
+
+  /// Makes the state last evaluated the one that the next step starts from.
+  void accept() { accepted_plastic_state = plastic_state; }
+  bool plastic() const { return is_plastic; }
+
+  const Discretization<dim> &discretization;
+  double time_step = 1;
+  /// Of the state last evaluated.
+  std::vector<Lanes<dim>> driving_energy;
+  double elastic_energy = 0;
+  /// Empty if no material is plastic.
+  std::vector<material::PlasticState<dim>> plastic_state, accepted_plastic_state;
+
+private:
+  void respond(int cell, const Vector &u, material::Response<dim> &response, material::Tangent<dim> &tangent,
+               material::PlasticState<dim> *state) const;
+  CellMatrix stiffness(int cell, const material::Tangent<dim> &tangent) const;
+
+  bool is_plastic;
+  std::vector<Lanes<dim>> degradation;
+  std::vector<material::Tangent<dim>> tangents;
+};
+
+} // namespace glofrac::problems

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <glofrac/solvers/factorization.h>
+
+#include <stdexcept>
+
+namespace glofrac::solvers {
+
+/// An iteration broke down or reached its limit. A smaller load step may cure it.
+class NotConverged : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Solves a sequence of slowly changing systems by conjugate gradients, preconditioned with the factor of an
+/// earlier one. It factorizes again once a solve costs more than the average since the last factorization.
+class LinearSolver {
+public:
+  explicit LinearSolver(Backend backend) : factorization(make_factorization(backend)) {}
+
+  /// Solves A x = b until the error's squared energy norm is below `reduction`^2 x.A x or `negligible`.
+  /// Returns an estimate of that squared norm.
+  double solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction, double negligible = 0);
+
+  /// The matrix behind the kept factor, and its age. A solver that is restored from this acts the same.
+  std::vector<double> save() const;
+  /// Does nothing if the saved matrix has another pattern.
+  void restore(LinearOperator &matrix, const std::vector<double> &saved);
+
+private:
+  void factorize(const SparseMatrix &upper);
+
+  std::unique_ptr<Factorization> factorization;
+  bool stale = true;
+  double cost_since_factorization = 0;
+  int solves_since_factorization = 0;
+  Vector factorized_values, residual, preconditioned, direction, product;
+};
+
+} // namespace glofrac::solvers

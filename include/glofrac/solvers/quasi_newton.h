@@ -1,0 +1,63 @@
+#pragma once
+
+#include <glofrac/solvers/accelerator.h>
+
+#include <cmath>
+
+namespace glofrac::solvers {
+
+/// Steps by H f, where H = I + sum of a b^T approximates the inverse Jacobian of -f. Each iteration adds one
+/// term, chosen so that H maps the last fall y of the residual to the last step s: a = s - H y and b.y = 1.
+/// A full memory is emptied, because every term corrects those before it.
+class QuasiNewton : public Accelerator {
+public:
+  static std::vector<AcceleratorOption> options() {
+    return {{"Memory", "10", "Rank-one updates that sr1 and broyden keep.", 1, 1e6, true},
+            {"Skip threshold", "1e-2",
+             "sr1 and broyden skip an update whose denominator, as a cosine, is below this.", 1e-14, 1,
+             false}};
+  }
+
+  explicit QuasiNewton(const AcceleratorSettings &settings)
+      : memory(static_cast<std::size_t>(settings.options.at("Memory"))),
+        skip_threshold(settings.options.at("Skip threshold")) {}
+
+  void update(const Vector &residual, Vector &step) final {
+    if (last_residual.size() > 0) {
+      if (terms.size() == memory)
+        terms.clear();
+      const Vector fall = last_residual - residual;
+      const Vector defect = step - times(fall);
+      const Vector b = direction(step, defect);
+      if (std::abs(b.dot(fall)) > skip_threshold * b.norm() * fall.norm())
+        terms.emplace_back(defect, b / b.dot(fall));
+    }
+    last_residual = residual;
+    step = times(residual);
+  }
+
+  void restart() final {
+    terms.clear();
+    last_residual.resize(0);
+  }
+
+protected:
+  /// The direction of b, given s and a.
+  virtual Vector direction(const Vector &step, const Vector &defect) const = 0;
+
+  /// H x, or its transpose's product.
+  Vector times(const Vector &x, bool transposed = false) const {
+    Vector result = x;
+    for (const auto &[a, b] : terms)
+      result += (transposed ? a : b).dot(x) * (transposed ? b : a);
+    return result;
+  }
+
+private:
+  std::size_t memory;
+  double skip_threshold;
+  std::vector<std::pair<Vector, Vector>> terms;
+  Vector last_residual;
+};
+
+} // namespace glofrac::solvers

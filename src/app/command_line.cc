@@ -1,0 +1,154 @@
+#include <glofrac/app/command_line.h>
+#include <glofrac/app/run.h>
+#include <glofrac/coupling/method.h>
+#include <glofrac/input/error.h>
+#include <glofrac/output/directory.h>
+#include <glofrac/output/report.h>
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+namespace glofrac::app {
+namespace {
+
+struct Options {
+  std::string case_file, output;
+  std::vector<std::string> assignments;
+  bool quiet = false;
+  bool check = false;
+  bool resume = false;
+  bool compare = false;
+  bool list_parameters = false;
+
+  std::string case_name() const { return output::Path(case_file).stem(); }
+};
+
+void define_options(CLI::App &app, Options &options) {
+  app.set_version_flag("--version", "glofrac " GLOFRAC_VERSION);
+  app.add_option("CASE", options.case_file, "The .prm file");
+  app.add_option("--set", options.assignments, "Override a parameter: 'Subsection/Name=value'")
+      ->allow_extra_args(false);
+  app.add_option("--output", options.output, "The folder for the results; by default output/CASE");
+  app.add_flag("--quiet", options.quiet, "Print only warnings and errors");
+  app.add_flag("--check", options.check, "Read the case, mesh and expressions; report sizes; solve nothing");
+  app.add_flag("--resume", options.resume, "Go on from the last checkpoint in the output folder");
+  app.add_flag("--compare", options.compare, "Run both methods and report their differences");
+  app.add_flag("--parameters", options.list_parameters,
+               "Print every parameter with its help, as a .prm file");
+  app.footer("Exit status: 0 done, 2 bad input, 3 not converged, 1 anything else.");
+}
+
+input::Parameters read_parameters(const Options &options) {
+  input::Parameters parameters;
+  coupling::declare_case(parameters);
+  OutputSettings::declare(parameters);
+  if (!options.case_file.empty())
+    parameters.read(options.case_file);
+  for (const std::string &assignment : options.assignments)
+    parameters.assign(assignment);
+  if (!options.output.empty())
+    parameters.set("Output/Directory", options.output);
+  else if (parameters["Output/Directory"].empty() && !options.list_parameters)
+    parameters.set("Output/Directory", "output/" + options.case_name());
+  return parameters;
+}
+
+ExitStatus check(input::Parameters &parameters, std::ostream &results, Console &console) {
+  [[maybe_unused]] const OutputSettings settings(parameters);
+  const auto problem = coupling::read_case(parameters);
+  for (const std::string &note : problem->notes)
+    results << note << '\n';
+  for (const std::string &warning : problem->warnings)
+    console.warning(warning);
+  results << "The case is valid.\n";
+  return done;
+}
+
+RunResult run_and_tell(const Options &options, input::Parameters &parameters, Console &console) {
+  RunResult result = run_case(options.case_name(), parameters, options.resume, console);
+  const std::string folder = parameters["Output/Directory"].text();
+  if (result.status == done)
+    console.note(fmt::format("Done in {:.1f} s, with a peak force of {:.6g}. See {}/report.html",
+                             result.outcome.seconds, result.outcome.history.peak_force(), folder));
+  else
+    console.line(fmt::format("{}\nThe results up to step {} are in {}", result.outcome.failure,
+                             result.outcome.history.size(), folder));
+  return result;
+}
+
+ExitStatus compare(const Options &options, input::Parameters &parameters, std::ostream &results,
+                   Console &console) {
+  const output::Path folder = parameters["Output/Directory"].text();
+  const std::array<const char *, 2> methods = {"global-local", "single-scale"};
+  // Neither run starts unless both are valid.
+  for (const char *method : methods) {
+    parameters.set("Method", method);
+    coupling::read_case(parameters);
+  }
+  const output::Directory directory(folder);
+  if (std::filesystem::exists(folder / "history.csv"))
+    console.warning(
+        fmt::format("The results of another run were moved to \"{}\".", directory.clear("", 0)->string()));
+
+  std::vector<output::Outcome> outcomes;
+  ExitStatus status = done;
+  for (const char *method : methods) {
+    parameters.set("Method", method);
+    parameters.set("Output/Directory", folder / method);
+    RunResult result = run_and_tell(options, parameters, console);
+    if (result.status != done && result.status != not_converged)
+      return result.status;
+    status = std::max(status, result.status);
+    outcomes.push_back(std::move(result.outcome));
+  }
+  output::write_comparison(folder, outcomes[0], outcomes[1]);
+  results << "Global-local against single-scale:\n";
+  for (const auto &[label, value] : output::Comparison(outcomes[0], outcomes[1]).table())
+    results << fmt::format("  {:<24}{}\n", label, value);
+  console.note(fmt::format("The curves are overlaid in {}/report.html", folder.string()));
+  return status;
+}
+
+ExitStatus dispatch(const Options &options, std::ostream &results, Console &console) {
+  if (options.case_file.empty() && !options.list_parameters)
+    throw input::Error("Give a .prm file: glofrac CASE.prm. See glofrac --help.");
+  input::Parameters parameters = read_parameters(options);
+  if (options.list_parameters) {
+    results << parameters.print(true);
+    return done;
+  }
+  if (options.check)
+    return check(parameters, results, console);
+  if (options.compare)
+    return compare(options, parameters, results, console);
+  return run_and_tell(options, parameters, console).status;
+}
+
+} // namespace
+
+int execute(const std::vector<std::string> &arguments, std::ostream &results, std::ostream &messages,
+            bool terminal) {
+  CLI::App app("Phase-field fracture by the adaptive global-local method.", "glofrac");
+  Options options;
+  define_options(app, options);
+  try {
+    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::ParseError &error) {
+    return app.exit(error, results, messages) == 0 ? done : bad_input;
+  }
+
+  Console console(messages, options.quiet, terminal);
+  try {
+    return dispatch(options, results, console);
+  } catch (const input::Error &error) {
+    console.line(error.what());
+    return bad_input;
+  } catch (const std::bad_alloc &) {
+    console.line("glofrac ran out of memory. Use fewer Cells or Refinements.");
+  } catch (const std::exception &error) {
+    console.line(std::string("glofrac: ") + error.what());
+  }
+  return other_failure;
+}
+
+} // namespace glofrac::app

@@ -1,0 +1,85 @@
+#include <glofrac/app/resume.h>
+#include <glofrac/input/error.h>
+#include <glofrac/input/text.h>
+#include <glofrac/output/summary.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace glofrac::app {
+namespace {
+
+/// Mesh files may move, since the fingerprint watches their content.
+bool may_change(const std::string &path) {
+  if (path == "Coupling/Global material")
+    return false;
+  const std::array<const char *, 9> prefixes = {"Solver/",
+                                                "Coupling/",
+                                                "Output/",
+                                                "Loading/Steps",
+                                                "Geometry/Mesh file",
+                                                "Local domain/Mesh file",
+                                                "Local domain/Growth threshold",
+                                                "Local domain/Nucleation fraction",
+                                                "Local domain/Plastic threshold"};
+  return std::any_of(prefixes.begin(), prefixes.end(),
+                     [&](const char *prefix) { return path.rfind(prefix, 0) == 0; });
+}
+
+bool same_value(const std::string &a, const std::string &b) {
+  const auto packed = [](const std::string &text) {
+    std::string result = input::canonical(text);
+    result.erase(std::remove(result.begin(), result.end(), ' '), result.end());
+    return result;
+  };
+  return packed(a) == packed(b) || (input::to_number(a) && input::to_number(a) == input::to_number(b));
+}
+
+void check_same_case(const output::Checkpoint &checkpoint, const std::vector<double> &past_steps,
+                     const input::Parameters &parameters, const coupling::Case &problem) {
+  for (const auto &[path, value] : parameters.values())
+    if (const auto saved = checkpoint.parameters.find(path);
+        saved != checkpoint.parameters.end() && !may_change(path) && !same_value(saved->second, value))
+      parameters[path].fail(
+          fmt::format("is \"{}\", but the checkpoint was made with \"{}\". Change it back, or run "
+                      "without --resume.",
+                      value, saved->second));
+  if (!output::same_mesh(checkpoint.mesh_fingerprint, problem.mesh_fingerprint))
+    parameters[parameters["Geometry/Mesh file"].empty() ? "Local domain/Mesh file" : "Geometry/Mesh file"]
+        .fail("has changed since the checkpoint was made. Restore the mesh, or run without --resume.");
+  for (std::size_t step = 0; step < past_steps.size(); ++step)
+    if (step >= problem.steps.size() ||
+        std::abs(problem.steps[step] - past_steps[step]) > 1e-9 * std::abs(past_steps[step]))
+      parameters["Loading/Steps"].fail(
+          fmt::format("differs at step {}, which the checkpoint has behind it. Change "
+                      "only the steps after {}, or run without --resume.",
+                      step + 1, past_steps.size()));
+}
+
+} // namespace
+
+std::optional<output::Checkpoint> find_checkpoint(const output::Path &directory,
+                                                  const input::Parameters &parameters,
+                                                  const coupling::Case &problem,
+                                                  std::vector<std::string> &warnings) {
+  for (const output::Path &file : output::checkpoint_files(directory)) {
+    auto checkpoint = output::Checkpoint::parse(output::read_file(file));
+    if (!checkpoint) {
+      warnings.push_back(fmt::format("{} is damaged, and was passed over.", file.filename().string()));
+      continue;
+    }
+    const auto history = output::History::read(directory / "history.csv", checkpoint->step);
+    if (static_cast<int>(history["t"].size()) != checkpoint->step) {
+      warnings.push_back(
+          fmt::format("history.csv lacks rows of {}, which was passed over.", file.filename().string()));
+      continue;
+    }
+    check_same_case(*checkpoint, history["t"], parameters, problem);
+    return checkpoint;
+  }
+  return std::nullopt;
+}
+
+} // namespace glofrac::app

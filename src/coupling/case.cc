@@ -1,0 +1,170 @@
+#include <glofrac/coupling/global_local.h>
+#include <glofrac/coupling/mortar.h>
+#include <glofrac/coupling/single_scale.h>
+#include <glofrac/mesh/import.h>
+
+#include <fmt/core.h>
+
+namespace glofrac::coupling {
+namespace {
+
+/// A number that changes with any position or connection.
+template <int dim> double fingerprint(const mesh::Mesh<dim> &mesh) {
+  double sum = 0;
+  double count = 0;
+  for (const mesh::Cell<dim> &cell : mesh.cells)
+    for (const int node : cell)
+      for (int axis = 0; axis < dim; ++axis)
+        sum += (1 + std::fmod(++count * 0.6180339887, 1)) * std::abs(mesh.nodes[node][axis]);
+  return sum;
+}
+
+template <int dim> class CaseIn final : public Case {
+public:
+  explicit CaseIn(const input::Parameters &parameters)
+      : single_scale(parameters["Method"].text() == "single-scale"), domain(parameters), coupling(parameters),
+        model(parameters), patch(make_patch(parameters)) {
+    model.loading.check(patch);
+    if (!single_scale)
+      check_frame();
+    dimension = dim;
+    thickness = model.specimen.thickness;
+    steps = model.loading.steps();
+    step_cuts = model.solver.step_cuts;
+    mesh_fingerprint = fingerprint(model.specimen.mesh) + fingerprint(patch.mesh());
+    describe_meshes();
+    check_resolution();
+  }
+
+  std::unique_ptr<Method> start() override {
+    if (single_scale)
+      return std::make_unique<SingleScale<dim>>(model, patch);
+    return std::make_unique<GlobalLocal<dim>>(model, patch, domain, coupling);
+  }
+
+private:
+  mesh::Patch<dim> make_patch(const input::Parameters &parameters) const {
+    const mesh::Specimen<dim> &specimen = model.specimen;
+    const input::Entry region = parameters["Geometry/Refined region"];
+    const std::vector<bool> refined = specimen.cells_where(region);
+    const std::vector<bool> initial = specimen.cells_where(domain.initial);
+    if (!single_scale && !domain.mesh_file.empty()) {
+      if (dim == 3)
+        domain.mesh_file.fail("works in 2D only. In 3D, choose the local cells with Initial.");
+      return {specimen, mesh::import_mesh<dim>(domain.mesh_file), domain.mesh_file};
+    }
+
+    std::vector<bool> fine = model.fine_cells();
+    for (std::size_t cell = 0; cell < fine.size(); ++cell)
+      fine[cell] = fine[cell] || (single_scale ? region.empty() || refined[cell] : initial[cell]);
+    if (!single_scale)
+      return {specimen, specimen.levels(), fine};
+    for (const auto &[name, place] : model.loading.places())
+      for (const int node : place.global_points())
+        for (const int cell : specimen.mesh.cells_at(node))
+          fine[cell] = true;
+    return {specimen, specimen.graded_levels(fine), std::vector<bool>(fine.size(), true)};
+  }
+
+  void check_frame() const {
+    try {
+      [[maybe_unused]] const Frame<dim> frame(model.specimen.mesh, patch);
+    } catch (const MortarMismatch &mismatch) {
+      domain.mesh_file.fail(
+          fmt::format("does not meet the global mesh near ({:g}, {:g}). Its outline must follow "
+                      "global edges and have a node at each of their bends.",
+                      mismatch.position.x(), mismatch.position.y()));
+    }
+  }
+
+  void describe_meshes() {
+    const mesh::Specimen<dim> &specimen = model.specimen;
+    notes = specimen.mesh.notes;
+    notes.push_back(
+        fmt::format("Global mesh: {} cells, {} nodes.", specimen.mesh.n_cells(), specimen.mesh.n_nodes()));
+    notes.push_back(fmt::format("{}: {} cells, {} unknowns.",
+                                single_scale      ? "Single-scale mesh"
+                                : domain.adaptive ? "Local mesh at the start"
+                                                  : "Fixed local mesh",
+                                patch.mesh().n_cells(),
+                                (dim + (model.fractures() ? 1 : 0)) * patch.mesh().n_nodes()));
+    for (std::size_t k = 0; k < specimen.slits.size(); ++k) {
+      const mesh::Slit &slit = specimen.slits[k];
+      const double seeded = patch.seeded_lengths()[k];
+      if (seeded == 0) {
+        notes.push_back(fmt::format("Slit {} is sharp: it follows fine edges.", k + 1));
+        continue;
+      }
+      if (!model.fractures())
+        slit.entry.fail(
+            fmt::format("has \"{}\", which leaves the edges of the fine cells, and Model none cannot seed "
+                        "broken material. Move it onto edges, or choose a crack model.",
+                        slit.entry.text()));
+      notes.push_back(
+          fmt::format("Slit {} is seeded as broken material over {:.3g} of its length {:.3g}, where it "
+                      "follows no fine edge.",
+                      k + 1, seeded, slit.length()));
+    }
+    notes.push_back(fmt::format("Load path: {} steps, to t = {:g}.", steps.size(), steps.back()));
+  }
+
+  /// Warns unless fine cells resolve the length scale at least somewhere; a graded mesh is coarse elsewhere.
+  /// Builds the material of every cell on the way, so that a missing constant shows before the run.
+  void check_resolution() {
+    double ratio = std::numeric_limits<double>::infinity();
+    double size = 0;
+    double length = 0;
+    const auto consider = [&](double cell_size, const material::Material<dim> &law) {
+      if (law.crack.breakable && cell_size / law.crack.length_scale < ratio) {
+        size = cell_size;
+        length = law.crack.length_scale;
+        ratio = size / length;
+      }
+    };
+    const mesh::Mesh<dim> &global = model.specimen.mesh;
+    const bool foreign = !single_scale && !domain.mesh_file.empty();
+    for (int cell = 0; cell < global.n_cells(); ++cell)
+      if (const auto &law = model.material_at(global.centre(global.cells[cell]), cell); !foreign)
+        consider(std::ldexp(global.size(global.cells[cell]), -model.specimen.refinements), law);
+    for (int cell = 0; cell < patch.mesh().n_cells(); ++cell)
+      if (const auto &law = model.material_of(patch, cell); foreign)
+        consider(patch.mesh().size(patch.mesh().cells[cell]), law);
+    if (std::isfinite(ratio) && ratio > 1 + 1e-9) {
+      const int more = static_cast<int>(std::ceil(std::log2(2 * ratio) - 1e-9));
+      warnings.push_back(
+          fmt::format("The length scale {:g} is below the fine cell size {:g}, so cracks will be too "
+                      "tough. {} more refinements (Refinements = {}) would resolve it.",
+                      length, size, more, model.specimen.refinements + more));
+    }
+  }
+
+  bool single_scale;
+  LocalDomainSettings domain;
+  CouplingSettings coupling;
+  problems::Model<dim> model;
+  mesh::Patch<dim> patch;
+};
+
+} // namespace
+
+void declare_case(input::Parameters &parameters) {
+  parameters.declare("Dimension", "2", "2 or 3.");
+  parameters.declare_choice("Method", {"global-local", "single-scale"},
+                            "Fine cells where they are needed, or everywhere. The same file runs both ways.");
+  mesh::declare_geometry(parameters);
+  material::declare_material(parameters);
+  problems::declare_loading(parameters);
+  LocalDomainSettings::declare(parameters);
+  CouplingSettings::declare(parameters);
+  problems::SolverSettings::declare(parameters);
+}
+
+std::unique_ptr<Case> read_case(input::Parameters &parameters) {
+  if (!parameters["Material/Yield stress"].empty() && !parameters.is_set("Fracture/Split"))
+    parameters.set("Fracture/Split", "volumetric-deviatoric");
+  if (parameters["Dimension"].integer(2, 3) == 2)
+    return std::make_unique<CaseIn<2>>(parameters);
+  return std::make_unique<CaseIn<3>>(parameters);
+}
+
+} // namespace glofrac::coupling

@@ -1,0 +1,107 @@
+#include <glofrac/coupling/growth.h>
+
+namespace glofrac::coupling {
+namespace {
+
+/// Every change of the domain costs a new factorization. So once one cell must join, so do all that are
+/// within this share of doing the same.
+constexpr double nearly = 0.8;
+
+/// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
+class Candidates {
+public:
+  void add(int cell, double progress) {
+    if (progress > nearly)
+      cells.insert(cell);
+    due |= progress > 1;
+  }
+  std::vector<int> chosen() const {
+    return due ? std::vector<int>(cells.begin(), cells.end()) : std::vector<int>();
+  }
+
+private:
+  std::set<int> cells;
+  bool due = false;
+};
+
+} // namespace
+
+template <int dim> std::vector<int> Growth<dim>::reached_by_crack(const problems::Vector &phase_field) const {
+  Candidates candidates;
+  for (const mesh::OpenFace<dim> &face : patch.open_faces())
+    if (face.kind == mesh::OpenFace<dim>::interface)
+      candidates.add(
+          model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim)),
+          phase_field(face.nodes).maxCoeff() / settings.growth_threshold);
+  return candidates.chosen();
+}
+
+template <int dim>
+std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &global) const {
+  const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
+  problems::Vector ratios = global.stress_ratios();
+  for (const int node : loaded_points(global))
+ ratios[node] = std::numeric_limits<double>::infinity();
+  std::vector<int> cells;
+  Candidates yielding;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    if (patch.covered()[cell])
+      continue;
+    if (ratios(mesh.cells[cell]).maxCoeff() > settings.nucleation_fraction)
+      cells.push_back(cell);
+    else
+      yielding.add(cell, global.plastic_increment(cell) / (settings.plastic_threshold + 1e-300));
+  }
+  for (const int cell : yielding.chosen())
+    cells.push_back(cell);
+  return cells;
+}
+
+/// The displacement under a point force grows with the logarithm of the cell size, so a coarse mesh would be
+/// much too stiff. A point that only stops a rigid motion carries nothing, and stays coarse.
+template <int dim>
+std::vector<int> Growth<dim>::loaded_points(const problems::GlobalProblem<dim> &global) const {
+  std::vector<int> points;
+  for (const auto &[name, place] : model.loading.places())
+    for (const int node : place.global_points())
+      for (const int cell : model.specimen.mesh.cells_at(node))
+        if (!patch.covered()[cell])
+          points.push_back(node);
+  if (points.empty())
+    return points;
+
+  problems::Measurement unused;
+  const problems::Vector forces = global.measure(unused);
+  const double negligible = 1e-3 * forces.lpNorm<Eigen::Infinity>();
+  std::set<int> loaded;
+  for (const auto &support : global.support_list())
+    if (support.item->place->global_points().count(support.dof / dim) > 0 &&
+        std::abs(forces[support.dof]) > negligible)
+      loaded.insert(support.dof / dim);
+  // At a support with an area, the same unknown carries a distributed force.
+  for (const auto &support : global.support_list())
+    if (support.item->place->global_points().count(support.dof / dim) == 0 &&
+        std::abs(forces[support.dof]) > negligible)
+      loaded.erase(support.dof / dim);
+  return {loaded.begin(), loaded.end()};
+}
+
+template <int dim>
+std::vector<int> Growth<dim>::starting_to_break(const problems::FractureProblem<dim> &local,
+                                                const std::vector<bool> &fracture_domain) const {
+  // AT2 is damaged from the start, so for it damage starts at the growth threshold.
+  const double onset = model.materials.model() == material::Model::at2 ? settings.growth_threshold : 1e-300;
+  Candidates candidates;
+  for (int cell = 0; cell < patch.mesh().n_cells(); ++cell)
+    if (const int parent = patch.keys()[cell].global_cell; !fracture_domain[parent]) {
+      const auto &crack = local.cells().materials[cell]->crack;
+      candidates.add(parent, crack.homogeneous_damage(local.driving_energy()[cell]).maxCoeff() / onset);
+      candidates.add(parent, local.image()(patch.mesh().cells[cell]).maxCoeff() / settings.growth_threshold);
+    }
+  return candidates.chosen();
+}
+
+template class Growth<2>;
+template class Growth<3>;
+
+} // namespace glofrac::coupling

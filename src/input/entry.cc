@@ -1,0 +1,95 @@
+#include <glofrac/input/entry.h>
+#include <glofrac/input/error.h>
+#include <glofrac/input/text.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace glofrac::input {
+
+Entry Entry::piece(const std::string &text) const {
+  return {location, name, trim(text)};
+}
+
+double Entry::number() const {
+  if (const auto value = to_number(content))
+    return *value;
+  if (empty())
+    fail("has no value. Give it a number.");
+  std::string pointed = content;
+  std::replace(pointed.begin(), pointed.end(), ',', '.');
+  if (to_number(pointed))
+    fail(fmt::format("has a decimal comma in \"{}\". Write {}.", content, pointed));
+  fail(fmt::format("is \"{}\", which is not a finite number. Write one like 0.3 or 2.7e-3.", content));
+}
+
+double Entry::positive() const {
+  const double value = number();
+  if (value <= 0)
+    fail(fmt::format("is {}. It must be greater than 0.", content));
+  return value;
+}
+
+double Entry::non_negative() const {
+  const double value = number();
+  if (value < 0)
+    fail(fmt::format("is {}. It must not be negative.", content));
+  return value;
+}
+
+double Entry::between(double lowest, double highest) const {
+  const double value = number();
+  if (value < lowest || value > highest)
+    fail(fmt::format("is {}, beyond its limits. It must be from {} to {}.", content, lowest, highest));
+  return value;
+}
+
+int Entry::integer(int lowest, int highest) const {
+  const double value = between(lowest, highest);
+  if (value != std::floor(value))
+    fail(fmt::format("is {}. It must be a whole number.", content));
+  return static_cast<int>(value);
+}
+
+bool Entry::boolean() const {
+  const std::string word = canonical(content);
+  if (word == "true" || word == "yes" || word == "on")
+    return true;
+  if (word == "false" || word == "no" || word == "off")
+    return false;
+  fail(fmt::format("is \"{}\". It must be true or false.", content));
+}
+
+std::vector<Entry> Entry::items() const {
+  std::vector<Entry> result;
+  for (const std::string &item : split(content, ';'))
+    if (!item.empty())
+      result.push_back(piece(item));
+  return result;
+}
+
+std::vector<Entry> Entry::fields(const std::string &form) const {
+  std::vector<Entry> result;
+  for (const std::string &field : split(content, ','))
+    result.push_back(piece(field));
+  const std::size_t expected = split(form, ',').size();
+  if (result.size() != expected)
+    fail(fmt::format("has \"{}\" where {} values are needed. Write \"{}\"{}.", content, expected, form,
+                     result.size() > expected ? ", without a decimal comma" : ""));
+  return result;
+}
+
+std::pair<std::string, Entry> Entry::named(const std::string &form) const {
+  const std::size_t colon = content.find(':');
+  if (colon == std::string::npos || colon == 0)
+    fail(fmt::format("has the item \"{}\". Write \"{}\", with \";\" between items.", content, form));
+  return {canonical(content.substr(0, colon)), piece(content.substr(colon + 1))};
+}
+
+void Entry::fail(const std::string &complaint) const {
+  throw Error(fmt::format("{}: {} {}", location, name, complaint));
+}
+
+} // namespace glofrac::input

@@ -1,0 +1,130 @@
+#include <glofrac/input/text.h>
+
+#include <boost/algorithm/string.hpp>
+#include <boost/locale/encoding_utf.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+namespace glofrac::input {
+namespace {
+
+template <class Unit> std::string from_units(std::string_view bytes, std::size_t width, bool big_endian) {
+  std::basic_string<Unit> units;
+  for (std::size_t start = 0; start + width <= bytes.size(); start += width) {
+    unsigned unit = 0;
+    for (std::size_t k = 0; k < width; ++k)
+      unit = unit << 8U | static_cast<unsigned char>(bytes[start + (big_endian ? k : width - 1 - k)]);
+    units += static_cast<Unit>(unit);
+  }
+  return boost::locale::conv::utf_to_utf<char>(units);
+}
+
+std::string to_utf8(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  using boost::starts_with;
+  if (starts_with(bytes, "\xFF\xFE\0\0"sv) || starts_with(bytes, "\0\0\xFE\xFF"sv))
+    return from_units<char32_t>(bytes, 4, bytes[0] == 0);
+  // Without a mark, UTF-16 shows by the zero half of its first, ASCII, character.
+  if (starts_with(bytes, "\xFF\xFE"sv) || (bytes.size() > 1 && bytes[1] == 0))
+    return from_units<char16_t>(bytes, 2, false);
+  if (starts_with(bytes, "\xFE\xFF"sv) || starts_with(bytes, "\0"sv))
+    return from_units<char16_t>(bytes, 2, true);
+  try {
+    return boost::locale::conv::utf_to_utf<char>(std::string(bytes), boost::locale::conv::stop);
+  } catch (const boost::locale::conv::conversion_error &) {
+    return from_units<char32_t>(bytes, 1, false);
+  }
+}
+
+/// Levenshtein's distance.
+std::size_t edit_distance(const std::string &a, const std::string &b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+} // namespace
+
+std::string decode(std::string_view bytes) {
+  std::string text = to_utf8(bytes);
+  for (const auto &[typed, plain] : {std::pair{"\uFEFF", ""},
+                                     {"\u200B", ""},
+                                     {"\x1A", ""},
+                                     {"\u00A0", " "},
+                                     {"\u202F", " "},
+                                     {"\u2212", "-"},
+                                     {"\r\n", "\n"},
+                                     {"\r", "\n"}})
+    boost::replace_all(text, typed, plain);
+  return text;
+}
+
+std::string trim(std::string_view text) {
+  return boost::trim_copy(std::string(text));
+}
+
+std::string canonical(std::string_view name) {
+  std::string result;
+  for (const char letter : boost::to_lower_copy(trim(name))) {
+    if (letter != ' ' && letter != '\t')
+      result += letter;
+    else if (result.back() != ' ')
+      result += ' ';
+  }
+  return result;
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> pieces;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t end = std::min(text.find(separator, start), text.size());
+    pieces.push_back(trim(text.substr(start, end - start)));
+    start = end + 1;
+  }
+  return pieces;
+}
+
+std::optional<double> to_number(std::string_view text) {
+  std::string digits = canonical(text);
+  std::replace(digits.begin(), digits.end(), 'd', 'e');
+  if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-')
+    digits.erase(0, 1);
+  double value = 0;
+  const char *const end = digits.data() + digits.size();
+  const auto [stop, error] = std::from_chars(digits.data(), end, value);
+  if (error != std::errc() || stop != end || !std::isfinite(value))
+    return std::nullopt;
+  return value;
+}
+
+std::optional<std::string> nearest(std::string_view name, const std::vector<std::string> &candidates) {
+  const std::string typed = canonical(name);
+  std::optional<std::string> best;
+  std::size_t best_distance = 3 + typed.size() / 4;
+  for (const std::string &candidate : candidates) {
+    const std::size_t distance = edit_distance(typed, canonical(candidate));
+    if (distance < best_distance) {
+      best = candidate;
+      best_distance = distance;
+    }
+  }
+  return best;
+}
+
+std::string suggestion(std::string_view name, const std::vector<std::string> &candidates) {
+  const auto best = nearest(name, candidates);
+  return best ? " Did you mean \"" + *best + "\"?" : "";
+}
+
+} // namespace glofrac::input

@@ -1,0 +1,12 @@
+#include <glofrac/app/command_line.h>
+
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+
+int main(int argc, char **argv) {
+  // A file size limit then shows as a failed write, which is reported, instead of ending the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  return glofrac::app::execute({argv + 1, argv + argc}, std::cout, std::cerr, isatty(STDERR_FILENO) != 0);
+}

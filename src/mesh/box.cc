@@ -1,0 +1,29 @@
+#include <glofrac/mesh/global_mesh.h>
+
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/tria.h>
+
+namespace glofrac::mesh {
+
+template <int dim> Mesh<dim> make_box(const Point<dim> &size, const std::vector<unsigned int> &cells) {
+  dealii::Point<dim> corner;
+  for (int axis = 0; axis < dim; ++axis)
+    corner[axis] = size[axis];
+  dealii::Triangulation<dim> triangulation;
+  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, cells, dealii::Point<dim>(), corner);
+
+  Mesh<dim> mesh;
+  for (const dealii::Point<dim> &vertex : triangulation.get_vertices())
+    mesh.nodes.push_back(Point<dim>::NullaryExpr([&](Eigen::Index axis) { return vertex[axis]; }));
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    Cell<dim> &nodes = mesh.cells.emplace_back();
+    for (const unsigned int vertex : cell->vertex_indices())
+      nodes[vertex] = static_cast<int>(cell->vertex_index(vertex));
+  }
+  return mesh;
+}
+
+template Mesh<2> make_box(const Point<2> &, const std::vector<unsigned int> &);
+template Mesh<3> make_box(const Point<3> &, const std::vector<unsigned int> &);
+
+} // namespace glofrac::mesh

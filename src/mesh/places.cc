@@ -1,0 +1,228 @@
+#include <glofrac/input/text.h>
+#include <glofrac/mesh/places.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace glofrac::mesh {
+namespace {
+
+/// Side 2k + s is the lower or upper end of axis k.
+constexpr std::array<const char *, 6> side_names = {"left", "right", "bottom", "top", "front", "back"};
+constexpr const char *definition_form = "NAME: EXPRESSION\" or \"NAME: point x, y";
+
+std::string lip_name(std::size_t slit, bool left) {
+  return fmt::format("slit{}_{}", slit + 1, left ? "left" : "right");
+}
+
+template <int dim>
+std::vector<std::string> all_names(const Specimen<dim> &specimen, const input::Entry &typed) {
+  std::set<std::string> names(side_names.begin(), side_names.begin() + 2 * dim);
+  for (const input::Entry &item : typed.items())
+    names.insert(item.named(definition_form).first);
+  for (const auto &[name, set] : specimen.mesh.sets)
+    names.insert(name);
+  for (std::size_t slit = 0; slit < specimen.slits.size(); ++slit)
+    names.insert({lip_name(slit, true), lip_name(slit, false)});
+  return {names.begin(), names.end()};
+}
+
+template <int dim> Selection<dim> completed(Selection<dim> selection) {
+  std::vector<int> &nodes = selection.nodes;
+  for (const Face<dim> &face : selection.faces)
+    nodes.insert(nodes.end(), face.begin(), face.end());
+  std::sort(nodes.begin(), nodes.end());
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  return selection;
+}
+
+} // namespace
+
+template <int dim>
+Place<dim>::Place(const Specimen<dim> &specimen, const input::Entry &definitions, const std::string &name,
+                  const input::Entry &use)
+    : specimen(specimen), place_name(name), first_use(use) {
+  if (!define_typed(definitions) && !define_from_file() && !define_built_in()) {
+    const std::vector<std::string> names = all_names(specimen, definitions);
+    use.fail(fmt::format("names the place \"{}\". The mesh has: {}.{}", name, fmt::join(names, ", "),
+                         input::suggestion(name, names)));
+  }
+  if (holds)
+    sample_boundary();
+  all_global_nodes = on_complement(std::vector<bool>(specimen.mesh.cells.size())).nodes;
+}
+
+template <int dim> bool Place<dim>::define_typed(const input::Entry &definitions) {
+  bool found = false;
+  for (const input::Entry &item : definitions.items()) {
+    const auto [name, definition] = item.named(definition_form);
+    if (name != place_name)
+      continue;
+    if (std::exchange(found, true))
+      item.fail(fmt::format("defines the place \"{}\" twice. Rename one.", name));
+    if (const std::string keyword = "point"; input::canonical(definition.text()).rfind(keyword, 0) == 0)
+      define_point(definition.piece(definition.text().substr(keyword.size())));
+    else
+      holds = [inside = input::Expression(definition, input::Expression::Variables::space)](
+                  const Point<dim> &x) { return inside.holds(x); };
+  }
+  return found;
+}
+
+template <int dim> bool Place<dim>::define_from_file() {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  const auto found = std::find_if(mesh.sets.begin(), mesh.sets.end(),
+                                  [&](const auto &set) { return input::canonical(set.first) == place_name; });
+  if (found == mesh.sets.end())
+    return false;
+  coarse.faces = found->second.faces;
+  coarse.nodes = found->second.nodes;
+  if (coarse.faces.empty() && coarse.nodes.empty())
+    for (const int cell : found->second.cells)
+      for (int face = 0; face < 2 * dim; ++face)
+        if (mesh.neighbour(cell, face) < 0)
+          coarse.faces.insert(2 * dim * cell + face);
+  return true;
+}
+
+template <int dim> bool Place<dim>::define_built_in() {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  for (int side = 0; side < 2 * dim; ++side)
+    if (place_name == side_names[side]) {
+      const int axis = side / 2;
+      const double position = (side % 2 == 0 ? mesh.lowest : mesh.highest)[axis];
+      const double tolerance = 1e-8 * (mesh.highest - mesh.lowest)[axis];
+      holds = [=](const Point<dim> &x) { return std::abs(x[axis] - position) <= tolerance; };
+    }
+  for (std::size_t k = 0; k < specimen.slits.size(); ++k)
+    for (const bool left : {true, false})
+      if (place_name == lip_name(k, left)) {
+        slit = static_cast<int>(k);
+        left_lip = left;
+      }
+  return holds || slit >= 0;
+}
+
+template <int dim> void Place<dim>::define_point(const input::Entry &coordinates) {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  const auto fields = coordinates.fields(dim == 2 ? "x, y" : "x, y, z");
+  const Point<dim> typed = Point<dim>::NullaryExpr([&](Eigen::Index axis) { return fields[axis].number(); });
+  point_cell = mesh.locate(typed);
+  const bool in_hole = std::any_of(specimen.holes.begin(), specimen.holes.end(), [&](const Hole &hole) {
+    return (typed.template head<2>() - hole.centre).norm() < 0.9 * hole.radius;
+  });
+  if (point_cell < 0 || in_hole)
+    coordinates.fail(fmt::format("has the point ({}), outside the body. Move it inside or onto the boundary.",
+                                 coordinates.text()));
+
+  const Cell<dim> &cell = mesh.cells[point_cell];
+  const double n = std::ldexp(1.0, specimen.refinements);
+  const auto weights = shape_values<dim>((n * mesh.to_reference(cell, typed)).array().round().matrix() / n);
+  point = mesh.corners(cell) * weights;
+  for (int corner = 0; corner < 1 << dim; ++corner)
+    if (weights[corner] == 1)
+      coarse.nodes.insert(cell[corner]);
+    else if (weights[corner] > 0)
+      mark_unresolved(cell[corner]);
+}
+
+template <int dim> void Place<dim>::mark_unresolved(int global_node) {
+  const std::vector<int> &cells = specimen.mesh.cells_at(global_node);
+  unresolved.insert(unresolved.end(), cells.begin(), cells.end());
+}
+
+template <int dim> void Place<dim>::sample_boundary() {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  const int n = 1 << specimen.refinements;
+  std::set<int> nodes_of_faces;
+  for (const int number : mesh.boundary_faces()) {
+    const Face<dim> face = mesh.face(number);
+    const auto holds_at = [&, corners = mesh.corners(face)](const Point<dim - 1> &position) {
+      return holds(corners * shape_values<dim - 1>(position / n));
+    };
+    int fine_faces = 0;
+    for (int k = 0; k < power(n, dim - 1); ++k)
+      fine_faces += holds_at(lattice_point<dim - 1>(k, n).array() + 0.5) ? 1 : 0;
+    if (fine_faces == power(n, dim - 1)) {
+      coarse.faces.insert(number);
+      nodes_of_faces.insert(face.begin(), face.end());
+      continue;
+    }
+    // A fine node is represented if it is in the place exactly when the global nodes around it all are.
+    bool resolved = fine_faces == 0;
+    const Eigen::Matrix<double, 1 << (dim - 1), 1> inside = decltype(inside)::NullaryExpr(
+        [&](Eigen::Index corner) { return holds(mesh.nodes[face[corner]]) ? 1.0 : 0.0; });
+    for (int k = 0; resolved && k < power(n + 1, dim - 1); ++k) {
+      const Point<dim - 1> position = lattice_point<dim - 1>(k, n + 1);
+      resolved = holds_at(position) == (inside.dot(shape_values<dim - 1>(position / n)) == 1);
+    }
+    for (int corner = 0; corner < inside.size(); ++corner) {
+      if (inside[corner] > 0)
+        coarse.nodes.insert(face[corner]);
+      if (!resolved)
+        mark_unresolved(face[corner]);
+    }
+  }
+  for (const int node : nodes_of_faces)
+    coarse.nodes.erase(node);
+}
+
+template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const {
+  const Mesh<dim> &mesh = patch.mesh();
+  Selection<dim> selection;
+  if (point) {
+    if (patch.covered()[point_cell])
+      selection.nodes.push_back(std::min_element(mesh.nodes.begin(), mesh.nodes.end(),
+                                                 [&](const Point<dim> &a, const Point<dim> &b) {
+                                                   return (a - *point).squaredNorm() <
+                                                          (b - *point).squaredNorm();
+                                                 }) -
+                                mesh.nodes.begin());
+    return selection;
+  }
+  if (!holds)
+    selection.nodes = patch.nodes_spanned_by(coarse.nodes);
+  for (const OpenFace<dim> &face : patch.open_faces()) {
+    if (face.kind != OpenFace<dim>::boundary)
+      continue;
+    if (holds ? holds(mesh.centre(face.nodes))
+              : coarse.faces.count(face.global_face) > 0 ||
+                    (slit >= 0 && face.slit == slit && face.left_lip == left_lip))
+      selection.faces.push_back(face.nodes);
+    for (const int node : face.nodes)
+      if (holds && holds(mesh.nodes[node]))
+        selection.nodes.push_back(node);
+  }
+  return completed(std::move(selection));
+}
+
+template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bool> &covered) const {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  Selection<dim> selection;
+  const auto add_if_outside = [&](int node) {
+    const std::vector<int> &cells = mesh.cells_at(node);
+    if (std::any_of(cells.begin(), cells.end(), [&](int cell) { return !covered[cell]; }))
+      selection.nodes.push_back(node);
+  };
+  std::for_each(coarse.nodes.begin(), coarse.nodes.end(), add_if_outside);
+  for (const int number : coarse.faces) {
+    const Face<dim> face = mesh.face(number);
+    std::for_each(face.begin(), face.end(), add_if_outside);
+    if (!covered[number / (2 * dim)])
+      selection.faces.push_back(face);
+  }
+  return completed(std::move(selection));
+}
+
+template <int dim> void check_places(const Specimen<dim> &specimen, const input::Entry &definitions) {
+  for (const input::Entry &item : definitions.items())
+    [[maybe_unused]] const Place<dim> place(specimen, definitions, item.named(definition_form).first, item);
+}
+
+template class Place<2>;
+template class Place<3>;
+template void check_places(const Specimen<2> &, const input::Entry &);
+template void check_places(const Specimen<3> &, const input::Entry &);
+
+} // namespace glofrac::mesh

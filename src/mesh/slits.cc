@@ -1,0 +1,174 @@
+#include <glofrac/mesh/flaws.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace glofrac::mesh {
+namespace {
+
+template <int dim> bool on_any(const Mesh<dim> &mesh, const Face<dim> &face, const std::vector<Slit> &slits) {
+  return std::any_of(slits.begin(), slits.end(), [&](const Slit &slit) { return lies_on(mesh, face, slit); });
+}
+
+template <std::size_t n> bool has(const std::array<int, n> &nodes, int node) {
+  return std::find(nodes.begin(), nodes.end(), node) != nodes.end();
+}
+
+/// The cells around a node that can be reached from one of them without crossing an unmatched face.
+template <int dim>
+std::vector<int> fan(const std::vector<Cell<dim>> &cells, const std::vector<int> &partners, int first,
+                     int node) {
+  std::vector<int> reached = {first};
+  for (std::size_t k = 0; k < reached.size(); ++k)
+    for (int face = 0; face < 2 * dim; ++face) {
+      const int partner = partners[2 * dim * reached[k] + face];
+      if (partner >= 0 && has(face_of<dim>(cells[reached[k]], face), node) &&
+          std::find(reached.begin(), reached.end(), partner / (2 * dim)) == reached.end())
+        reached.push_back(partner / (2 * dim));
+    }
+  return reached;
+}
+
+/// The stretches of a slit, as distances along it, that no lip covers.
+template <int dim>
+std::vector<std::pair<double, double>> gaps(const Mesh<dim> &mesh, const Slit &slit,
+                                            const std::vector<Face<dim>> &lips) {
+  std::vector<std::pair<double, double>> covered = {{slit.length(), slit.length()}};
+  for (const Face<dim> &lip : lips)
+    covered.emplace_back(std::minmax({slit.coordinates(mesh.nodes[lip.front()].template head<2>()).x(),
+                                      slit.coordinates(mesh.nodes[lip.back()].template head<2>()).x()}));
+  std::sort(covered.begin(), covered.end());
+  std::vector<std::pair<double, double>> result;
+  double reached = 0;
+  for (const auto &[start, end] : covered) {
+    if (start > reached + 1e-9 * slit.length())
+      result.emplace_back(reached, start);
+    reached = std::max(reached, end);
+  }
+  return result;
+}
+
+} // namespace
+
+Outline::Outline(const Eigen::Matrix2Xd &corners) {
+  const double tolerance = 1e-9 * (corners.rowwise().maxCoeff() - corners.rowwise().minCoeff()).norm();
+  for (int a = 0; a < corners.cols(); ++a)
+    for (int b = 0; b < corners.cols(); ++b) {
+      const Point<2> edge = corners.col(b) - corners.col(a);
+      if (edge.norm() <= tolerance)
+        continue;
+      const Point<2> outward = Point<2>(edge.y(), -edge.x()).normalized();
+      if ((outward.transpose() * (corners.colwise() - corners.col(a))).maxCoeff() <= tolerance)
+        sides.push_back({corners.col(a), outward});
+    }
+}
+
+double Outline::distance(const Point<2> &point) const {
+  double result = -std::numeric_limits<double>::infinity();
+  for (const Side &side : sides)
+    result = std::max(result, side.outward.dot(point - side.point));
+  return result;
+}
+
+double Outline::overlap(const Point<2> &from, const Point<2> &to, double margin) const {
+  double enter = 0;
+  double leave = 1;
+  for (const Side &side : sides) {
+    const double at_from = side.outward.dot(from - side.point) - margin;
+    const double at_to = side.outward.dot(to - side.point) - margin;
+    if (at_from > 0 && at_to > 0)
+      return 0;
+    if (at_from > 0)
+      enter = std::max(enter, at_from / (at_from - at_to));
+    if (at_to > 0)
+      leave = std::min(leave, at_from / (at_from - at_to));
+  }
+  return std::max(0.0, leave - enter) * (to - from).norm();
+}
+
+template <int dim> bool lies_on(const Mesh<dim> &mesh, const Face<dim> &face, const Slit &slit) {
+  const double tolerance =
+      1e-3 * (mesh.nodes[face.back()] - mesh.nodes[face.front()]).template head<2>().norm();
+  return tolerance > 0 && std::all_of(face.begin(), face.end(), [&](int node) {
+           const Point<2> position = slit.coordinates(mesh.nodes[node].template head<2>());
+           return std::abs(position.y()) <= tolerance && position.x() >= -tolerance &&
+                  position.x() <= slit.length() + tolerance;
+         });
+}
+
+template <int dim> void open_slits(Mesh<dim> &mesh, const std::vector<Slit> &slits) {
+  if (slits.empty())
+    return;
+  const std::vector<Cell<dim>> cells = mesh.cells;
+  std::vector<int> partners = match_faces<dim>(cells);
+  std::vector<bool> on_slit(mesh.nodes.size());
+  for (std::size_t position = 0; position < partners.size(); ++position)
+    if (const Face<dim> face = face_of<dim>(cells[position / (2 * dim)], position % (2 * dim));
+        on_any(mesh, face, slits)) {
+      partners[position] = no_partner;
+      for (const int node : face)
+        on_slit[node] = true;
+    }
+
+  // Each fan of cells around a node gets its own copy. A tip has one fan, and so stays closed.
+  std::vector<bool> claimed(mesh.nodes.size());
+  std::vector<std::array<bool, 1 << dim>> done(cells.size());
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (int corner = 0; corner < 1 << dim; ++corner) {
+      const int node = cells[cell][corner];
+      if (!on_slit[node] || done[cell][corner])
+        continue;
+      const int copy = claimed[node] ? mesh.n_nodes() : node;
+      if (claimed[node])
+        mesh.nodes.push_back(Point<dim>(mesh.nodes[node]));
+      claimed[node] = true;
+      for (const int member : fan<dim>(cells, partners, cell, node)) {
+        const auto position =
+            std::find(cells[member].begin(), cells[member].end(), node) - cells[member].begin();
+        mesh.cells[member][position] = copy;
+        done[member][position] = true;
+      }
+    }
+}
+
+template <int dim>
+std::pair<std::vector<int>, double> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
+                                                  const std::vector<Face<dim>> &lips) {
+  const Point<2> along = (slit.to - slit.from).normalized();
+  const Point<2> left(-along.y(), along.x());
+  std::vector<int> seeded;
+  double length = 0;
+  for (const auto &[start, end] : gaps(mesh, slit, lips)) {
+    double first = end;
+    double last = start;
+    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+      // Moved a little to its left, a slit through nodes crosses a band of cells that share faces. Cells that
+      // met only at corners would carry load across it.
+      const double size = mesh.size(mesh.cells[cell]);
+      const double shift = 0.01 * size;
+      const Point<2> centre = slit.coordinates(mesh.centre(mesh.cells[cell]).template head<2>());
+      if (end - start < 6 * shift || std::abs(centre.y()) > 2 * size)
+        continue;
+      const Outline outline(mesh.corners(mesh.cells[cell]).template topRows<2>());
+      const Point<2> origin = slit.from + shift * left;
+      if (outline.overlap(origin + (start + 3 * shift) * along, origin + (end - 3 * shift) * along, 0) > 0) {
+        seeded.push_back(cell);
+        first = std::min(first, std::max(start, centre.x() - size));
+        last = std::max(last, std::min(end, centre.x() + size));
+      }
+    }
+    length += std::max(0.0, last - first);
+  }
+  return {seeded, length};
+}
+
+template bool lies_on(const Mesh<2> &, const Face<2> &, const Slit &);
+template bool lies_on(const Mesh<3> &, const Face<3> &, const Slit &);
+template void open_slits(Mesh<2> &, const std::vector<Slit> &);
+template void open_slits(Mesh<3> &, const std::vector<Slit> &);
+template std::pair<std::vector<int>, double> cells_to_seed(const Mesh<2> &, const Slit &,
+                                                           const std::vector<Face<2>> &);
+template std::pair<std::vector<int>, double> cells_to_seed(const Mesh<3> &, const Slit &,
+                                                           const std::vector<Face<3>> &);
+
+} // namespace glofrac::mesh

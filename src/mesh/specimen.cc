@@ -1,0 +1,229 @@
+#include <glofrac/input/limits.h>
+#include <glofrac/mesh/import.h>
+#include <glofrac/mesh/specimen.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace glofrac::mesh {
+namespace {
+
+enum class Shape { rectangle, l_panel, file };
+
+constexpr int extra_hole_levels = 3;
+constexpr double cells_per_radius = 6;
+
+template <int dim> GlobalMesh<dim> make_mesh(const input::Parameters &parameters) {
+  const auto shape = parameters.choice<Shape>("Geometry/Shape");
+  const input::Entry file = parameters["Geometry/Mesh file"];
+  const input::Entry cut_out = parameters["Geometry/Cut out"];
+  if (file.empty() == (shape == Shape::file))
+    file.fail(file.empty() ? "is empty, but Shape is file. Give the path of the mesh."
+                           : "is given, but Shape is not file. Set Shape = file, or remove the path.");
+  if (shape == Shape::file) {
+    if (!cut_out.empty())
+      cut_out.fail("works only on the built-in shapes. Remove those cells from the mesh file.");
+    return import_mesh<dim>(file);
+  }
+
+  const input::Entry cells_entry = parameters["Geometry/Cells"];
+  const auto sizes = parameters["Geometry/Size"].fields(dim == 2 ? "width, height" : "width, height, depth");
+  const auto counts = cells_entry.fields(dim == 2 ? "nx, ny" : "nx, ny, nz");
+  Point<dim> size;
+  std::vector<unsigned int> cells;
+  double total = 1;
+  for (int axis = 0; axis < dim; ++axis) {
+    size[axis] = sizes[axis].between(1e-30, 1e30);
+    cells.push_back(counts[axis].integer(1, input::limits::global_cells));
+    total *= cells.back();
+  }
+  if (total > input::limits::global_cells)
+    cells_entry.fail(fmt::format("gives {:g} cells; the limit is {}. Use fewer, with more Refinements.",
+                                 total, input::limits::global_cells));
+  if (shape == Shape::l_panel && (cells[0] % 2 != 0 || cells[1] % 2 != 0))
+    cells_entry.fail("must be even in x and y for an l-panel, whose corner is in the middle.");
+
+  Mesh<dim> mesh = make_box<dim>(size, cells);
+  std::optional<input::Expression> outside;
+  if (!cut_out.empty())
+    outside.emplace(cut_out, input::Expression::Variables::space);
+  const auto removed = [&](const Cell<dim> &cell) {
+    const Point<dim> centre = mesh.centre(cell);
+    return (shape == Shape::l_panel && centre.x() > size.x() / 2 && centre.y() < size.y() / 2) ||
+           (outside && outside->holds(centre));
+  };
+  mesh.cells.erase(std::remove_if(mesh.cells.begin(), mesh.cells.end(), removed), mesh.cells.end());
+  if (mesh.cells.empty())
+    cut_out.fail("removes every cell. It should hold where there is no material.");
+  drop_unused_nodes(mesh);
+  return GlobalMesh<dim>(std::move(mesh));
+}
+
+} // namespace
+
+void declare_geometry(input::Parameters &parameters) {
+  parameters.declare_choice(
+      "Geometry/Shape", {"rectangle", "l-panel", "file"},
+      "A rectangle (a box in 3D), one without its lower right quarter, or a Mesh file.");
+  parameters.declare("Geometry/Size", "1, 1", "Of the rectangle, whose lower left corner is at the origin.");
+  parameters.declare("Geometry/Cells", "16, 16", "Global cells along each side of the rectangle.");
+  parameters.declare("Geometry/Cut out", "",
+                     "An expression; global cells of the rectangle whose centre satisfies it are removed.");
+  parameters.declare_path("Geometry/Mesh file", "The global mesh: Gmsh .msh, Abaqus .inp or UCD.");
+  parameters.declare("Geometry/Refinements", "2",
+                     "Bisections of a local cell; of every cell when the method is single-scale.");
+  parameters.declare("Geometry/Refined region", "",
+                     "An expression. If given, single-scale refines fully only there and at slits, holes and "
+                     "point supports, and once less with each layer of cells around.");
+  parameters.declare("Geometry/Thickness", "1", "Scales forces and energies in 2D.");
+  parameters.declare(
+      "Geometry/Slits", "",
+      "x0, y0, x1, y1; ... Sharp along edges of fine cells, seeded as broken material elsewhere. "
+      "Through the depth in 3D.");
+  parameters.declare(
+      "Geometry/Holes", "",
+      "x, y, radius; ... In 2D, and in the fine cells only. One on the boundary is a round notch.");
+  parameters.declare("Geometry/Regions", "",
+                     "NAME: EXPRESSION; ... A cell is in a region when its centre is.");
+  parameters.declare(
+      "Geometry/Inclusions", "",
+      "NAME: count, radius, seed, x0, y0, x1, y1; ... A region of random discs that do not touch, "
+      "with their centres in the given box.");
+  parameters.declare(
+      "Geometry/Places", "",
+      "NAME: EXPRESSION, for the boundary where it holds, or NAME: point x, y, for the nearest "
+      "fine node; ...");
+}
+
+template <int dim>
+Specimen<dim>::Specimen(const input::Parameters &parameters)
+    : mesh(make_mesh<dim>(parameters)), refinements_entry(parameters["Geometry/Refinements"]),
+      refinements(refinements_entry.integer(0, input::limits::refinements)),
+      thickness(parameters["Geometry/Thickness"].positive()),
+      regions(parameters["Geometry/Regions"], parameters["Geometry/Inclusions"], mesh) {
+  if (dim == 3 && thickness != 1)
+    parameters["Geometry/Thickness"].fail("has no meaning in 3D. Give the depth in Size.");
+  read_flaws(parameters);
+}
+
+template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &parameters) {
+  for (const input::Entry &item : parameters["Geometry/Slits"].items()) {
+    const auto f = item.fields("x0, y0, x1, y1");
+    const Slit &slit =
+        slits.emplace_back(Slit{{f[0].number(), f[1].number()}, {f[2].number(), f[3].number()}, item});
+    if (slit.length() == 0)
+      item.fail(fmt::format("has \"{}\", a slit of no length. Give two different points.", item.text()));
+    for (const Point<2> &end : {slit.from, slit.to})
+      if (cells_near(end, end, 0).empty())
+        item.fail(
+            fmt::format("has an end at ({:g}, {:g}), outside the body. Move it inside or onto the boundary.",
+                        end.x(), end.y()));
+  }
+  for (const input::Entry &item : parameters["Geometry/Holes"].items()) {
+    if (dim == 3)
+      item.fail("works in 2D only. In 3D, use a mesh file that has the holes.");
+    const auto f = item.fields("x, y, radius");
+    const Hole &hole = holes.emplace_back(Hole{{f[0].number(), f[1].number()}, f[2].positive(), item});
+    if (cells_near(hole.centre, hole.centre, 0.99 * hole.radius).empty())
+      item.fail(
+          fmt::format("has \"{}\", a hole outside the body. Check its centre and radius.", item.text()));
+  }
+}
+
+template <int dim>
+std::vector<int> Specimen<dim>::cells_near(const Point<2> &from, const Point<2> &to, double distance) const {
+  std::vector<int> result;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    const Eigen::Matrix<double, 2, 1 << dim> corners = mesh.corners(mesh.cells[cell]).template topRows<2>();
+    const Point<2> low = corners.rowwise().minCoeff();
+    const Point<2> high = corners.rowwise().maxCoeff();
+    const double margin = distance + std::ldexp(0.02 * (high - low).maxCoeff(), -refinements);
+    const Point<2> box_gap = (low - from.cwiseMax(to)).cwiseMax(from.cwiseMin(to) - high).cwiseMax(0);
+    if (box_gap.norm() > margin)
+      continue;
+    const Outline outline(corners);
+    if (outline.distance(from) <= margin || outline.overlap(from, to, margin) > 0)
+      result.push_back(cell);
+  }
+  return result;
+}
+
+template <int dim> double Specimen<dim>::cell_size_at(const Hole &hole) const {
+  double size = 0;
+  for (const int cell : cells_near(hole.centre, hole.centre, hole.radius))
+    size = std::max(size, mesh.size(mesh.cells[cell]));
+  return size;
+}
+
+template <int dim> std::vector<int> Specimen<dim>::cut_cells() const {
+  std::vector<int> result;
+  const auto append = [&](const std::vector<int> &cells) {
+    result.insert(result.end(), cells.begin(), cells.end());
+  };
+  for (const Slit &slit : slits)
+    append(cells_near(slit.from, slit.to, 0));
+  for (const Hole &hole : holes)
+    append(cells_near(hole.centre, hole.centre, hole.radius));
+  return result;
+}
+
+template <int dim> std::vector<bool> Specimen<dim>::flawed_cells() const {
+  std::vector<bool> flawed(mesh.cells.size());
+  for (const int cell : cut_cells())
+    flawed[cell] = true;
+  for (const Hole &hole : holes) {
+    const double size = cell_size_at(hole);
+    // The disturbance falls as (radius / distance)^2, and coarse cells follow it once they are small beside
+    // it.
+    const double reach = std::clamp(2 * hole.radius, std::ldexp(size, -refinements), 2 * size);
+    for (const int cell : cells_near(hole.centre, hole.centre, hole.radius + reach))
+      flawed[cell] = true;
+  }
+  return flawed;
+}
+
+template <int dim> std::vector<int> Specimen<dim>::levels() const {
+  std::vector<int> result(mesh.cells.size(), refinements);
+  for (const Hole &hole : holes) {
+    const double size = std::ldexp(cell_size_at(hole), -refinements);
+    const int wanted = static_cast<int>(std::ceil(std::log2(cells_per_radius * size / hole.radius) - 1e-9));
+    if (wanted > extra_hole_levels + 2)
+      hole.entry.fail(fmt::format("has a hole of radius {:g}, too small for fine cells of {:g}. Add {} to "
+                                  "Refinements.",
+                                  hole.radius, size, wanted - extra_hole_levels));
+    // Nodes slide by less than a cell, and none of them may be a hanging one.
+    for (const int cell : cells_near(hole.centre, hole.centre, hole.radius + std::max(hole.radius / 2, size)))
+      result[cell] = std::max(result[cell], refinements + std::min(wanted, extra_hole_levels));
+  }
+  return result;
+}
+
+template <int dim> std::vector<int> Specimen<dim>::graded_levels(const std::vector<bool> &fine) const {
+  std::vector<int> result = levels();
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    if (!fine[cell])
+      result[cell] = 0;
+  for (int level = refinements; level > 1; --level)
+    for (int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (result[cell] >= level)
+        for (const int node : mesh.cells[cell])
+          for (const int neighbour : mesh.cells_at(node))
+            result[neighbour] = std::max(result[neighbour], level - 1);
+  return result;
+}
+
+template <int dim> std::vector<bool> Specimen<dim>::cells_where(const input::Entry &expression) const {
+  std::vector<bool> result(mesh.cells.size());
+  if (!expression.empty()) {
+    const input::Expression inside(expression, input::Expression::Variables::space);
+    for (int cell = 0; cell < mesh.n_cells(); ++cell)
+      result[cell] = inside.holds(mesh.centre(mesh.cells[cell]));
+  }
+  return result;
+}
+
+template struct Specimen<2>;
+template struct Specimen<3>;
+
+} // namespace glofrac::mesh

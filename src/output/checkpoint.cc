@@ -1,0 +1,104 @@
+#include <glofrac/input/error.h>
+#include <glofrac/output/checkpoint.h>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+#include <zlib.h>
+
+#include <algorithm>
+#include <cstring>
+#include <regex>
+
+namespace glofrac::output {
+namespace {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints hold little-endian doubles");
+
+constexpr std::size_t checksum_size = 8;
+
+std::string checksum(std::string_view bytes) {
+  return fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+}
+
+} // namespace
+
+std::string Checkpoint::serialize() const {
+  nlohmann::json header = {{"format", "glofrac checkpoint"},
+                           {"format_version", format_version},
+                           {"version", GLOFRAC_VERSION},
+                           {"step", step},
+                           {"t", t},
+                           {"seconds", seconds},
+                           {"mesh_fingerprint", mesh_fingerprint},
+                           {"parameters", parameters},
+                           {"warnings", warnings},
+                           {"arrays", nlohmann::json::object()}};
+  std::size_t numbers = 0;
+  for (const auto &[name, values] : state) {
+    header["arrays"][name] = values.size();
+    numbers += values.size();
+  }
+  std::string bytes = header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
+  bytes.reserve(bytes.size() + numbers * sizeof(double) + checksum_size);
+  for (const auto &[name, values] : state)
+    bytes.append(reinterpret_cast<const char *>(values.data()), values.size() * sizeof(double));
+  bytes += checksum(bytes);
+  return bytes;
+}
+
+std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
+  if (bytes.size() < checksum_size)
+    return std::nullopt;
+  std::string_view rest = bytes.substr(0, bytes.size() - checksum_size);
+  const std::size_t header_end = rest.find('\n');
+  if (bytes.substr(rest.size()) != checksum(rest) || header_end == std::string_view::npos)
+    return std::nullopt;
+  try {
+    const auto header = nlohmann::json::parse(rest.substr(0, header_end));
+    rest.remove_prefix(header_end + 1);
+    if (const int version = header.at("format_version"); version > format_version)
+      throw input::Error(
+          fmt::format("the checkpoint has format {}, and this glofrac reads up to {}. Resume with the "
+                      "release that wrote it, or a later one.",
+                      version, format_version));
+    Checkpoint checkpoint{header.at("step"),
+                          header.at("t"),
+                          header.at("seconds"),
+                          header.at("mesh_fingerprint"),
+                          header.at("parameters"),
+                          header.at("warnings"),
+                          {}};
+    for (const auto &[name, size] : header.at("arrays").get<std::map<std::string, std::size_t>>()) {
+      if (size > rest.size() / sizeof(double))
+        return std::nullopt;
+      std::vector<double> &values = checkpoint.state[name];
+      values.resize(size);
+      rest.remove_prefix(rest.copy(reinterpret_cast<char *>(values.data()), size * sizeof(double)));
+    }
+    return checkpoint;
+  } catch (const nlohmann::json::exception &) {
+    return std::nullopt;
+  }
+}
+
+void write_checkpoint(const Path &directory, const Checkpoint &checkpoint) {
+  const Path path = directory / fmt::format("checkpoint-{:08}.bin", checkpoint.step);
+  write_file(path, checkpoint.serialize(), true);
+  // A later one is a damaged leftover that the run has resumed from before.
+  int kept = 0;
+  for (const Path &other : checkpoint_files(directory))
+    if (other > path || ++kept > 2)
+      std::filesystem::remove(other);
+}
+
+std::vector<Path> checkpoint_files(const Path &directory) {
+  static const std::regex pattern(R"(checkpoint-[0-9]{8}\.bin)");
+  std::vector<Path> files;
+  for (const auto &entry : std::filesystem::directory_iterator(directory))
+    if (std::regex_match(entry.path().filename().string(), pattern))
+      files.push_back(entry.path());
+  std::sort(files.rbegin(), files.rend());
+  return files;
+}
+
+} // namespace glofrac::output

@@ -1,0 +1,98 @@
+#include <glofrac/output/fields.h>
+
+#include <deal.II/base/data_out_base.h>
+#include <fmt/core.h>
+
+#include <regex>
+#include <set>
+#include <sstream>
+
+namespace glofrac::output {
+namespace {
+
+namespace DataOutBase = dealii::DataOutBase;
+namespace Interpretation = dealii::DataComponentInterpretation;
+
+template <int dim> std::string to_vtu(const problems::Fields &fields, double z_offset) {
+  std::vector<std::string> names;
+  std::vector<
+      std::tuple<unsigned int, unsigned int, std::string, Interpretation::DataComponentInterpretation>>
+      ranges;
+  for (const problems::Fields::Field &field : fields.fields) {
+    if (field.components > 1)
+      ranges.emplace_back(names.size(), names.size() + field.components - 1, field.name,
+                          field.components == 3 ? Interpretation::component_is_part_of_vector
+                                                : Interpretation::component_is_part_of_tensor);
+    names.insert(names.end(), field.components, field.name);
+  }
+
+  std::vector<DataOutBase::Patch<dim, 3>> patches(fields.n_cells());
+  for (std::size_t cell = 0; cell < patches.size(); ++cell) {
+    DataOutBase::Patch<dim, 3> &patch = patches[cell];
+    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
+    patch.patch_index = cell;
+    patch.data.reinit(names.size(), 1U << dim);
+    for (unsigned int corner = 0; corner < 1U << dim; ++corner) {
+      const std::size_t point = (cell << dim) + corner;
+      const auto &[x, y, z] = fields.corners[point];
+      patch.vertices[corner] = {x, y, z + z_offset};
+      unsigned int row = 0;
+      for (const problems::Fields::Field &field : fields.fields)
+        for (int component = 0; component < field.components; ++component)
+          patch.data(row++, corner) = field.values[point * field.components + component];
+    }
+  }
+  DataOutBase::VtkFlags flags;
+  flags.print_date_and_time = false;
+  flags.compression_level = decltype(flags.compression_level)::best_speed;
+  std::ostringstream text;
+  DataOutBase::write_vtu(patches, names, ranges, flags, text);
+  return text.str();
+}
+
+/// The field files in a directory, as (step, part) with their paths. The global mesh is part 1.
+std::map<std::pair<int, int>, Path> field_files(const Path &directory) {
+  static const std::regex pattern(R"((local|global)-([0-9]{5,8})\.vtu)");
+  std::map<std::pair<int, int>, Path> files;
+  for (const auto &entry : std::filesystem::directory_iterator(directory)) {
+    const std::string name = entry.path().filename();
+    if (std::smatch match; std::regex_match(name, match, pattern))
+      files[{std::stoi(match[2]), match[1] == "global" ? 1 : 0}] = entry.path();
+  }
+  return files;
+}
+
+/// The time of a data set is its step, because the load factor may go back and forth.
+void write_index(const Path &directory) {
+  std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+  for (const auto &[key, path] : field_files(directory))
+    text += fmt::format("<DataSet timestep=\"{}\" part=\"{}\" name=\"{}\" file=\"{}\"/>\n", key.first,
+                        key.second, key.second == 0 ? "local" : "global", path.filename().string());
+  write_file(directory / "solution.pvd", text + "</Collection>\n</VTKFile>\n");
+}
+
+} // namespace
+
+void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot) {
+  const auto write = [&](const char *part, const problems::Fields &fields, double z_offset) {
+    if (fields.n_cells() > 0)
+      write_file(directory / fmt::format("{}-{:05}.vtu", part, step),
+                 fields.dim == 2 ? to_vtu<2>(fields, z_offset) : to_vtu<3>(fields, 0));
+  };
+  write("local", snapshot.local, 0);
+  // In 2D the global mesh lies just behind the local one, so that a viewer shows the crack and not both at
+  // once.
+  const auto [low, high] =
+      std::minmax_element(snapshot.global.corners.begin(), snapshot.global.corners.end());
+  write("global", snapshot.global, low == high ? 0 : 1e-3 * ((*low)[0] - (*high)[0]));
+  write_index(directory);
+}
+
+void drop_fields_after(const Path &directory, int step) {
+  for (const auto &[key, path] : field_files(directory))
+    if (key.first > step)
+      std::filesystem::remove(path);
+  write_index(directory);
+}
+
+} // namespace glofrac::output

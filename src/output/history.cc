@@ -1,0 +1,131 @@
+#include <glofrac/input/text.h>
+#include <glofrac/output/history.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <numeric>
+
+namespace glofrac::output {
+namespace {
+
+double largest_magnitude(const std::vector<double> &values) {
+  return std::accumulate(values.begin(), values.end(), 0.0,
+                         [](double largest, double value) { return std::max(largest, std::abs(value)); });
+}
+
+} // namespace
+
+History::Row History::make_row(int step, double t, int dimension, double thickness,
+                               const problems::Measurement &measurement, const problems::Work &work,
+                               double seconds) {
+  Row row = {{"step", step}, {"t", t}};
+  for (int axis = 0; axis < dimension; ++axis)
+    row.emplace_back(std::string("displacement_") + "xyz"[axis], measurement.displacement(axis));
+  for (int axis = 0; axis < dimension; ++axis)
+    row.emplace_back(std::string("force_") + "xyz"[axis], thickness * measurement.force.at(axis));
+  row.insert(row.end(), {{"elastic_energy", thickness * measurement.elastic_energy},
+                         {"fracture_energy", thickness * measurement.fracture_energy},
+                         {"plastic_energy", thickness * measurement.plastic_energy},
+                         {"max_phase_field", measurement.max_phase_field},
+                         {"staggered_iterations", work.staggered_iterations},
+                         {"coupling_iterations", work.coupling_iterations},
+                         {"newton_iterations", work.newton_iterations},
+                         {"phase_field_solves", work.phase_field_solves},
+                         {"global_factorizations", work.global_factorizations},
+                         {"step_cuts", work.step_cuts},
+                         {"truncated", work.truncated ? 1 : 0},
+                         {"local_dofs", measurement.local_dofs},
+                         {"local_domains", measurement.local_domains},
+                         {"seconds", seconds}});
+  return row;
+}
+
+History History::read(const Path &file, std::size_t most_rows) {
+  std::ifstream stream(file);
+  std::string line;
+  std::getline(stream, line);
+  const std::vector<std::string> names = input::split(input::decode(line), ',');
+  History history;
+  // A line that the end of the file cuts short is not a row.
+  while (history.size() < most_rows && std::getline(stream, line) && !stream.eof()) {
+    Row row;
+    for (const std::string &cell : input::split(line, ','))
+      if (const auto value = input::to_number(cell); value && row.size() < names.size())
+        row.emplace_back(names[row.size()], *value);
+    if (row.size() != names.size())
+      break;
+    history.append(row);
+  }
+  return history;
+}
+
+void History::append(const Row &row) {
+  ++rows;
+  for (const auto &[name, value] : row) {
+    columns[name].resize(rows);
+    columns[name].back() = value;
+  }
+}
+
+const std::vector<double> &History::operator[](const std::string &name) const {
+  static const std::vector<double> none;
+  return has(name) ? columns.at(name) : none;
+}
+
+double History::total(const std::string &name) const {
+  return std::accumulate((*this)[name].begin(), (*this)[name].end(), 0.0);
+}
+
+std::string History::load_axis() const {
+  std::pair<double, double> best = {0, 0};
+  std::string result = "y";
+  for (const std::string axis : {"x", "y", "z"}) {
+    const double force = largest_magnitude((*this)["force_" + axis]);
+    if (const std::pair score(force * largest_magnitude((*this)["displacement_" + axis]), force);
+        score > best) {
+      best = score;
+      result = axis;
+    }
+  }
+  return result;
+}
+
+double History::peak_force() const {
+  return largest_magnitude((*this)["force_" + load_axis()]);
+}
+
+std::string History::header(const Row &layout) {
+  std::string text;
+  for (const auto &[name, value] : layout)
+    text += name + ',';
+  text.back() = '\n';
+  return text;
+}
+
+std::string History::line(const Row &layout, std::size_t row) const {
+  std::string text;
+  for (const auto &[name, value] : layout)
+    text += fmt::format("{:.14g},", row < (*this)[name].size() ? (*this)[name][row] : 0);
+  text.back() = '\n';
+  return text;
+}
+
+double peak_difference(const std::vector<double> &f, const std::vector<double> &g) {
+  return largest_magnitude(f) / largest_magnitude(g) - 1;
+}
+
+double curve_difference(const std::vector<double> &f, const std::vector<double> &g) {
+  double difference = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < std::min(f.size(), g.size()); ++i) {
+    difference += std::min({std::abs(f[i] - g[i > 0 ? i - 1 : i]), std::abs(f[i] - g[i]),
+                            std::abs(f[i] - g[std::min(i + 1, g.size() - 1)])});
+    size += std::abs(g[i]);
+  }
+  return difference / size;
+}
+
+} // namespace glofrac::output

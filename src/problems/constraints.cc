@@ -1,0 +1,97 @@
+#include <glofrac/problems/constraints.h>
+
+#include <deal.II/lac/affine_constraints.h>
+
+namespace glofrac::problems {
+namespace {
+
+/// Replaces masters that are tied themselves by their own masters.
+std::vector<mesh::Tie> resolve_chains(const std::vector<mesh::Tie> &ties) {
+  dealii::AffineConstraints<double> lines;
+  for (const mesh::Tie &tie : ties) {
+    if (lines.is_constrained(tie.node))
+      continue;
+    lines.add_line(tie.node);
+    for (const auto &[master, weight] : tie.masters)
+      lines.add_entry(tie.node, master, weight);
+  }
+  lines.close();
+  std::vector<mesh::Tie> result;
+  for (const auto &line : lines.get_lines())
+    result.push_back({static_cast<int>(line.index), {line.entries.begin(), line.entries.end()}});
+  return result;
+}
+
+} // namespace
+
+Constraints::Constraints(int n_nodes, int components, const std::vector<mesh::Tie> &node_ties,
+                         const std::vector<int> &fixed)
+    : status(static_cast<std::size_t>(n_nodes) * components, free) {
+  for (const mesh::Tie &node_tie : resolve_chains(node_ties))
+    for (int component = 0; component < components; ++component) {
+      mesh::Tie tie{components * node_tie.node + component, node_tie.masters};
+      for (auto &master : tie.masters)
+        master.first = components * master.first + component;
+      status[tie.node] = static_cast<int>(ties.size());
+      ties.push_back(std::move(tie));
+    }
+  for (const int dof : fixed)
+    if (status[dof] == free) {
+      status[dof] = held;
+      fixed_dofs.push_back(dof);
+    }
+}
+
+void Constraints::distribute(solvers::Vector &values) const {
+  for (const mesh::Tie &tie : ties) {
+    double sum = 0;
+    for (const auto &[master, weight] : tie.masters)
+      sum += weight * values[master];
+    values[tie.node] = sum;
+  }
+}
+
+void Constraints::collect(solvers::Vector &forces) const {
+  for (const mesh::Tie &tie : ties) {
+    for (const auto &[master, weight] : tie.masters)
+      forces[master] += weight * forces[tie.node];
+    forces[tie.node] = 0;
+  }
+}
+
+void Constraints::condense(solvers::Vector &forces) const {
+  collect(forces);
+  for (const int dof : fixed_dofs)
+    forces[dof] = 0;
+}
+
+void Assembler::begin() {
+  if (matrix.size() > 0)
+    matrix.coeffs().setZero();
+}
+
+void Assembler::add_constrained(int i, int j, double value) {
+  if (const auto *masters = constraints.masters_of(i))
+    for (const auto &[master, weight] : *masters)
+      add(master, j, weight * value);
+  else if (const auto *column_masters = constraints.masters_of(j))
+    for (const auto &[master, weight] : *column_masters)
+      add(i, master, weight * value);
+}
+
+const solvers::SparseMatrix &Assembler::finish(const solvers::Vector &diagonal) {
+  for (int dof = 0; dof < constraints.size(); ++dof) {
+    if (!constraints.is_free(dof))
+      add_free(dof, dof, 1);
+    // A zero is added too, so that the pattern does not depend on the values.
+    add(dof, dof, dof < diagonal.size() ? diagonal[dof] : 0);
+  }
+  if (matrix.size() == 0) {
+    matrix.resize(constraints.size(), constraints.size());
+    matrix.setFromTriplets(triplets.begin(), triplets.end());
+    triplets = decltype(triplets)();
+  }
+  return matrix;
+}
+
+} // namespace glofrac::problems

@@ -1,0 +1,52 @@
+#include <glofrac/problems/discretization.h>
+
+#include <Eigen/LU>
+
+namespace glofrac::problems {
+
+template <int dim> CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners) {
+  const ReferenceCell<dim> &reference = ReferenceCell<dim>::get();
+  for (int q = 0; q < 1 << dim; ++q) {
+    Eigen::Matrix<double, 1 << dim, dim> in_reference;
+    for (int axis = 0; axis < dim; ++axis)
+      in_reference.col(axis) = reference.gradients[axis].row(q);
+    const Eigen::Matrix<double, dim, dim> jacobian = corners * in_reference;
+    const Eigen::Matrix<double, 1 << dim, dim> in_space = in_reference * jacobian.inverse();
+    weights[q] = reference.weights[q] * jacobian.determinant();
+    for (int axis = 0; axis < dim; ++axis) {
+      gradients[axis].row(q) = in_space.col(axis);
+      integrators[axis].col(q) = weights[q] * in_space.col(axis);
+    }
+  }
+  shares = weights / weights.sum();
+}
+
+template <int dim>
+void Discretization<dim>::extend(const std::function<const material::Material<dim> *(int)> &material_of) {
+  for (int cell = n_cells(); cell < mesh.n_cells(); ++cell) {
+    auto corners = mesh.corners(mesh.cells[cell]);
+    corners.colwise() -= corners.col(0).eval();
+    // Cells are the same if they agree to 40 bits, which forgives the rounding in their positions.
+    const double quantum = std::ldexp(1.0, std::ilogb(1.1 * corners.cwiseAbs().maxCoeff()) - 40);
+    std::array<double, dim << dim> key{};
+    for (std::size_t k = 0; k < key.size(); ++k)
+      key[k] = std::nearbyint(corners.data()[k] / quantum) * quantum;
+    shapes.push_back(&distinct_shapes.try_emplace(key, corners).first->second);
+    materials.push_back(material_of(cell));
+  }
+}
+
+template <int dim> Vector Discretization<dim>::lumped_mass() const {
+  Vector mass = Vector::Zero(mesh.n_nodes());
+  const Table<dim> transposed = ReferenceCell<dim>::get().values.transpose();
+  for (int cell = 0; cell < n_cells(); ++cell)
+    scatter<dim>(mesh.cells[cell], times<dim>(transposed, shapes[cell]->weights), mass);
+  return mass;
+}
+
+template struct CellShape<2>;
+template struct CellShape<3>;
+template class Discretization<2>;
+template class Discretization<3>;
+
+} // namespace glofrac::problems

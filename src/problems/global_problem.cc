@@ -1,0 +1,262 @@
+#include <glofrac/problems/global_problem.h>
+#include <glofrac/problems/phase_field_problem.h>
+#include <glofrac/problems/postprocessing.h>
+
+#include <numeric>
+
+namespace glofrac::problems {
+namespace {
+
+/// The largest principal value at each point.
+Lanes<2> largest_principal(const Voigt<2> &stress) {
+  return (stress[0] + stress[1]) / 2 + ((stress[0] - stress[1]).square() / 4 + stress[2].square()).sqrt();
+}
+
+/// The trigonometric solution of the characteristic cubic.
+Lanes<3> largest_principal(Voigt<3> s) {
+  const Lanes<3> mean = material::trace<3>(s) / 3;
+  s = material::deviator<3>(s);
+  const Lanes<3> radius = ((s[0].square() + s[1].square() + s[2].square()) / 6 +
+                           (s[3].square() + s[4].square() + s[5].square()) / 3)
+                              .sqrt() +
+                          1e-100;
+  const Lanes<3> determinant = s[0] * (s[1] * s[2] - s[5].square()) - s[3] * (s[3] * s[2] - s[5] * s[4]) +
+                               s[4] * (s[3] * s[5] - s[1] * s[4]);
+  return mean + 2 * radius * ((determinant / (2 * radius.cube())).max(-1).min(1).acos() / 3).cos();
+}
+
+} // namespace
+
+template <int dim>
+GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
+                                  const std::vector<bool> &fictitious_cells)
+    : model(model), mesh(model.specimen.mesh), discretization(mesh),
+      solid(discretization, model.materials.any_plastic()),
+      supports(model.loading.supports([](const auto &place) {
+        return mesh::Selection<dim>{place.global_nodes(), {}};
+      })),
+      factorization(solvers::make_factorization(model.solver.backend)),
+      u(Vector::Zero(dim * mesh.n_nodes())) {
+  discretization.extend([&](int cell) { return coarse_material(cell, averaged); });
+  solid.extend();
+  accepted.path.accepted = accepted.path.previous = u;
+  accepted.phase_field.setZero(mesh.n_nodes());
+  accepted.history.resize(mesh.cells.size(), Lanes<dim>::Zero());
+
+  std::vector<int> fixed;
+  for (const auto &support : supports)
+    fixed.push_back(support.dof);
+  mechanics.emplace(solid, Constraints(mesh.n_nodes(), dim, {}, fixed), model.solver.backend);
+  mechanics->tolerance = 1e-9;
+  if (!model.loading.holds_global_mesh()) {
+    mechanics->springs = mechanics->anchor = u;
+    for (int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (fictitious_cells[cell]) {
+        foundation[cell] = 0.01 * solid.intact_stiffness(cell).diagonal().mean();
+        mechanics->springs(displacement_dofs<dim>(mesh.cells[cell])).array() += foundation[cell];
+      }
+  }
+  cover(fictitious_cells);
+  factorize();
+}
+
+template <int dim>
+const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, bool averaged) {
+  if (!averaged || model.materials.uniform())
+    return &model.materials.base();
+  const int n = 1 << std::min(model.specimen.refinements, 6 / dim + 1);
+  const auto corners = mesh.corners(mesh.cells[cell]);
+  std::vector<const material::Material<dim> *> samples;
+  for (int k = 0; k < mesh::power(n, dim); ++k)
+    samples.push_back(&model.material_at(
+        corners * mesh::shape_values<dim>((mesh::lattice_point<dim>(k, n).array() + 0.5) / n), cell));
+  if (std::equal(samples.begin() + 1, samples.end(), samples.begin()))
+    return samples.front();
+  return &mixtures.emplace_back(material::average(samples));
+}
+
+template <int dim> void GlobalProblem<dim>::cover(const std::vector<bool> &fictitious_cells) {
+  fictitious = fictitious_cells;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    if (auto &law = discretization.materials[cell]; fictitious[cell] && law->plasticity) {
+      material::Material<dim> &twin = elastic_twins.try_emplace(law, *law).first->second;
+      twin.plasticity.reset();
+      law = &twin;
+    }
+  apply_loads();
+}
+
+template <int dim> void GlobalProblem<dim>::apply_loads() {
+  own_load.setZero(u.size());
+  if (step_started)
+    model.loading.add_forces(
+        discretization, [&](const auto &place) { return place.on_complement(fictitious); }, fictitious,
+        step_t, own_load);
+}
+
+template <int dim> void GlobalProblem<dim>::begin_step(double t) {
+  step_t = t;
+  step_started = true;
+  const LoadPath &path = accepted.path;
+  solid.time_step = std::abs(t - path.t);
+  mechanics->least_energy = 1e-3 * path.peak_energy;
+  apply_loads();
+  u = path.accepted + std::max(0.0, path.continuation(t)) * (path.accepted - path.previous);
+  at_supports = false;
+}
+
+template <int dim> void GlobalProblem<dim>::solve(const Vector &extra_load) {
+  mechanics->load = own_load + extra_load;
+  const Prescribed prescribed = Loading<dim>::prescribed(supports, mesh, step_t);
+  if (linear()) {
+    mechanics->impose(prescribed, u);
+    Vector gradient;
+    mechanics->evaluate(u, gradient);
+    factorization->solve(gradient);
+    u -= gradient;
+    return;
+  }
+  if (!std::exchange(at_supports, true))
+    mechanics->follow(prescribed, u);
+  mechanics->solve(u, 0);
+}
+
+template <int dim> Vector GlobalProblem<dim>::holding_load() {
+  mechanics->load = own_load;
+  Vector gradient;
+  mechanics->evaluate(u, gradient);
+  return gradient;
+}
+
+template <int dim> void GlobalProblem<dim>::factorize() {
+  holding_load();
+  // A perfectly plastic complement can have a singular tangent, hence the small shift.
+  solvers::SparseMatrix matrix = mechanics->assemble();
+  if (!linear())
+    matrix.diagonal() *= 1 + 1e-10;
+  if (!factorization->factorize(matrix))
+    throw solvers::NotConverged("the global stiffness matrix is singular; parts of the mesh may be hinged");
+  ++factorization_count;
+}
+
+template <int dim> typename Solid<dim>::CellMatrix GlobalProblem<dim>::cell_stiffness(int cell) const {
+  auto matrix = solid.intact_stiffness(cell);
+  if (const auto spring = foundation.find(cell); spring != foundation.end())
+    matrix.diagonal().array() += spring->second;
+  return matrix;
+}
+
+template <int dim> void GlobalProblem<dim>::accept() {
+  holding_load();
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    accepted.history[cell] = history(cell, solid.driving_energy[cell]);
+  accepted.path.accept(u, step_t, solid.elastic_energy);
+  solid.accept();
+}
+
+template <int dim> void GlobalProblem<dim>::roll_back() {
+  u = accepted.path.accepted;
+  solid.plastic_state = solid.accepted_plastic_state;
+}
+
+template <int dim> Lanes<dim> GlobalProblem<dim>::history(int cell, const Lanes<dim> &driving_energy) const {
+  return accepted.history[cell].max(driving_energy);
+}
+
+template <int dim> Vector GlobalProblem<dim>::stress_ratios() const {
+  const Table<dim> &extrapolation = ReferenceCell<dim>::get().extrapolation;
+  Vector ratios = Vector::Zero(mesh.n_nodes());
+  solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+    const material::Material<dim> &law = *discretization.materials[cell];
+    if (fictitious[cell] || !law.crack.breakable)
+      return;
+    // The energy also sees what the largest stress does not: shear, compression and plastic work.
+    const Lanes<dim> at_points = (largest_principal(response.stress) / law.critical_stress)
+                                     .max((response.driving_energy / law.crack.critical_energy).sqrt());
+    const Lanes<dim> at_corners = times<dim>(extrapolation, at_points);
+    for (int corner = 0; corner < 1 << dim; ++corner)
+      ratios[mesh.cells[cell][corner]] = std::max(ratios[mesh.cells[cell][corner]], at_corners[corner]);
+  });
+  return ratios;
+}
+
+template <int dim> double GlobalProblem<dim>::plastic_increment(int cell) const {
+  return linear() ? 0
+                  : (solid.plastic_state[cell].alpha - solid.accepted_plastic_state[cell].alpha).maxCoeff();
+}
+
+template <int dim> Vector GlobalProblem<dim>::measure(Measurement &measurement) const {
+  Vector forces = Vector::Zero(u.size());
+  solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+    if (fictitious[cell])
+      return;
+    add_cell(solid, cell, response, measurement, forces);
+    // AT2 is slightly damaged everywhere. The complement stays intact, but that energy is counted.
+    const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;
+    const Lanes<dim> d = crack.homogeneous_damage(history(cell, response.driving_energy));
+    measurement.fracture_energy += (discretization.shapes[cell]->weights * crack.local_energy(d)).sum();
+    measurement.max_phase_field = std::max(measurement.max_phase_field, d.maxCoeff());
+  });
+  return forces;
+}
+
+/// Noii et al. 2020, eq. 69: the crack equation on the coarse mesh, with a length scale that is as much
+/// larger as the cells are.
+template <int dim>
+Vector GlobalProblem<dim>::smeared_phase_field(const std::vector<Lanes<dim>> &driving_energy) const {
+  std::map<const material::Material<dim> *, material::Material<dim>> widened;
+  Discretization<dim> coarse = discretization;
+  for (auto &law : coarse.materials) {
+    const auto [entry, is_new] = widened.try_emplace(law, *law);
+    if (is_new) {
+      entry->second.crack.diffusion *= std::ldexp(1.0, 2 * model.specimen.refinements);
+      entry->second.crack.viscosity = 0;
+    }
+    law = &entry->second;
+  }
+  SolverSettings settings = model.solver;
+  settings.augmented_lagrangian = false;
+  Vector d = accepted.phase_field;
+  PhaseFieldProblem<dim>(coarse, all_cells(), {}, {}, settings).solve({driving_energy, d, 1, 0, 1e-6}, d);
+  return d;
+}
+
+template <int dim> Fields GlobalProblem<dim>::fields() const {
+  Fields result = mechanical_fields(solid, u);
+  std::vector<Lanes<dim>> driving_energy;
+  solid.visit(u, [&](int cell, const auto &response) {
+    driving_energy.push_back(history(cell, response.driving_energy));
+  });
+  add_scalar_field<dim>(result, "fictitious",
+                        [&](int cell) { return Nodal<dim>::Constant(fictitious[cell] ? 1 : 0); });
+  // Noii et al. 2020, eq. 71.
+  add_scalar_field<dim>(result, "phase_field", [&](int cell) -> Nodal<dim> {
+    return discretization.materials[cell]->crack.homogeneous_damage(driving_energy[cell]);
+  });
+  const Vector smeared = model.fractures() ? smeared_phase_field(driving_energy) : accepted.phase_field;
+  add_scalar_field<dim>(result, "phase_field_smeared",
+                        [&](int cell) { return gather<dim>(mesh.cells[cell], smeared); });
+  return result;
+}
+
+template <int dim> std::vector<int> GlobalProblem<dim>::all_cells() const {
+  std::vector<int> cells(mesh.cells.size());
+  std::iota(cells.begin(), cells.end(), 0);
+  return cells;
+}
+
+template <int dim> void GlobalProblem<dim>::save(State &state) const {
+  accepted.save(solid, all_cells(), "global/", state);
+  state["global/factor"] = mechanics->linear_solver.save();
+}
+
+template <int dim> void GlobalProblem<dim>::restore(const State &state) {
+  accepted.restore(solid, all_cells(), "global/", state);
+  mechanics->linear_solver.restore(*mechanics, state.at("global/factor"));
+  roll_back();
+}
+
+template class GlobalProblem<2>;
+template class GlobalProblem<3>;
+
+} // namespace glofrac::problems

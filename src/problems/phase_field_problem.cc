@@ -1,0 +1,216 @@
+#include <glofrac/problems/phase_field_problem.h>
+
+#include <algorithm>
+
+namespace glofrac::problems {
+namespace {
+
+constexpr int max_bound_iterations = 500;
+
+template <int dim>
+Table<dim> diffusion_matrix(const CellShape<dim> &shape, const material::CrackModel<dim> &crack) {
+  Table<dim> matrix = Table<dim>::Zero();
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      matrix += crack.diffusion(i, j) * shape.integrators[i].lazyProduct(shape.gradients[j]);
+  return matrix;
+}
+
+} // namespace
+
+template <int dim>
+PhaseFieldProblem<dim>::PhaseFieldProblem(const Discretization<dim> &discretization,
+                                          const std::vector<int> &cell_numbers,
+                                          const std::vector<mesh::Tie> &hanging_nodes,
+                                          const std::vector<int> &broken_nodes,
+                                          const SolverSettings &settings)
+    : linear_solver(settings.backend), settings(settings),
+      constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes)),
+      assembler(constraints) {}
+
+template <int dim>
+Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discretization,
+                                               const std::vector<int> &cell_numbers,
+                                               const std::vector<mesh::Tie> &hanging_nodes,
+                                               const std::vector<int> &broken_nodes) {
+  std::vector<int> own(discretization.mesh.nodes.size(), -1);
+  for (const int number : cell_numbers) {
+    Cell cell{number,
+              discretization.mesh.cells[number],
+              discretization.shapes[number],
+              &discretization.materials[number]->crack,
+              nullptr,
+              Lanes<dim>::Zero()};
+    const auto [matrix, is_new] = diffusion_matrices.try_emplace({cell.shape, cell.crack});
+    if (is_new)
+      matrix->second = diffusion_matrix(*cell.shape, *cell.crack);
+    cell.diffusion = &matrix->second;
+    for (int &node : cell.nodes) {
+      if (own[node] < 0) {
+        own[node] = n_nodes();
+        nodes.push_back(node);
+      }
+      node = own[node];
+      if (!cell.crack->breakable)
+        fixed_values[node] = 0;
+    }
+    cells.push_back(cell);
+  }
+  for (const int node : broken_nodes)
+    fixed_values[own[node]] = 1;
+
+  std::vector<mesh::Tie> ties;
+  for (mesh::Tie tie : hanging_nodes) {
+    bool inside = (tie.node = own[tie.node]) >= 0;
+    for (auto &master : tie.masters)
+      inside &= (master.first = own[master.first]) >= 0;
+    if (inside)
+      ties.push_back(tie);
+  }
+  std::vector<int> fixed;
+  for (const auto &[node, value] : fixed_values)
+    fixed.push_back(node);
+  return {n_nodes(), 1, ties, fixed};
+}
+
+template <int dim>
+[[gnu::flatten]] Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
+  const Table<dim> values = ReferenceCell<dim>::get().values;
+  const Table<dim> transposed = values.transpose();
+  const Vector accepted = step.accepted_d(nodes);
+  Vector right_hand_side = Vector::Zero(n_nodes());
+  for (Cell &cell : cells) {
+    const Lanes<dim> drive = cell.crack->drive(step.driving_energy[cell.number]);
+    // A step of no duration holds a viscous crack still.
+    const double viscous = cell.crack->viscosity / std::max(step.time_step, 1e-100);
+    Lanes<dim> source = drive - cell.crack->source;
+    if (viscous > 0)
+      source += viscous * times<dim>(values, gather<dim>(cell.nodes, accepted));
+    if (step.stabilization > 0)
+      source += step.stabilization * times<dim>(values, gather<dim>(cell.nodes, start));
+    cell.reaction = cell.shape->weights * (drive + (cell.crack->reaction + viscous + step.stabilization));
+    scatter<dim>(cell.nodes, times<dim>(transposed, (cell.shape->weights * source).eval()), right_hand_side);
+  }
+  constraints.condense(right_hand_side);
+  return right_hand_side;
+}
+
+template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &d) {
+  if (cells.empty())
+    return false;
+  Vector own_d = d(nodes);
+  for (const auto &[node, value] : fixed_values)
+    own_d[node] = value;
+  const Vector right_hand_side = prepare(step, own_d);
+  if (right_hand_side.maxCoeff() <= 0 && own_d.isZero(0))
+    return false;
+
+  if (settings.augmented_lagrangian) {
+    solve_within_bounds(right_hand_side, step.accepted_d(nodes), own_d);
+  } else if (cells.front().crack->model == material::Model::at1) {
+    solve_within_bounds(right_hand_side, Vector::Zero(n_nodes()), own_d);
+  } else {
+    Vector product;
+    Vector correction;
+    apply(own_d, product);
+    linear_solver.solve(*this, right_hand_side - product, correction, step.reduction);
+    own_d += correction;
+  }
+  constraints.distribute(own_d);
+  d(nodes) = own_d;
+  return true;
+}
+
+/// The augmented Lagrangian of lower <= d <= 1. A node at a bound feels the force m + gamma (bound - d),
+/// which then becomes its multiplier m. Each iteration updates the multipliers and the set of such nodes
+/// together.
+template <int dim>
+void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, const Vector &lower,
+                                                 Vector &d) {
+  Vector gamma = Vector::Zero(n_nodes());
+  for (const Cell &cell : cells)
+    scatter<dim>(cell.nodes, settings.penalty * (cell.diffusion->diagonal() + cell.reaction.matrix()), gamma);
+  const auto residual = [&] {
+    penalties.resize(0);
+    Vector product;
+    apply(d, product);
+    return Vector(right_hand_side - product);
+  };
+  const Vector start = d;
+  Vector unbalanced = residual();
+  Vector multipliers = -unbalanced;
+  Vector correction;
+  for (int iteration = 0; iteration < max_bound_iterations; ++iteration) {
+    penalties.setZero(n_nodes());
+    for (int node = 0; node < n_nodes(); ++node) {
+      const double lifting = multipliers[node] + gamma[node] * (lower[node] - d[node]);
+      const double pressing = multipliers[node] + gamma[node] * (1 - d[node]);
+      multipliers[node] = constraints.is_free(node) ? std::max(lifting, 0.0) + std::min(pressing, 0.0) : 0;
+      if (multipliers[node] != 0)
+        penalties[node] = gamma[node];
+    }
+    linear_solver.solve(*this, unbalanced + multipliers, correction, 1e-3);
+    d += correction;
+    multipliers -= penalties.cwiseProduct(correction);
+
+    const double violation = std::max((lower - d).maxCoeff(), d.maxCoeff() - 1);
+    const double change = correction.lpNorm<Eigen::Infinity>();
+    const bool settled = change <= 0.01 * std::max(settings.tolerance, (d - start).lpNorm<Eigen::Infinity>());
+    if (violation <= settings.bound_tolerance && settled && iteration > 0) {
+      d = d.cwiseMax(lower).cwiseMin(1);
+      return;
+    }
+    unbalanced = residual();
+    constraints.distribute(d);
+  }
+  throw solvers::NotConverged("the bounds on the phase field were not met");
+}
+
+template <int dim>
+[[gnu::flatten]] void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
+  const Table<dim> values = ReferenceCell<dim>::get().values;
+  const Table<dim> transposed = values.transpose();
+  distributed = x;
+  constraints.distribute(distributed);
+  if (penalties.size() > 0)
+    result = penalties.cwiseProduct(x);
+  else
+    result.setZero(x.size());
+  for (const Cell &cell : cells) {
+    const Nodal<dim> nodal = gather<dim>(cell.nodes, distributed);
+    const Lanes<dim> weighted = cell.reaction * times<dim>(values, nodal);
+    scatter<dim>(cell.nodes, times<dim>(*cell.diffusion, nodal) + times<dim>(transposed, weighted), result);
+  }
+  constraints.condense(result);
+}
+
+template <int dim> Table<dim> PhaseFieldProblem<dim>::cell_matrix(const Cell &cell) const {
+  const Table<dim> &values = ReferenceCell<dim>::get().values;
+  const Table<dim> weighted = values.array().colwise() * cell.reaction;
+  return *cell.diffusion + values.transpose().lazyProduct(weighted);
+}
+
+template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble() {
+  assembler.begin();
+  for (const Cell &cell : cells)
+    assembler.add(cell.nodes, cell_matrix(cell));
+  return assembler.finish(penalties);
+}
+
+template <int dim> double PhaseFieldProblem<dim>::energy(const Vector &d) const {
+  const Table<dim> &values = ReferenceCell<dim>::get().values;
+  const Vector own_d = d(nodes);
+  double sum = 0;
+  for (const Cell &cell : cells) {
+    const Nodal<dim> nodal = gather<dim>(cell.nodes, own_d);
+    sum += (cell.shape->weights * cell.crack->local_energy(times<dim>(values, nodal)) +
+            0.5 * nodal.array() * times<dim>(*cell.diffusion, nodal))
+               .sum();
+  }
+  return sum;
+}
+
+template class PhaseFieldProblem<2>;
+template class PhaseFieldProblem<3>;
+
+} // namespace glofrac::problems

@@ -1,0 +1,133 @@
+#include <glofrac/problems/solid.h>
+
+namespace glofrac::problems {
+
+using material::indices_of;
+using material::n_components;
+
+template <int dim> void Solid<dim>::extend() {
+  const std::size_t n = discretization.shapes.size();
+  degradation.resize(n, Lanes<dim>::Ones());
+  driving_energy.resize(n, Lanes<dim>::Zero());
+  tangents.resize(n);
+  if (is_plastic) {
+    plastic_state.resize(n, material::PlasticState<dim>::virgin());
+    accepted_plastic_state.resize(n, material::PlasticState<dim>::virgin());
+  }
+}
+
+template <int dim> [[gnu::flatten]] void Solid<dim>::set_phase_field(const Vector &d) {
+  const Table<dim> values = ReferenceCell<dim>::get().values;
+  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+    degradation[cell] = discretization.materials[cell]->crack.degradation(
+        times<dim>(values, gather<dim>(discretization.mesh.cells[cell], d)));
+}
+
+template <int dim> [[gnu::flatten]] Voigt<dim> Solid<dim>::strain(int cell, const Vector &u) const {
+  std::array<Nodal<dim>, dim> nodal;
+  for (int component = 0; component < dim; ++component)
+    nodal[component] = gather<dim>(discretization.mesh.cells[cell], u, dim, component);
+  return discretization.shapes[cell]->strain(nodal);
+}
+
+template <int dim>
+[[gnu::flatten]] void Solid<dim>::add_forces(int cell, const Voigt<dim> &stress, Vector &forces) const {
+  const auto &integrators = discretization.shapes[cell]->integrators;
+  std::array<Lanes<dim>, dim> nodal;
+  for (int k = 0; k < dim; ++k)
+    nodal[k] = times<dim>(integrators[k], stress[k]);
+  for (int k = dim; k < n_components<dim>; ++k) {
+    const auto [i, j] = indices_of<dim>(k);
+    nodal[i] += times<dim>(integrators[j], stress[k]);
+    nodal[j] += times<dim>(integrators[i], stress[k]);
+  }
+  for (int component = 0; component < dim; ++component)
+    scatter<dim>(discretization.mesh.cells[cell], nodal[component], forces, dim, component);
+}
+
+template <int dim>
+void Solid<dim>::respond(int cell, const Vector &u, material::Response<dim> &response,
+                         material::Tangent<dim> &tangent, material::PlasticState<dim> *state) const {
+  const material::Material<dim> &law = *discretization.materials[cell];
+  if (law.plasticity)
+    law.plasticity->respond(law.elasticity, strain(cell, u), degradation[cell],
+                            discretization.shapes[cell]->shares, time_step, accepted_plastic_state[cell],
+                            *state, response, tangent);
+  else
+    law.elasticity.respond(strain(cell, u), degradation[cell], response, tangent);
+}
+
+template <int dim> [[gnu::flatten]] double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
+  Lanes<dim> potential = Lanes<dim>::Zero();
+  Lanes<dim> elastic = Lanes<dim>::Zero();
+  material::Response<dim> response;
+  for (int cell = 0; cell < discretization.n_cells(); ++cell) {
+    respond(cell, u, response, tangents[cell], is_plastic ? &plastic_state[cell] : nullptr);
+    add_forces(cell, response.stress, forces);
+    driving_energy[cell] = response.driving_energy;
+    potential += discretization.shapes[cell]->weights * response.potential;
+    elastic += discretization.shapes[cell]->weights * response.elastic_energy;
+  }
+  elastic_energy = elastic.sum();
+  return potential.sum();
+}
+
+template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visitor) const {
+  material::Response<dim> response;
+  material::Tangent<dim> tangent;
+  material::PlasticState<dim> state;
+  for (int cell = 0; cell < discretization.n_cells(); ++cell) {
+    respond(cell, u, response, tangent, &state);
+    visitor(cell, response);
+  }
+}
+
+template <int dim>
+[[gnu::flatten]] void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
+  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+    add_forces(cell, tangents[cell].times(strain(cell, x), discretization.shapes[cell]->shares), result);
+}
+
+template <int dim>
+[[gnu::flatten]] typename Solid<dim>::CellMatrix
+Solid<dim>::stiffness(int cell, const material::Tangent<dim> &tangent) const {
+  const CellShape<dim> &shape = *discretization.shapes[cell];
+  CellMatrix matrix = CellMatrix::Zero();
+  for (int column = 0; column < matrix.cols(); ++column) {
+    // The strain of a unit displacement of one node in one direction.
+    const int direction = column >> dim;
+    const int node = column % (1 << dim);
+    Voigt<dim> unit_strain;
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const auto [i, j] = indices_of<dim>(k);
+      if (i == direction || j == direction)
+        unit_strain[k] = shape.gradients[i + j - direction].col(node);
+      else
+        unit_strain[k].setZero();
+    }
+    const Voigt<dim> stress = tangent.times(unit_strain, shape.shares);
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const auto [i, j] = indices_of<dim>(k);
+      matrix.template block<1 << dim, 1>(i << dim, column).array() +=
+          times<dim>(shape.integrators[j], stress[k]);
+      if (i != j)
+        matrix.template block<1 << dim, 1>(j << dim, column).array() +=
+            times<dim>(shape.integrators[i], stress[k]);
+    }
+  }
+  return matrix;
+}
+
+template <int dim> typename Solid<dim>::CellMatrix Solid<dim>::intact_stiffness(int cell) const {
+  const auto moduli = discretization.materials[cell]->elasticity.stiffness();
+  material::Tangent<dim> tangent{};
+  for (int j = 0; j < n_components<dim>; ++j)
+    for (int i = 0; i <= j; ++i)
+      tangent(i, j).setConstant(moduli(i, j));
+  return stiffness(cell, tangent);
+}
+
+template class Solid<2>;
+template class Solid<3>;
+
+} // namespace glofrac::problems

@@ -1,0 +1,124 @@
+#include <glofrac/problems/staggered.h>
+#include <glofrac/solvers/fixed_point.h>
+
+#include <fmt/core.h>
+
+namespace glofrac::problems {
+namespace {
+
+/// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
+constexpr double inner_reduction = 0.1;
+/// A longer accelerated step in d could start a crack that plain sweeps would not.
+constexpr double largest_phase_field_step = 0.3;
+
+/// The four stopping criteria of Storvik et al. 2021, eqs. 21 to 24; those that are set must all hold.
+template <int dim> class ExtraCriteria {
+public:
+  ExtraCriteria(FractureProblem<dim> &problem, const SolverSettings &settings)
+      : problem(problem), settings(settings) {
+    if (settings.relative_residual_tolerance > 0)
+      initial_residual = problem.initial_residual_norm();
+    if (settings.increment_tolerance > 0 || settings.relative_increment_tolerance > 0)
+      mass = problem.cells().lumped_mass();
+  }
+
+  void before_sweep() {
+    if (mass.size() > 0)
+      last_displacement = problem.displacement();
+  }
+
+  bool hold() { return increments_small() && residual_small(); }
+
+private:
+  static bool meets(double value, double tolerance, double scale = 1) {
+    return tolerance == 0 || value <= tolerance * scale;
+  }
+
+  double norm(const Vector &field, int components) const {
+    const auto nodal = field.head(components * mass.size()).reshaped(components, mass.size());
+    return std::sqrt(nodal.colwise().squaredNorm().dot(mass.transpose()));
+  }
+
+  bool increments_small() const {
+    if (mass.size() == 0)
+      return true;
+    const double u_change = norm(problem.displacement() - last_displacement, dim);
+    const double d_change = norm(problem.image() - problem.phase_field, 1);
+    const double relative = u_change / (norm(problem.displacement(), dim) + 1e-300) +
+                            d_change / (norm(problem.image(), 1) + 1e-300);
+    return meets(u_change + d_change, settings.increment_tolerance) &&
+           meets(relative, settings.relative_increment_tolerance);
+  }
+
+  bool residual_small() {
+    if (settings.residual_tolerance == 0 && settings.relative_residual_tolerance == 0)
+      return true;
+    const double residual = problem.residual_norm();
+    return meets(residual, settings.residual_tolerance) &&
+           meets(residual, settings.relative_residual_tolerance, initial_residual);
+  }
+
+  FractureProblem<dim> &problem;
+  const SolverSettings &settings;
+  double initial_residual = 0;
+  Vector mass, last_displacement;
+};
+
+} // namespace
+
+template <int dim>
+bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settings, Work &work,
+                     const std::function<bool()> &interrupt) {
+  if (problem.cells().n_cells() == 0)
+    return true;
+  solvers::FixedPoint fixed_point(settings.acceleration);
+  const solvers::Bounds bounds{problem.accepted_phase_field(), 1, largest_phase_field_step};
+  ExtraCriteria<dim> criteria(problem, settings);
+
+  // Stabilization shrinks every change, so a small one proves nothing until a plain sweep confirms it.
+  bool plain = !settings.stabilization.any();
+  double tolerance_when_stabilized = settings.tolerance;
+  double reduction = problem.phase_field.isZero(0) ? 0 : inner_reduction;
+  double change = 0;
+  for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {
+    criteria.before_sweep();
+    const auto result =
+        problem.sweep(reduction, plain ? SolverSettings::Stabilization() : settings.stabilization);
+    const Vector residual = problem.image() - problem.phase_field;
+    change = residual.lpNorm<Eigen::Infinity>();
+    ++work.staggered_iterations;
+    work.newton_iterations += result.newton.iterations;
+    work.phase_field_solves += result.solved_phase_field ? 1 : 0;
+    work.observe({"staggered", problem.t(), change, result.newton.iterations});
+    if (!residual.allFinite())
+      throw solvers::NotConverged("the phase field is not finite");
+    if (interrupt && interrupt())
+      return false;
+
+    const bool small = change <= (plain ? settings.tolerance : tolerance_when_stabilized) && criteria.hold();
+    if (small && plain && result.newton.exact)
+      return true;
+    if (settings.truncate_after > 0 && work.staggered_iterations >= settings.truncate_after) {
+      work.truncated = true;
+      return true;
+    }
+    reduction = small || change <= 0.1 * settings.tolerance ? 0 : inner_reduction;
+    if (small) {
+      plain = true;
+    } else if (plain && settings.stabilization.any()) {
+      plain = false;
+      tolerance_when_stabilized *= std::min(1.0, 0.5 * settings.tolerance / change);
+    } else {
+      fixed_point.advance(problem.phase_field, residual, &bounds);
+    }
+  }
+  throw solvers::NotConverged(fmt::format(
+      "after {} sweeps (Solver/Max iterations), d still changed by {:.2g}", settings.max_iterations, change));
+}
+
+template bool solve_staggered(FractureProblem<2> &, const SolverSettings &, Work &,
+                              const std::function<bool()> &);
+template bool solve_staggered(FractureProblem<3> &, const SolverSettings &, Work &,
+                              const std::function<bool()> &);
+
+} // namespace glofrac::problems

@@ -1,0 +1,65 @@
+#include <glofrac/input/parameters.h>
+#include <glofrac/solvers/accelerator.h>
+
+#include <algorithm>
+
+namespace glofrac::solvers {
+namespace {
+
+struct Plugin {
+  std::vector<AcceleratorOption> options;
+  AcceleratorFactory factory;
+};
+
+std::map<std::string, Plugin> &registry() {
+  static std::map<std::string, Plugin> plugins;
+  return plugins;
+}
+
+} // namespace
+
+bool register_accelerator(const std::string &name, std::vector<AcceleratorOption> options,
+                          AcceleratorFactory factory) {
+  return registry().emplace(name, Plugin{std::move(options), std::move(factory)}).second;
+}
+
+std::vector<std::string> accelerator_names() {
+  std::vector<std::string> names;
+  for (const auto &[name, plugin] : registry())
+    names.push_back(name);
+  return names;
+}
+
+void AcceleratorSettings::declare(input::Parameters &parameters, const std::string &subsection,
+                                  const std::string &default_name) {
+  std::vector<std::string> names = accelerator_names();
+  std::stable_partition(names.begin(), names.end(), [&](const auto &name) { return name == default_name; });
+  parameters.declare_choice(subsection + "/Acceleration", names, "How this iteration is sped up.");
+  for (const auto &[name, plugin] : registry())
+    for (const AcceleratorOption &option : plugin.options)
+      parameters.declare(subsection + "/" + option.name, option.default_value, option.help);
+}
+
+AcceleratorSettings AcceleratorSettings::read(const input::Parameters &parameters,
+                                              const std::string &subsection) {
+  AcceleratorSettings settings;
+  settings.name = parameters[subsection + "/Acceleration"].text();
+  for (const auto &[name, plugin] : registry())
+    for (const AcceleratorOption &option : plugin.options) {
+      const input::Entry entry = parameters[subsection + "/" + option.name];
+      settings.options[option.name] =
+          option.whole ? entry.integer(static_cast<int>(option.lowest), static_cast<int>(option.highest))
+                       : entry.between(option.lowest, option.highest);
+    }
+  return settings;
+}
+
+std::unique_ptr<Accelerator> AcceleratorSettings::make() const {
+  return make(name);
+}
+
+std::unique_ptr<Accelerator> AcceleratorSettings::make(const std::string &other) const {
+  return registry().at(other).factory(*this);
+}
+
+} // namespace glofrac::solvers

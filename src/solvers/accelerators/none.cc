@@ -1,0 +1,17 @@
+#include <glofrac/solvers/accelerator.h>
+
+namespace glofrac::solvers {
+namespace {
+
+/// The plain iteration.
+class None final : public Accelerator {
+public:
+  explicit None(const AcceleratorSettings & /*settings*/) {}
+  void update(const Vector &residual, Vector &step) override { step = residual; }
+  void restart() override {}
+};
+
+const bool none_registered = register_accelerator<None>("none");
+
+} // namespace
+} // namespace glofrac::solvers

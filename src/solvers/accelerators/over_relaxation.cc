@@ -1,0 +1,34 @@
+#include <glofrac/solvers/accelerator.h>
+
+namespace glofrac::solvers {
+namespace {
+
+/// Over-relaxation of both halves of an alternating iteration (Storvik et al. 2021, algorithm 2).
+/// Eliminating the first half's unknown from the linearized scheme leaves a recurrence in the second alone,
+///   step = omega^2 f + (omega - 1)^2 (previous step),
+/// which follows a slow drift, such as a running crack, omega / (2 - omega) times as fast as plain sweeps.
+class OverRelaxation final : public Accelerator {
+public:
+  explicit OverRelaxation(const AcceleratorSettings &settings) : omega(settings.options.at("Omega")) {}
+
+  void update(const Vector &residual, Vector &step) override {
+    if (started)
+      step = omega * omega * residual + (omega - 1) * (omega - 1) * step;
+    if (!started || step.dot(residual) <= 0)
+      step = omega * residual;
+    started = true;
+  }
+
+  void restart() override { started = false; }
+
+private:
+  double omega;
+  bool started = false;
+};
+
+const bool over_relaxation_registered = register_accelerator<OverRelaxation>(
+    "over-relaxation",
+    {{"Omega", "1.6", "Relaxation factor of over-relaxation and switching.", 0.01, 1.99, false}});
+
+} // namespace
+} // namespace glofrac::solvers

@@ -1,0 +1,59 @@
+#include <glofrac/solvers/accelerator.h>
+
+#include <limits>
+
+namespace glofrac::solvers {
+namespace {
+
+/// Anderson's method while the residual falls, over-relaxation once it does not, and a restarted Anderson
+/// after it has fallen several times in a row (Storvik et al. 2021, algorithm 3).
+class Switching final : public Accelerator {
+public:
+  explicit Switching(const AcceleratorSettings &settings)
+      : anderson(settings.make("anderson")), relaxation(settings.make("over-relaxation")),
+        switch_count(static_cast<int>(settings.options.at("Switch count"))) {}
+
+  void update(const Vector &residual, Vector &step) override {
+    const double size = residual.norm();
+    falls = size <= last_size ? falls + 1 : 0;
+    last_size = size;
+    if (relaxing && falls >= switch_count) {
+      relaxing = false;
+      anderson->restart();
+    }
+    if (!relaxing) {
+      if (falls > 0) {
+        anderson->update(residual, step);
+        // A step against the residual heads for an unstable state that plain sweeps are leaving.
+        if (step.dot(residual) > 0)
+          return;
+      }
+      relaxing = true;
+      falls = 0;
+      relaxation->restart();
+    }
+    relaxation->update(residual, step);
+  }
+
+  void restart() override {
+    anderson->restart();
+    relaxing = false;
+    falls = 0;
+    last_size = std::numeric_limits<double>::infinity();
+  }
+
+private:
+  std::unique_ptr<Accelerator> anderson, relaxation;
+  int switch_count;
+  bool relaxing = false;
+  int falls = 0;
+  double last_size = std::numeric_limits<double>::infinity();
+};
+
+const bool switching_registered = register_accelerator<Switching>(
+    "switching",
+    {{"Switch count", "5",
+      "Falls of the residual in a row after which switching returns to Anderson's method.", 1, 1e6, true}});
+
+} // namespace
+} // namespace glofrac::solvers

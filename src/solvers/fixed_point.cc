@@ -1,0 +1,70 @@
+#include <glofrac/solvers/fixed_point.h>
+
+#include <algorithm>
+
+namespace glofrac::solvers {
+namespace {
+
+constexpr int watchdog_window = 16;
+constexpr double largest_gain = 100;
+
+} // namespace
+
+void FixedPoint::restart() {
+  accelerator->restart();
+  watchdog = {};
+}
+
+void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds) {
+  if (watchdog.plain_steps_left > 0) {
+    --watchdog.plain_steps_left;
+    x += residual;
+    return;
+  }
+  accelerator->update(residual, step);
+  if (!step.allFinite() || step.dot(residual) <= 0) {
+    // Starting afresh from this residual keeps one secant for the next iteration.
+    accelerator->restart();
+    accelerator->update(residual, step);
+    step = residual;
+  }
+
+  const double plain_size = residual.lpNorm<Eigen::Infinity>();
+  double allowed = largest_gain * plain_size;
+  if (bounds != nullptr)
+    allowed = std::max(plain_size, std::min(allowed, bounds->largest_step));
+  if (const double size = step.lpNorm<Eigen::Infinity>(); size > allowed)
+    step *= allowed / size;
+  if (bounds != nullptr)
+    step = step.cwiseMax(residual.cwiseMin(bounds->lower - x))
+               .cwiseMin(residual.cwiseMax((bounds->upper - x.array()).matrix()));
+
+  watch_progress(x, residual.norm());
+  x += step;
+}
+
+void FixedPoint::watch_progress(const Vector &x, double residual_size) {
+  if (watchdog.window_start.size() == 0)
+    watchdog.smallest = watchdog.smallest_before = residual_size;
+  if (watchdog.iterations == 0) {
+    watchdog.window_start = x;
+    watchdog.plain_distance = 0;
+  }
+  watchdog.smallest = std::min(watchdog.smallest, residual_size);
+  watchdog.plain_distance += residual_size;
+  if (++watchdog.iterations < watchdog_window)
+    return;
+
+  // While a crack runs the residual does not fall, but the iterates cover ground.
+  const bool converging = watchdog.smallest < 0.5 * watchdog.smallest_before;
+  const bool travelling = (x + step - watchdog.window_start).norm() > 0.4 * watchdog.plain_distance;
+  if (!converging && !travelling) {
+    watchdog.last_plain_spell = std::max(watchdog_window / 4, 2 * watchdog.last_plain_spell);
+    watchdog.plain_steps_left = watchdog.last_plain_spell;
+    accelerator->restart();
+  }
+  watchdog.smallest_before = watchdog.smallest;
+  watchdog.iterations = 0;
+}
+
+} // namespace glofrac::solvers
