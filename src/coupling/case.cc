@@ -51,7 +51,10 @@ private:
     if (!single_scale && !domain.mesh_file.empty()) {
       if (dim == 3)
         domain.mesh_file.fail("works in 2D only. In 3D, choose the local cells with Initial.");
-      return {specimen, mesh::import_mesh<dim>(domain.mesh_file), domain.mesh_file};
+      const mesh::Specimen<dim> file(mesh::import_mesh<dim>(domain.mesh_file),
+                                     parameters["Local domain/Mesh refinements"]);
+      const mesh::Patch<dim> refined_file(file, file.levels(), std::vector<bool>(file.mesh.cells.size(), true));
+      return {specimen, refined_file.mesh(), domain.mesh_file};
     }
 
     std::vector<bool> fine = model.fine_cells();

@@ -9,8 +9,9 @@ using solvers::SparseMatrix;
 
 namespace {
 
-/// One layer of cells with its far side held is much stiffer than the whole complement.
-constexpr double layer_share = 0.1;
+/// One layer of cells with its far side held is much stiffer than the whole complement. Much less than half
+/// would be too soft for short waves, and a crack could then run too far in an early iteration.
+constexpr double layer_share = 0.5;
 constexpr std::size_t columns_per_solve = 16;
 
 DenseMatrix inverse(const DenseMatrix &positive_definite) {

@@ -21,6 +21,7 @@ void LocalDomainSettings::declare(input::Parameters &parameters) {
       "Local domain/Mesh file",
       "A fixed local mesh, in 2D. Its outline follows global edges, but its nodes need not "
       "match. It replaces Initial and Adaptive.");
+  parameters.declare("Local domain/Mesh refinements", "0", "Bisections of the cells of that mesh.");
   parameters.declare("Local domain/Levels", "1",
                      "2 solves for the phase field only in a smaller domain inside the local one.");
 }

@@ -28,7 +28,7 @@ inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patc
         interpolation, problems::gather<dim>(coarse.cells[parent], global.displacement(), dim, axis));
   }
   const auto &crack = body.discretization.materials[parent]->crack;
-  state.phase_field = problems::times<dim>(interpolation, crack.homogeneous_damage(from.history));
+  state.phase_field = state.previous_phase_field = problems::times<dim>(interpolation, crack.homogeneous_damage(from.history));
 
   std::array<int, 1 << dim> nearest{};
   for (int q = 0; q < 1 << dim; ++q) {

@@ -6,7 +6,7 @@ namespace {
 
 /// Where each group of 2^dim numbers of a cell's state is, in the order of a checkpoint.
 template <int dim> std::vector<double *> groups(CellState<dim> &state, bool plastic) {
-  std::vector<double *> result = {state.phase_field.data(), state.history.data()};
+  std::vector<double *> result = {state.phase_field.data(), state.previous_phase_field.data(), state.history.data()};
   for (int axis = 0; axis < dim; ++axis)
     result.insert(result.end(), {state.displacement[axis].data(), state.previous_displacement[axis].data()});
   if (plastic) {
@@ -35,6 +35,7 @@ template <int dim> CellState<dim> AcceptedState<dim>::get(const Solid<dim> &soli
     state.previous_displacement[axis] = gather<dim>(nodes, path.previous, dim, axis);
   }
   state.phase_field = gather<dim>(nodes, phase_field);
+  state.previous_phase_field = gather<dim>(nodes, previous_phase_field);
   state.history = history[cell];
   if (solid.plastic())
     state.plastic = solid.accepted_plastic_state[cell];
@@ -48,6 +49,7 @@ void AcceptedState<dim>::set(Solid<dim> &solid, int cell, const CellState<dim> &
     if (node < first_node)
       continue;
     phase_field[node] = state.phase_field[corner];
+    previous_phase_field[node] = state.previous_phase_field[corner];
     for (int axis = 0; axis < dim; ++axis) {
       path.accepted[dim * node + axis] = state.displacement[axis][corner];
       path.previous[dim * node + axis] = state.previous_displacement[axis][corner];

@@ -6,6 +6,8 @@
 namespace glofrac::problems {
 namespace {
 
+constexpr double smooth_growth = 0.1;
+
 /// Keeps the first entries, pads with zeros, and appends the frame's.
 void lengthen(Vector &vector, Eigen::Index kept, Eigen::Index size, const Vector &frame = Vector()) {
   Vector result = Vector::Zero(size + frame.size());
@@ -32,7 +34,7 @@ template <int dim> void FractureProblem<dim>::extend(const Attachment &attachmen
   solid.extend();
   accepted.history.resize(mesh.cells.size(), Lanes<dim>::Zero());
   driving.resize(mesh.cells.size(), Lanes<dim>::Zero());
-  for (Vector *d : {&phase_field, &mapped_d, &accepted.phase_field})
+  for (Vector *d : {&phase_field, &mapped_d, &accepted.phase_field, &accepted.previous_phase_field})
     lengthen(*d, first_node, n_nodes);
   lengthen(u, dim * first_node, dim * n_nodes, attachment.current);
   lengthen(accepted.path.accepted, dim * first_node, dim * n_nodes, attachment.accepted);
@@ -112,6 +114,11 @@ template <int dim> void FractureProblem<dim>::begin_step(double t) {
   apply_loads();
   if (discretization.n_cells() == 0)
     return;
+  // While d grows smoothly it is extrapolated. Where a crack runs, that could start one that should not be.
+  const Vector growth = std::clamp(accepted.path.continuation(t), 0.0, 1.0) *
+                        (accepted.phase_field - accepted.previous_phase_field).cwiseMax(0);
+  if (growth.maxCoeff() < smooth_growth)
+    phase_field = (phase_field + growth).cwiseMin(phase_field.cwiseMax(1));
   solid.set_phase_field(phase_field);
   mechanics->springs.resize(0);
   u = mechanics->predict(accepted.path, t, prescribed());
@@ -169,7 +176,7 @@ template <int dim> double FractureProblem<dim>::initial_residual_norm() {
 
 template <int dim> void FractureProblem<dim>::accept() {
   accepted.path.accept(u, step_t, solid.elastic_energy);
-  accepted.phase_field = mapped_d;
+  accepted.previous_phase_field = std::exchange(accepted.phase_field, mapped_d);
   accepted.history = driving;
   solid.accept();
 }

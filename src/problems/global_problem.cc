@@ -40,7 +40,7 @@ GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
   discretization.extend([&](int cell) { return coarse_material(cell, averaged); });
   solid.extend();
   accepted.path.accepted = accepted.path.previous = u;
-  accepted.phase_field.setZero(mesh.n_nodes());
+  accepted.phase_field = accepted.previous_phase_field = Vector::Zero(mesh.n_nodes());
   accepted.history.resize(mesh.cells.size(), Lanes<dim>::Zero());
 
   std::vector<int> fixed;

@@ -1,4 +1,5 @@
 #include <glofrac/solvers/factorization.h>
+#include <glofrac/solvers/panel_factor.h>
 
 #include <Eigen/CholmodSupport>
 #include <omp.h>
@@ -33,6 +34,7 @@ public:
     }
     cholmod_factorize(&view, factor, &common);
     check();
+    has_panels = false;
     return factor->minor == factor->n;
   }
 
@@ -44,9 +46,27 @@ public:
     cholmod_free_dense(&solution, &common);
   }
 
-  double cost_in_solves() const override { return 12 + operations_per_entry / 20; }
+  void precondition(Vector &x) const override {
+    if (!has_panels)
+      copy_to_panels();
+    panels.solve(x);
+  }
+
+  double cost_in_solves() const override { return 20 + operations_per_entry / 20; }
 
 private:
+  void copy_to_panels() const {
+    const auto integers = [](const void *array) { return static_cast<const int *>(array); };
+    const int *first_column = integers(factor->super);
+    const int *first_row = integers(factor->pi);
+    panels.reset(integers(factor->Perm), static_cast<int>(factor->n), factor->xsize);
+    for (std::size_t s = 0; s < factor->nsuper; ++s)
+      panels.add_supernode(static_cast<const double *>(factor->x) + integers(factor->px)[s],
+                           integers(factor->s) + first_row[s], first_row[s + 1] - first_row[s],
+                           first_column[s + 1] - first_column[s]);
+    has_panels = true;
+  }
+
   void check() const {
     if (common.status == CHOLMOD_OUT_OF_MEMORY || common.status == CHOLMOD_TOO_LARGE)
       throw std::bad_alloc();
@@ -57,6 +77,8 @@ private:
   mutable cholmod_common common{};
   cholmod_factor *factor = nullptr;
   double operations_per_entry = 0;
+  mutable PanelFactor panels;
+  mutable bool has_panels = false;
 };
 
 } // namespace

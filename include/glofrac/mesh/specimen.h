@@ -11,6 +11,8 @@ void declare_geometry(input::Parameters &parameters);
 /// The subsection Geometry: the global mesh, and what only fine cells resolve.
 template <int dim> struct Specimen {
   explicit Specimen(const input::Parameters &parameters);
+  /// A bare mesh, to be refined.
+  Specimen(GlobalMesh<dim> global_mesh, const input::Entry &refinement_count);
 
   /// The global cells that touch a slit or a hole.
   std::vector<int> cut_cells() const;

@@ -9,7 +9,7 @@ namespace glofrac::problems {
 /// growing patch and the cells of a checkpoint both arrive in this form.
 template <int dim> struct CellState {
   std::array<Nodal<dim>, dim> displacement, previous_displacement; ///< by component
-  Nodal<dim> phase_field = Nodal<dim>::Zero();
+  Nodal<dim> phase_field, previous_phase_field;
   Lanes<dim> history; ///< the largest driving energy so far
   material::PlasticState<dim> plastic = material::PlasticState<dim>::virgin();
 };
@@ -23,7 +23,7 @@ template <int dim> struct NewCell {
 /// The accepted state of a whole mesh. The plastic part is kept by the Solid.
 template <int dim> struct AcceptedState {
   LoadPath path;
-  Vector phase_field;
+  Vector phase_field, previous_phase_field;
   std::vector<Lanes<dim>> history;
 
   CellState<dim> get(const Solid<dim> &solid, int cell) const;

@@ -1,0 +1,105 @@
+"""What the benchmarks share: running glofrac, reading its results, and printing tables."""
+
+import csv
+import json
+import os
+import platform
+import shutil
+import subprocess
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+OUTPUT = ROOT / "output" / "benchmarks"
+GLOFRAC = Path(os.environ.get("GLOFRAC", ROOT / "build" / "glofrac"))
+
+Table = dict[str, list[float]]
+
+
+@dataclass
+class Cost:
+    cpu_seconds: float
+    wall_seconds: float
+    megabytes: float
+
+
+def measure(command: Sequence[str | Path], folder: Path | None = None, log: Path | None = None) -> Cost:
+    """Runs a command on one thread. The cost is that of the whole process, its start-up included."""
+    environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "DEAL_II_NUM_THREADS": "1"}
+    start = time.monotonic()
+    with open(log or os.devnull, "w", encoding="utf-8") as stream:
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=stream)
+        _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise SystemExit(f"{' '.join(map(str, command))} ended with status {process.returncode}")
+    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - start, usage.ru_maxrss / 1024)
+
+
+def read_table(path: Path) -> Table:
+    with open(path, newline="", encoding="utf-8") as stream:
+        rows = list(csv.DictReader(stream))
+    return {name: [float(row[name]) for row in rows] for name in rows[0]}
+
+
+@dataclass
+class Run:
+    folder: Path
+    cost: Cost
+    summary: dict[str, Any]
+    history: Table
+
+    def difference_from(self, reference: Table) -> str:
+        """Peak and curve, by the measures of doc/results.md, as two cells of a table."""
+        column = "force_" + self.summary["load_axis"]
+        ours, theirs = self.history[column][: len(reference[column])], reference[column]
+        peak = max(map(abs, ours)) / max(map(abs, theirs)) - 1
+        gaps = (min(abs(force - other) for other in theirs[max(0, i - 1): i + 2]) for i, force in enumerate(ours))
+        return f"{peak:+.2%} | {sum(gaps) / sum(map(abs, theirs)):.2%}"
+
+
+def command_for(case: str, folder: Path, settings: Iterable[str] = ()) -> list[str | Path]:
+    """The command that runs prm/CASE.prm into an empty folder."""
+    shutil.rmtree(folder, ignore_errors=True)
+    command: list[str | Path] = [GLOFRAC, ROOT / "prm" / f"{case}.prm", "--quiet", "--output", folder]
+    for setting in settings:
+        command += ["--set", setting]
+    return command
+
+
+def load(folder: Path, cost: Cost) -> Run:
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    return Run(folder, cost, summary, read_table(folder / "history.csv"))
+
+
+def run(case: str, label: str, *settings: str) -> Run:
+    folder = OUTPUT / case / label
+    return load(folder, measure(command_for(case, folder, settings)))
+
+
+def reference(case: str) -> Table:
+    return read_table(ROOT / "tests" / "reference" / f"{case}.csv")
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def prepare() -> None:
+    """Builds glofrac, unless GLOFRAC names one, and says what machine this is."""
+    if "GLOFRAC" not in os.environ:
+        subprocess.run([ROOT / "scripts" / "setup", "glofrac"], check=True)
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text(encoding="utf-8").splitlines() if info.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    print(f"One core of {names[0] if names else platform.machine()}.")
