@@ -38,6 +38,13 @@ target_link_options(glofrac_library PUBLIC $<$<BOOL:${has_gold}>:-fuse-ld=gold>)
 add_executable(glofrac src/main.cc)
 target_link_libraries(glofrac PRIVATE glofrac_library)
 
+include(cmake/install.cmake)
+
+# The flags with which scripts/lint parses the sources.
+file(GENERATE OUTPUT lint_flags.txt CONTENT "-std=c++17\n-I${PROJECT_SOURCE_DIR}/include
+-isystem$<JOIN:$<REMOVE_DUPLICATES:$<FILTER:$<TARGET_PROPERTY:glofrac_dependencies,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>>,\n-isystem>
+-DNDEBUG\n-DGLOFRAC_VERSION=\"\"\n-DGLOFRAC_SOURCE_DIR=\"\"\n-DGLOFRAC_BINARY_DIR=\"\"\n" CONDITION $<COMPILE_LANGUAGE:CXX>)
+
 if(GLOFRAC_TESTS)
   enable_testing()
   add_subdirectory(tests)

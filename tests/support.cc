@@ -14,7 +14,8 @@ Path source(const std::string &relative) {
 Path scratch(const std::string &name) {
   static Path folder;
   const testing::TestInfo &test = *testing::UnitTest::GetInstance()->current_test_info();
-  if (const Path own = Path(GLOFRAC_BINARY_DIR) / "tests/scratch" / test.test_suite_name() / test.name(); own != folder) {
+  if (const Path own = Path(GLOFRAC_BINARY_DIR) / "tests/scratch" / test.test_suite_name() / test.name();
+      own != folder) {
     folder = own;
     std::filesystem::remove_all(folder);
     std::filesystem::create_directories(folder);
@@ -45,7 +46,8 @@ Result execute(const Path &case_file, const Settings &settings, const Path &fold
 Result solve(const Path &case_file, const Settings &settings, const Path &folder) {
   Result result = execute(case_file, settings, folder);
   if (result.status != 0)
-    throw std::runtime_error(result.messages.substr(result.messages.size() - std::min<std::size_t>(result.messages.size(), 700)));
+    throw std::runtime_error(
+        result.messages.substr(result.messages.size() - std::min<std::size_t>(result.messages.size(), 700)));
   return result;
 }
 
@@ -61,7 +63,8 @@ output::History reference(const std::string &name) {
   return output::History::read(source("tests/reference/" + name + ".csv"));
 }
 
-testing::AssertionResult follows(const Result &run, const output::History &expected, double peak, double curve) {
+testing::AssertionResult follows(const Result &run, const output::History &expected, double peak,
+                                 double curve) {
   const std::vector<double> &forces = expected["force_" + run.history.load_axis()];
   if (forces.empty() || forces.size() != run.history.size())
     return testing::AssertionFailure() << run.history.size() << " rows against " << forces.size();

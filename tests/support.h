@@ -56,7 +56,8 @@ Path small_notch();
 output::History reference(const std::string &name);
 
 /// Whether the peak and the curve of the force are within the given relative differences.
-testing::AssertionResult follows(const Result &run, const output::History &expected, double peak, double curve);
+testing::AssertionResult follows(const Result &run, const output::History &expected, double peak,
+                                 double curve);
 /// Whether the status is 2 and the message has all the fragments.
 testing::AssertionResult refused(const Result &run, const std::vector<std::string> &fragments);
 testing::AssertionResult mentions(const std::string &text, const std::string &fragment);

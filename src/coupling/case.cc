@@ -53,7 +53,8 @@ private:
         domain.mesh_file.fail("works in 2D only. In 3D, choose the local cells with Initial.");
       const mesh::Specimen<dim> file(mesh::import_mesh<dim>(domain.mesh_file),
                                      parameters["Local domain/Mesh refinements"]);
-      const mesh::Patch<dim> refined_file(file, file.levels(), std::vector<bool>(file.mesh.cells.size(), true));
+      const mesh::Patch<dim> refined_file(file, file.levels(),
+                                          std::vector<bool>(file.mesh.cells.size(), true));
       return {specimen, refined_file.mesh(), domain.mesh_file};
     }
 

@@ -41,7 +41,7 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
   problems::Vector ratios = global.stress_ratios();
   for (const int node : loaded_points(global))
- ratios[node] = std::numeric_limits<double>::infinity();
+    ratios[node] = std::numeric_limits<double>::infinity();
   std::vector<int> cells;
   Candidates yielding;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {

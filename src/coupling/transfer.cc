@@ -5,8 +5,8 @@ namespace glofrac::coupling {
 using problems::Nodal;
 
 template <int dim>
-problems::NewCell<dim>
-inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patch, int cell) {
+problems::NewCell<dim> inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patch,
+                               int cell) {
   const problems::Solid<dim> &body = global.body();
   const mesh::Mesh<dim> &coarse = body.discretization.mesh;
   const int parent = patch.keys()[cell].global_cell;
@@ -28,7 +28,8 @@ inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patc
         interpolation, problems::gather<dim>(coarse.cells[parent], global.displacement(), dim, axis));
   }
   const auto &crack = body.discretization.materials[parent]->crack;
-  state.phase_field = state.previous_phase_field = problems::times<dim>(interpolation, crack.homogeneous_damage(from.history));
+  state.phase_field = state.previous_phase_field =
+      problems::times<dim>(interpolation, crack.homogeneous_damage(from.history));
 
   std::array<int, 1 << dim> nearest{};
   for (int q = 0; q < 1 << dim; ++q) {
@@ -50,9 +51,7 @@ inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patc
   return {state, current};
 }
 
-template problems::NewCell<2>
-inherit(const problems::GlobalProblem<2> &, const mesh::Patch<2> &, int);
-template problems::NewCell<3>
-inherit(const problems::GlobalProblem<3> &, const mesh::Patch<3> &, int);
+template problems::NewCell<2> inherit(const problems::GlobalProblem<2> &, const mesh::Patch<2> &, int);
+template problems::NewCell<3> inherit(const problems::GlobalProblem<3> &, const mesh::Patch<3> &, int);
 
 } // namespace glofrac::coupling

@@ -110,7 +110,8 @@ Specimen<dim>::Specimen(const input::Parameters &parameters)
 template <int dim>
 Specimen<dim>::Specimen(GlobalMesh<dim> global_mesh, const input::Entry &refinement_count)
     : mesh(std::move(global_mesh)), refinements_entry(refinement_count),
-      refinements(refinement_count.integer(0, input::limits::refinements)), thickness(1), regions({}, {}, mesh) {}
+      refinements(refinement_count.integer(0, input::limits::refinements)), thickness(1),
+      regions({}, {}, mesh) {}
 
 template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &parameters) {
   for (const input::Entry &item : parameters["Geometry/Slits"].items()) {

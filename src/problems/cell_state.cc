@@ -6,7 +6,8 @@ namespace {
 
 /// Where each group of 2^dim numbers of a cell's state is, in the order of a checkpoint.
 template <int dim> std::vector<double *> groups(CellState<dim> &state, bool plastic) {
-  std::vector<double *> result = {state.phase_field.data(), state.previous_phase_field.data(), state.history.data()};
+  std::vector<double *> result = {state.phase_field.data(), state.previous_phase_field.data(),
+                                  state.history.data()};
   for (int axis = 0; axis < dim; ++axis)
     result.insert(result.end(), {state.displacement[axis].data(), state.previous_displacement[axis].data()});
   if (plastic) {

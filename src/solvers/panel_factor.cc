@@ -18,8 +18,12 @@ using Strip = Eigen::Array<float, strip, 1>;
 class FlushDenormals {
 #ifdef __SSE__
 public:
-  FlushDenormals() { _mm_setcsr(saved | 0x8040U); }
-  ~FlushDenormals() { _mm_setcsr(saved); }
+  FlushDenormals() {
+    _mm_setcsr(saved | 0x8040U);
+  }
+  ~FlushDenormals() {
+    _mm_setcsr(saved);
+  }
 
 private:
   unsigned int saved = _mm_getcsr();

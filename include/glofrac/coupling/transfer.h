@@ -8,7 +8,7 @@ namespace glofrac::coupling {
 /// Displacements are interpolated. Each fine Gauss point takes the history, hardening and deviatoric stress
 /// of the nearest coarse one, so it is on the yield surface if that was, and the plastic work is kept.
 template <int dim>
-problems::NewCell<dim>
-inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patch, int cell);
+problems::NewCell<dim> inherit(const problems::GlobalProblem<dim> &global, const mesh::Patch<dim> &patch,
+                               int cell);
 
 } // namespace glofrac::coupling

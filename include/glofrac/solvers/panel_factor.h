@@ -9,8 +9,8 @@ namespace glofrac::solvers {
 /// A single-precision copy of a supernodal Cholesky factor, for use as a preconditioner. Solving is bound by
 /// memory and, for the many small supernodes, by the overhead of BLAS calls; this avoids both.
 ///
-/// Supernodes are cut into panels [L11; L21] of a few columns, each stored as M = [I; -L21] L11^-1. The forward
-/// and backward substitutions are then products with M and its transpose.
+/// Supernodes are cut into panels [L11; L21] of a few columns, each stored as M = [I; -L21] L11^-1. The
+/// forward and backward substitutions are then products with M and its transpose.
 class PanelFactor {
 public:
   /// Starts a factor of P A P^T, whose row k is row permutation[k] of A.

@@ -1,0 +1,24 @@
+# cmake --install, and the Debian package that cpack makes from it.
+
+include(GNUInstallDirs)
+set_target_properties(glofrac PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS glofrac)
+install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/glofrac)
+install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The glofrac maintainers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Phase-field fracture by the adaptive global-local method")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# Any BLAS satisfies the libraries, but the reference one makes factorizations several times slower.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-serial | libopenblas0")
+if(GLOFRAC_NATIVE)
+  file(WRITE ${PROJECT_BINARY_DIR}/refuse_native.cmake
+    "message(FATAL_ERROR \"This build may run only on this processor. Use scripts/package.\")")
+  set(CPACK_PROJECT_CONFIG_FILE ${PROJECT_BINARY_DIR}/refuse_native.cmake)
+endif()
+include(CPack)

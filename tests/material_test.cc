@@ -1,0 +1,188 @@
+#include "support.h"
+
+#include <glofrac/material/lame.h>
+#include <glofrac/material/plasticity.h>
+
+#include <fmt/core.h>
+
+#include <random>
+
+namespace glofrac::tests {
+namespace {
+
+using material::Lanes;
+using material::Split;
+using material::Voigt;
+
+template <int dim> Voigt<dim> random_strain(std::mt19937 &generator, double size) {
+  std::uniform_real_distribution<double> uniform(-size, size);
+  Voigt<dim> strain;
+  for (Lanes<dim> &component : strain)
+    for (double &value : component)
+      value = uniform(generator);
+  return strain;
+}
+
+/// Checks that the stress derives from the potential, and the tangent from the stress, along a direction.
+template <int dim, class Law>
+void expect_derivatives(const Law &respond, const Voigt<dim> &strain, const Voigt<dim> &direction,
+                        double tolerance) {
+  const Lanes<dim> weights = Lanes<dim>::Constant(1.0 / (1 << dim));
+  const double h = 1e-6;
+  std::array<material::Response<dim>, 3> responses;
+  std::array<material::Tangent<dim>, 3> tangents;
+  for (int side = 0; side < 3; ++side) {
+    Voigt<dim> moved = strain;
+    for (std::size_t k = 0; k < moved.size(); ++k)
+      moved[k] += (side - 1) * h * direction[k];
+    respond(moved, responses[side], tangents[side]);
+  }
+  const Voigt<dim> predicted = tangents[1].times(direction, weights);
+  const double scale = std::sqrt(material::work<dim>(predicted, predicted).maxCoeff());
+  for (std::size_t k = 0; k < strain.size(); ++k)
+    EXPECT_LE(((responses[2].stress[k] - responses[0].stress[k]) / (2 * h) - predicted[k]).abs().maxCoeff(),
+              tolerance * scale);
+  EXPECT_NEAR((responses[2].potential - responses[0].potential).sum() / (2 * h),
+              material::work<dim>(responses[1].stress, direction).sum(),
+              tolerance * material::work<dim>(predicted, direction).sum());
+}
+
+template <int dim> std::vector<material::Elasticity<dim>> all_elasticities() {
+  std::vector<material::Elasticity<dim>> laws;
+  for (const Split split : {Split::spectral, Split::volumetric_deviatoric, Split::none})
+    for (int variant = 0; variant < (dim == 2 ? 3 : 2); ++variant) {
+      material::Elasticity<dim> &law =
+          laws.emplace_back(material::Elasticity<dim>{121.15, 80.77, variant == 2, split});
+      if (variant > 0)
+        law.set_fibers(0.5, 50, 20);
+    }
+  return laws;
+}
+
+template <int dim> void check_random_strains() {
+  std::mt19937 generator(1);
+  const Lanes<dim> g = Lanes<dim>::LinSpaced(0.01, 0.9);
+  for (const auto &law : all_elasticities<dim>())
+    for (const double size : {1e-12, 1e-6, 1.0})
+      for (int trial = 0; trial < 5; ++trial) {
+        const Voigt<dim> strain = random_strain<dim>(generator, size);
+        expect_derivatives<dim>(
+            [&](const auto &e, auto &response, auto &tangent) { law.respond(e, g, response, tangent); },
+            strain, random_strain<dim>(generator, size), 1e-6);
+        // The driving energy is the derivative of the energy by g.
+        std::array<material::Response<dim>, 3> at;
+        material::Tangent<dim> tangent;
+        for (int side = 0; side < 3; ++side)
+          law.respond(strain, g + (side - 1) * 1e-6, at[side], tangent);
+        EXPECT_LE(((at[2].potential - at[0].potential) / 2e-6 - at[1].driving_energy).abs().maxCoeff(),
+                  1e-4 * size * size);
+      }
+}
+
+TEST(Elasticity, StressAndTangentMatchDifferences) {
+  check_random_strains<2>();
+  check_random_strains<3>();
+}
+
+template <int dim> void check_special_strains() {
+  std::mt19937 generator(2);
+  const Lanes<dim> one = Lanes<dim>::Ones();
+  // xx, yy, zz and the engineering shear xy.
+  const std::vector<std::array<double, 4>> shapes = {{0, 0, 0, 0}, {1, 1, 1, 0},   {-1, -1, -1, 0},
+                                                     {1, 1, 2, 0}, {-1, -1, 3, 0}, {0, 0, 0, 1}};
+  for (const auto &law : all_elasticities<dim>())
+    for (const auto &shape : shapes)
+      for (const double size : {1e-12, 1e-4, 1.0}) {
+        Eigen::VectorXd values = Eigen::VectorXd::Zero(material::n_components<dim>);
+        for (int k = 0; k <= dim; ++k)
+          values[k] = size * shape[k < dim ? k : 3];
+        Voigt<dim> strain;
+        for (int k = 0; k < values.size(); ++k)
+          strain[k].setConstant(values[k]);
+        material::Response<dim> intact;
+        material::Response<dim> broken;
+        material::Tangent<dim> tangent;
+        law.respond(strain, one, intact, tangent);
+        const double whole = values.dot(law.stiffness() * values) / 2;
+        EXPECT_NEAR(intact.potential[0], whole, 1e-12 * whole + 1e-280);
+        law.respond(strain, 1e-15 * one, broken, tangent);
+        for (const auto &entry : tangent.entries)
+          EXPECT_TRUE(entry.allFinite());
+        if (!law.plane_stress) {
+          EXPECT_NEAR(broken.potential[0] + intact.driving_energy[0], whole, 1e-12 * whole + 1e-280);
+        }
+        // With a zero trace or principal strain the energy has a kink; elsewhere repeated ones do no harm.
+        if (shape[0] != 0)
+          expect_derivatives<dim>([&](const auto &e, auto &r, auto &t) { law.respond(e, 0.3 * one, r, t); },
+                                  strain, random_strain<dim>(generator, size), 1e-5);
+      }
+}
+
+TEST(Elasticity, SplitsAreFiniteAndSumToTheWholeAtDegenerateStrains) {
+  check_special_strains<2>();
+  check_special_strains<3>();
+}
+
+TEST(Elasticity, SplitsMatchTheirFormulas) {
+  const Voigt<2> strain = {Lanes<2>::Constant(3), Lanes<2>::Constant(-1), Lanes<2>::Zero()};
+  material::Response<2> response;
+  material::Tangent<2> tangent;
+  material::Elasticity<2> law{5, 7, false, Split::spectral};
+  law.respond(strain, Lanes<2>::Ones(), response, tangent);
+  EXPECT_DOUBLE_EQ(response.driving_energy[0], 5.0 / 2 * 4 + 7 * 9);
+  law.set_fibers(M_PI / 2, 11, 13);
+  law.respond(strain, Lanes<2>::Ones(), response, tangent);
+  EXPECT_DOUBLE_EQ(response.driving_energy[0], 73 + 11.0 / 2 + 2 * 13);
+  law = {5, 7, false, Split::volumetric_deviatoric};
+  law.respond({-strain[0], -strain[1], strain[2]}, Lanes<2>::Ones(), response, tangent);
+  EXPECT_NEAR(response.driving_energy[0], 7 * (10 - 4.0 / 3), 1e-12);
+}
+
+template <int dim> void check_plastic_tangent() {
+  std::mt19937 generator(3);
+  const material::Elasticity<dim> elasticity{53473, 27280, false, Split::volumetric_deviatoric};
+  const Lanes<dim> g = Lanes<dim>::LinSpaced(0.1, 1);
+  const Lanes<dim> weights = Lanes<dim>::Constant(1.0 / (1 << dim));
+  for (const material::Plasticity law :
+       {material::Plasticity{345, 250, 345, 0, 0}, {345, 0, 500, 17, 0}, {345, 250, 500, 17, 90}})
+    for (int trial = 0; trial < 10; ++trial) {
+      auto old_state = material::PlasticState<dim>::virgin();
+      auto state = old_state;
+      const auto respond = [&](const auto &strain, auto &response, auto &tangent) {
+        law.respond<dim>(elasticity, strain, g, weights, 0.01, old_state, state, response, tangent);
+      };
+      material::Response<dim> response;
+      material::Tangent<dim> tangent;
+      respond(random_strain<dim>(generator, 0.02), response, tangent);
+      old_state = state;
+      expect_derivatives<dim>(respond, random_strain<dim>(generator, 0.02),
+                              random_strain<dim>(generator, 0.02), 1e-5);
+      EXPECT_GT((state.alpha - old_state.alpha).maxCoeff(), 0);
+    }
+}
+
+TEST(Plasticity, StressAndTangentMatchDifferences) {
+  check_plastic_tangent<2>();
+  check_plastic_tangent<3>();
+}
+
+TEST(Plasticity, AFailedReturnGivesNoNumber) {
+  const material::Plasticity law{345, 250, 500, 17, 0};
+  EXPECT_TRUE(std::isnan(law.plastic_increment(std::numeric_limits<double>::infinity(), 0, 27280, 0)));
+}
+
+TEST(Lame, AnyTwoConstantsGiveTheSameMaterial) {
+  const std::array<double, 5> values = {3, 2, 5.2, 0.3, 3 + 4.0 / 3};
+  for (std::size_t i = 0; i < values.size(); ++i)
+    for (std::size_t j = 0; j < i; ++j) {
+      std::array<input::Entry, 5> given;
+      for (const std::size_t k : {i, j})
+        given[k] = input::Entry("", "", fmt::format("{}", values[k]));
+      const auto [lambda, mu] = material::lame_constants(given);
+      EXPECT_NEAR(lambda, 3, 1e-12);
+      EXPECT_NEAR(mu, 2, 1e-12);
+    }
+}
+
+} // namespace
+} // namespace glofrac::tests

@@ -1,0 +1,135 @@
+#include "support.h"
+
+#include <glofrac/solvers/fixed_point.h>
+#include <glofrac/solvers/newton.h>
+
+#include <random>
+
+namespace glofrac::tests {
+namespace {
+
+using solvers::Vector;
+
+solvers::AcceleratorSettings accelerator(const std::string &name, double depth = 3) {
+  return {name,
+          {{"Depth", depth}, {"Omega", 1.6}, {"Switch count", 5}, {"Memory", 10}, {"Skip threshold", 1e-2}}};
+}
+
+/// The iterations that a map needs to converge from zero, or the limit.
+int iterations(const solvers::AcceleratorSettings &settings,
+               const std::function<Vector(const Vector &)> &residual, int size, int limit = 20000) {
+  solvers::FixedPoint fixed_point(settings);
+  Vector x = Vector::Zero(size);
+  for (int count = 0; count < limit; ++count) {
+    const Vector f = residual(x);
+    if (f.norm() < 1e-9)
+      return count;
+    fixed_point.advance(x, f);
+  }
+  return limit;
+}
+
+TEST(Accelerators, AllSpeedUpASlowLinearMap) {
+  const Vector rates = Vector::LinSpaced(20, 0, 0.98);
+  const auto residual = [&](const Vector &x) -> Vector { return (rates.array() - 1) * (x.array() - 1); };
+  const int plain = iterations(accelerator("none"), residual, 20);
+  for (const std::string &name : solvers::accelerator_names())
+    EXPECT_LT(iterations(accelerator(name), residual, 20), name == "none" ? 1000 : plain / 2) << name;
+}
+
+TEST(Accelerators, AndersonOfFullDepthSolvesALinearMapInFinitelyManySteps) {
+  const Vector rates = Vector::LinSpaced(6, 0.1, 0.9);
+  const auto residual = [&](const Vector &x) -> Vector { return (rates.array() - 1) * (x.array() - 1); };
+  EXPECT_LE(iterations(accelerator("anderson", 50), residual, 6), 8);
+}
+
+TEST(Accelerators, ConvergeOnRandomNonsmoothContractions) {
+  std::mt19937 generator(4);
+  std::normal_distribution<double> normal;
+  for (int trial = 0; trial < 20; ++trial) {
+    const Eigen::MatrixXd matrix = Eigen::MatrixXd::NullaryExpr(4, 4, [&] { return normal(generator); });
+    const Vector shift = Vector::NullaryExpr(4, [&] { return normal(generator); });
+    const Eigen::MatrixXd contraction = 0.99 / matrix.norm() * matrix;
+    const auto residual = [&](const Vector &x) -> Vector { return contraction * x.cwiseAbs() + shift - x; };
+    for (const std::string &name : solvers::accelerator_names())
+      EXPECT_LT(iterations(accelerator(name), residual, 4), 2000) << name << " in trial " << trial;
+  }
+}
+
+TEST(Accelerators, StayWithinTheBounds) {
+  const Vector lower = Vector::Constant(2, 0.5);
+  const solvers::Bounds bounds{lower, 1, 0.3};
+  for (const std::string &name : solvers::accelerator_names()) {
+    solvers::FixedPoint fixed_point(accelerator(name));
+    Vector x = Eigen::Vector2d(0.9, 0.6);
+    for (int count = 0; count < 50; ++count) {
+      fixed_point.advance(x, 0.4 * (Eigen::Vector2d(0.5, 1) - x), &bounds);
+      EXPECT_GE(x.minCoeff(), 0.5) << name;
+      EXPECT_LE(x.maxCoeff(), 1) << name;
+    }
+  }
+}
+
+/// A chain of springs with the energy sum of sqrt(1 + x^2) + (x - x')^2 / 2 - x / 2. Full Newton steps
+/// diverge.
+class SpringChain final : public solvers::Energy {
+public:
+  double evaluate(const Vector &x, Vector &gradient) override {
+    const Eigen::ArrayXd root = (1 + x.array().square()).sqrt();
+    const auto n = x.size();
+    upper.resize(n, n);
+    gradient = x.array() / root - 0.5;
+    double energy = (root - x.array() / 2).sum();
+    for (int i = 0; i < n; ++i) {
+      upper.coeffRef(i, i) += std::pow(root[i], -3);
+      if (i == 0)
+        continue;
+      energy += std::pow(x[i] - x[i - 1], 2) / 2;
+      gradient[i] += x[i] - x[i - 1];
+      gradient[i - 1] -= x[i] - x[i - 1];
+      upper.coeffRef(i, i) += 1;
+      upper.coeffRef(i - 1, i - 1) += 1;
+      upper.coeffRef(i - 1, i) = -1;
+    }
+    upper.makeCompressed();
+    return energy;
+  }
+  void apply(const Vector &x, Vector &result) const override {
+    result = upper.selfadjointView<Eigen::Upper>() * x;
+  }
+  const solvers::SparseMatrix &assemble() override { return upper; }
+  double negligible_error() const override { return 1e-22; }
+
+private:
+  solvers::SparseMatrix upper;
+};
+
+TEST(Newton, TheLineSearchFindsTheMinimumFromFarAway) {
+  for (const auto backend : {solvers::Backend::cholmod, solvers::Backend::umfpack}) {
+    SpringChain chain;
+    solvers::LinearSolver linear_solver(backend);
+    Vector x = Vector::LinSpaced(50, 5, 30);
+    EXPECT_TRUE(solvers::minimize(chain, linear_solver, x, 0).exact);
+    EXPECT_LT((x.array() - 1 / std::sqrt(3.0)).abs().maxCoeff(), 1e-10);
+  }
+}
+
+TEST(Factorization, ThePreconditionerIsTheInverseToSinglePrecision) {
+  std::mt19937 generator(5);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  // The dense corner makes a supernode of several panels.
+  const int n = 300;
+  Eigen::MatrixXd dense = 100 * Eigen::MatrixXd::Identity(n, n);
+  for (int j = 0; j < n; ++j)
+    for (int i = 0; i < j; ++i)
+      dense(i, j) = i > 220 || generator() % 100 == 0 ? uniform(generator) : 0;
+  const auto factorization = solvers::make_cholmod();
+  ASSERT_TRUE(factorization->factorize(dense.sparseView()));
+  const Vector expected = 1e40 * Vector::NullaryExpr(n, [&] { return uniform(generator); });
+  Vector x = dense.selfadjointView<Eigen::Upper>() * expected;
+  factorization->precondition(x);
+  EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm());
+}
+
+} // namespace
+} // namespace glofrac::tests
