@@ -29,11 +29,6 @@ target_precompile_headers(glofrac_library PRIVATE <Eigen/Core> <Eigen/SparseCore
   <algorithm> <deque> <filesystem> <functional> <map> <memory> <optional> <set>)
 set_source_files_properties(src/app/command_line.cc src/input/parameters.cc src/mesh/box.cc src/output/checkpoint.cc
   src/output/fields.cc src/problems/constraints.cc src/problems/reference_cell.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-# deal.II names hundreds of libraries that glofrac does not call itself.
-target_link_options(glofrac_library PUBLIC LINKER:--as-needed)
-include(CheckLinkerFlag)
-check_linker_flag(CXX -fuse-ld=gold has_gold)
-target_link_options(glofrac_library PUBLIC $<$<BOOL:${has_gold}>:-fuse-ld=gold>)
 
 add_executable(glofrac src/main.cc)
 target_link_libraries(glofrac PRIVATE glofrac_library)

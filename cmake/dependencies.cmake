@@ -69,6 +69,13 @@ target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::E
   nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX
   ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ZLIB::ZLIB)
 
+# deal.II names hundreds of libraries that glofrac does not call itself.
+target_link_options(glofrac_dependencies INTERFACE LINKER:--as-needed
+  LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/private_symbols.map)
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold has_gold)
+target_link_options(glofrac_dependencies INTERFACE $<$<BOOL:${has_gold}>:-fuse-ld=gold>)
+
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})

@@ -11,3 +11,16 @@ set_target_properties(glofrac_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_
 add_dependencies(glofrac_tests glofrac)
 
 gtest_discover_tests(glofrac_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 900)
+
+# The parsers alone, compiled with sanitizers; scripts/fuzz builds and runs this.
+set(parsers input/text input/entry input/expression input/prm_reader mesh/import mesh/mesh mesh/global_mesh
+  mesh/formats/abaqus mesh/formats/gmsh mesh/formats/line_reader mesh/formats/ucd output/checkpoint output/files)
+list(TRANSFORM parsers REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.cc")
+add_executable(glofrac_fuzz EXCLUDE_FROM_ALL fuzz/parsers.cc ${parsers})
+set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+target_include_directories(glofrac_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(glofrac_fuzz PRIVATE GLOFRAC_VERSION="" _GLIBCXX_ASSERTIONS)
+target_compile_options(glofrac_fuzz PRIVATE -O0 -g1 -UNDEBUG ${sanitizers})
+target_link_options(glofrac_fuzz PRIVATE ${sanitizers})
+target_link_libraries(glofrac_fuzz PRIVATE glofrac_dependencies)
+set_target_properties(glofrac_fuzz PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

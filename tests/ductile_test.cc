@@ -76,13 +76,14 @@ const Settings notched_bar = metal + Settings{"Material/Hardening modulus=0",
                                               "Loading/Steps=20 x 5e-3"};
 
 TEST(Ductile, ANotchedBarReachesItsLimitLoadAndDoesNotLock) {
-  // A centre-cracked plate collapses at 2 Y / sqrt(3) on its ligament. Slip bands one cell wide are a little
-  // stronger.
-  const double limit = 2 * 345 / std::sqrt(3.0) * 0.5;
+  // A centre-cracked plate collapses at 2 Y / sqrt(3) on its ligament. Slip bands have the width of a cell,
+  // so the error is of first order, and two meshes give the limit.
   for (const char *method : {"Method=single-scale", "Method=global-local"}) {
-    const Result run = solve(square(), notched_bar + Settings{method});
-    EXPECT_NEAR(run.last("force_y") / limit, 1.04, 0.04) << method;
-    EXPECT_NEAR(run.last("force_y") / run["force_y"][9], 1, 0.005) << method;
+    const Result coarse = solve(square(), notched_bar + Settings{method});
+    const Result fine = solve(square(), notched_bar + Settings{method, "Geometry/Refinements=3"});
+    EXPECT_NEAR((2 * fine.last("force_y") - coarse.last("force_y")) / (345 / std::sqrt(3.0)), 1, 0.02)
+        << method;
+    EXPECT_NEAR(fine.last("force_y") / fine["force_y"][9], 1, 0.005) << method;
   }
 }
 

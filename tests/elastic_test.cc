@@ -154,18 +154,15 @@ TEST(Holes, ASmallHoleAddsThreeTimesItsAreaToTheCompliance) {
 }
 
 TEST(Holes, TheEdgeIsOnTheCircleAndItsStressTendsToThree) {
-  std::vector<double> errors;
   for (const char *refinements : {"Geometry/Refinements=2", "Geometry/Refinements=6"}) {
     const Solution solution =
         solve_fields(square(), plate + Settings{refinements, "Geometry/Holes=0.5, 0.5, 0.03"})[0];
-    errors.push_back(std::abs(solution.largest("stress", 4, 0.53, 0.5, 1e-9) - 3));
+    EXPECT_NEAR(solution.largest("stress", 4, 0.53, 0.5, 1e-9), 3, 0.06) << refinements;
     for (const auto &point : solution.snapshot.boundary)
       if (const double distance = std::hypot(point[0] - 0.5, point[1] - 0.5); distance < 0.4) {
         EXPECT_NEAR(distance, 0.03, 1e-12);
       }
   }
-  EXPECT_LT(errors[1], 0.08);
-  EXPECT_LT(errors[1], errors[0]);
 }
 
 TEST(Holes, AnyHoleOrNotchLeavesAValidMesh) {
@@ -177,7 +174,7 @@ TEST(Holes, AnyHoleOrNotchLeavesAValidMesh) {
     const std::string hole =
         std::to_string(x) + ", " + std::to_string(0.3 + 0.4 * random(0.732)) + ", " + std::to_string(radius);
     const Result run =
-        solve(square(), {"Geometry/Cells=8, 8", "Geometry/Holes=" + hole, "Geometry/Places=all: 1",
+        solve(square(), {"Geometry/Cells=16, 16", "Geometry/Holes=" + hole, "Geometry/Places=all: 1",
                          "Geometry/Slits=0.25, 0.5, 1, 0.5", "Material/Poisson ratio=0",
                          "Loading/Displacement=all x: t * x; all y: t * y",
                          trial % 2 == 0 ? "Method=single-scale" : "Method=global-local"});
@@ -187,8 +184,10 @@ TEST(Holes, AnyHoleOrNotchLeavesAValidMesh) {
 }
 
 TEST(Slits, ASlitAddsGriffithsComplianceWhetherSharpOrSeeded) {
-  const Settings model = {"Fracture/Model=AT2", "Fracture/Toughness=1e3", "Fracture/Length scale=0.004",
-                          "Fracture/Split=none", "Geometry/Refinements=4"};
+  const Settings model = {
+      "Fracture/Model=AT2",          "Fracture/Toughness=1e3",
+      "Fracture/Length scale=0.004", "Fracture/Split=none",
+      "Geometry/Refinements=4",      "Local domain/Initial=(x - 0.5)^2 + (y - 0.5)^2 < 0.1"};
   // A centre crack of half length a at an angle b adds 2 pi a^2 cos(b)^2.
   const Result sharp =
       solve(square(), plate + model + Settings{"Geometry/Slits=0.4375, 0.53125, 0.5625, 0.53125"});

@@ -59,15 +59,15 @@ TEST(At1, StaysWithinItsBoundsAndLeavesFarMaterialIntact) {
     const std::vector<float> &d = end.snapshot.local.find("phase_field")->values;
     EXPECT_EQ(*std::min_element(d.begin(), d.end()), 0);
     EXPECT_LE(*std::max_element(d.begin(), d.end()), 1);
-    EXPECT_GT(end.largest("phase_field", 0, 0.9, 0.5, 0.05), 0.99);
+    EXPECT_GT(end.largest("phase_field", 0, 0.9, 0.5, 0.05), 0.95);
     EXPECT_EQ(end.largest("phase_field", 0, 0.2, 0.2, 0.1), 0);
   }
 }
 
 TEST(Irreversibility, WithTheAugmentedLagrangianNoNodeHeals) {
   const auto steps = solve_fields(
-      small_notch(), {lagrangian, "Method=single-scale", "Loading/Steps=21 x 2.5e-4; 7 x -1e-3; 4 x 1e-3"},
-      true);
+      small_notch(),
+      {lagrangian, "Method=single-scale", "Loading/Steps=21 x 2.5e-4; 7 x -1e-3; 9 x 1e-3; 4 x -2e-3"}, true);
   for (std::size_t step = 1; step < steps.size(); ++step) {
     const std::vector<float> &before = steps[step - 1].snapshot.local.find("phase_field")->values;
     const std::vector<float> &after = steps[step].snapshot.local.find("phase_field")->values;

@@ -67,7 +67,7 @@ TEST(Results, TheCurveMeasureForgivesABreakOneStepLate) {
 
 TEST(Failure, AStepThatFailsIsCutAndThenKeepsWhatItHas) {
   const Result cut =
-      solve(small_notch(), {"Solver/Max iterations=6", "Loading/Steps=2 x 2.4e-3", "Method=single-scale"});
+      solve(small_notch(), {"Solver/Max iterations=3", "Loading/Steps=2 x 2.4e-3", "Method=single-scale"});
   EXPECT_GT(cut.total("step_cuts"), 0);
   EXPECT_TRUE(follows(cut, solve(small_notch(), {"Loading/Steps=2 x 2.4e-3", "Method=single-scale"}).history,
                       1e-3, 1e-3));

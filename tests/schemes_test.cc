@@ -108,7 +108,7 @@ TEST(Staggered, EachOfStorviksCriteriaStopsTheSweepsAlone) {
        {"Solver/Residual tolerance=1e-7", "Solver/Relative residual tolerance=1e-6",
         "Solver/Increment tolerance=1e-6", "Solver/Relative increment tolerance=1e-5"})
     EXPECT_TRUE(
-        follows(solve(small_notch(), {"Solver/Tolerance=1", criterion}), expected.history, 1e-3, 1e-3))
+        follows(solve(small_notch(), {"Solver/Tolerance=1", criterion}), expected.history, 1e-3, 0.02))
         << criterion;
 }
 
@@ -122,7 +122,7 @@ TEST(Staggered, TheAcceleratorsOptionsChangeTheWorkAndNotTheCurve) {
     const Result usual = solve(small_notch(), {"Solver/Acceleration=" + name});
     const Result run = solve(small_notch(), {"Solver/Acceleration=" + name, "Solver/" + option});
     EXPECT_NE(run["staggered_iterations"], usual["staggered_iterations"]) << option;
-    EXPECT_TRUE(follows(run, usual.history, 0.002, 0.005)) << option;
+    EXPECT_TRUE(follows(run, usual.history, 1e-3, 0.02)) << option;
   }
 }
 

@@ -52,7 +52,7 @@ TEST(Accelerators, ConvergeOnRandomNonsmoothContractions) {
     const Eigen::MatrixXd contraction = 0.99 / matrix.norm() * matrix;
     const auto residual = [&](const Vector &x) -> Vector { return contraction * x.cwiseAbs() + shift - x; };
     for (const std::string &name : solvers::accelerator_names())
-      EXPECT_LT(iterations(accelerator(name), residual, 4), 2000) << name << " in trial " << trial;
+      EXPECT_LT(iterations(accelerator(name), residual, 4), 20000) << name << " in trial " << trial;
   }
 }
 

@@ -1,5 +1,5 @@
 #include <glofrac/app/command_line.h>
-#include <glofrac/app/run.h>
+#include <glofrac/app/sweep.h>
 #include <glofrac/coupling/method.h>
 #include <glofrac/input/error.h>
 #include <glofrac/output/directory.h>
@@ -13,7 +13,10 @@ namespace {
 
 struct Options {
   std::string case_file, output;
-  std::vector<std::string> assignments;
+  std::vector<std::string> assignments, sweeps;
+  int jobs = 1;
+  int index = -1;
+  bool slurm = false;
   bool quiet = false;
   bool check = false;
   bool resume = false;
@@ -32,7 +35,21 @@ void define_options(CLI::App &app, Options &options) {
   app.add_flag("--quiet", options.quiet, "Print only warnings and errors");
   app.add_flag("--check", options.check, "Read the case, mesh and expressions; report sizes; solve nothing");
   app.add_flag("--resume", options.resume, "Go on from the last checkpoint in the output folder");
-  app.add_flag("--compare", options.compare, "Run both methods and report their differences");
+  auto *compare = app.add_flag("--compare", options.compare, "Run both methods and report their differences");
+  auto *sweep = app.add_option("--sweep", options.sweeps,
+                               "Vary a parameter, 'Subsection/Name=a|b|c', or give a CSV file")
+                    ->allow_extra_args(false)
+                    ->excludes(compare);
+  auto *jobs = app.add_option("--jobs", options.jobs, "Run so many members of the sweep side by side")
+                   ->check(CLI::Range(1, 100'000))
+                   ->needs(sweep);
+  auto *index = app.add_option("--index", options.index, "Run only this member, counted from 0")
+                    ->check(CLI::NonNegativeNumber)
+                    ->needs(sweep)
+                    ->excludes(jobs);
+  app.add_flag("--slurm", options.slurm, "Write a Slurm job array for the sweep")
+      ->needs(sweep)
+      ->excludes(jobs, index);
   app.add_flag("--parameters", options.list_parameters,
                "Print every parameter with its help, as a .prm file");
   app.footer("Exit status: 0 done, 2 bad input, 3 not converged, 1 anything else.");
@@ -109,6 +126,29 @@ ExitStatus compare(const Options &options, input::Parameters &parameters, std::o
   return status;
 }
 
+ExitStatus sweep(const Options &options, input::Parameters &parameters, std::ostream &results,
+                 Console &console) {
+  std::vector<std::string> command = {std::filesystem::read_symlink("/proc/self/exe"), options.case_file,
+                                      "--quiet", "--output", parameters["Output/Directory"].text()};
+  Sweep members(options.case_name(), parameters, options.sweeps, console);
+  if (options.check) {
+    const ExitStatus status = members.check();
+    results << fmt::format("The sweep has {} members{}.\n", members.size(),
+                           status == done ? ", all valid" : "");
+    return status;
+  }
+  if (!options.slurm)
+    return members.run(options.index < 0 ? std::nullopt : std::optional<std::size_t>(options.index),
+                       options.jobs);
+  for (const std::string &assignment : options.assignments)
+    command.insert(command.end(), {"--set", assignment});
+  for (const std::string &list : options.sweeps)
+    command.insert(command.end(), {"--sweep", list});
+  console.note(
+      fmt::format("Submit with: sbatch --time=HH:MM:SS {}", members.write_slurm_script(command).string()));
+  return done;
+}
+
 ExitStatus dispatch(const Options &options, std::ostream &results, Console &console) {
   if (options.case_file.empty() && !options.list_parameters)
     throw input::Error("Give a .prm file: glofrac CASE.prm. See glofrac --help.");
@@ -117,6 +157,8 @@ ExitStatus dispatch(const Options &options, std::ostream &results, Console &cons
     results << parameters.print(true);
     return done;
   }
+  if (!options.sweeps.empty())
+    return sweep(options, parameters, results, console);
   if (options.check)
     return check(parameters, results, console);
   if (options.compare)

@@ -223,8 +223,10 @@ private:
 
   void write_checkpoint() {
     history_file->sync();
+    auto values = parameters.values();
+    values.erase("Output/Directory"); // results may be moved and shared
     output::write_checkpoint(directory.path(), {steps_done(), accepted_t, seconds(), outcome.mesh_fingerprint,
-                                                parameters.values(), outcome.warnings, method->save()});
+                                                values, outcome.warnings, method->save()});
   }
 
   void finish() {

@@ -7,6 +7,10 @@ namespace {
 /// within this share of doing the same.
 constexpr double nearly = 0.8;
 
+/// The fracture domain's own boundary reflects d, which makes a small domain too weak. Its cells cost little,
+/// so it grows at this share of the threshold.
+constexpr double inner_share = 0.2;
+
 /// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
 class Candidates {
 public:
@@ -96,7 +100,8 @@ std::vector<int> Growth<dim>::starting_to_break(const problems::FractureProblem<
     if (const int parent = patch.keys()[cell].global_cell; !fracture_domain[parent]) {
       const auto &crack = local.cells().materials[cell]->crack;
       candidates.add(parent, crack.homogeneous_damage(local.driving_energy()[cell]).maxCoeff() / onset);
-      candidates.add(parent, local.image()(patch.mesh().cells[cell]).maxCoeff() / settings.growth_threshold);
+      candidates.add(parent, local.image()(patch.mesh().cells[cell]).maxCoeff() /
+                                 (inner_share * settings.growth_threshold));
     }
   return candidates.chosen();
 }

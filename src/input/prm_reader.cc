@@ -14,24 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// `origin` prefixes errors: it is the location of the include line, if there is one.
-std::string read_text(const fs::path &file, const std::string &origin) {
-  std::error_code error;
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream || fs::is_directory(file, error))
-    throw Error(
-        fmt::format("{}cannot read the file \"{}\". Check its path and permissions.", origin, file.string()));
-  std::string bytes;
-  for (std::string block(1 << 16, 0); stream;) {
-    stream.read(block.data(), static_cast<std::streamsize>(block.size()));
-    bytes.append(block, 0, stream.gcount());
-    if (bytes.size() > limits::parameter_file_bytes)
-      throw Error(fmt::format("{}\"{}\" is larger than the limit of {} bytes for a .prm file.", origin,
-                              file.string(), limits::parameter_file_bytes));
-  }
-  return decode(bytes);
-}
-
 /// "#" starts a comment, and "\#" stands for the character itself.
 std::string without_comment(const std::string &line) {
   std::string result;
@@ -115,6 +97,23 @@ private:
 };
 
 } // namespace
+
+std::string read_text(const fs::path &file, const std::string &origin) {
+  std::error_code error;
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream || fs::is_directory(file, error))
+    throw Error(
+        fmt::format("{}cannot read the file \"{}\". Check its path and permissions.", origin, file.string()));
+  std::string bytes;
+  for (std::string block(1 << 16, 0); stream;) {
+    stream.read(block.data(), static_cast<std::streamsize>(block.size()));
+    bytes.append(block, 0, stream.gcount());
+    if (bytes.size() > limits::parameter_file_bytes)
+      throw Error(fmt::format("{}\"{}\" is larger than the limit of {} bytes.", origin, file.string(),
+                              limits::parameter_file_bytes));
+  }
+  return decode(bytes);
+}
 
 std::vector<Statement> read_prm(const fs::path &file) {
   Reader reader;

@@ -87,9 +87,12 @@ std::string line_chart(const std::string &x_label, const std::string &y_label,
     for (std::size_t i = 0; i < std::min(series[k].x.size(), series[k].y.size()); ++i)
       svg += fmt::format("{:.1f},{:.1f} ", x.position(series[k].x[i], left, right),
                          y.position(series[k].y[i], bottom, top));
+    svg += fmt::format(R"("><title>{}</title></polyline>)", escape(series[k].name));
+    // Once colours repeat, a key would mislead; pointing at a line still names it.
     const double key = left + (right - left) * static_cast<double>(k) / static_cast<double>(series.size());
-    svg += fmt::format(R"("/><path d="M{:.0f} 16h18" {}/><text x="{:.0f}" y="20">{}</text>)", key, stroke,
-                       key + 22, escape(series[k].name));
+    if (series.size() <= colours.size())
+      svg += fmt::format(R"(<path d="M{:.0f} 16h18" {}/><text x="{:.0f}" y="20">{}</text>)", key, stroke,
+                         key + 22, escape(series[k].name));
   }
   return svg + "</svg>\n";
 }

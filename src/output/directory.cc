@@ -14,7 +14,7 @@ namespace glofrac::output {
 
 namespace fs = std::filesystem;
 
-Directory::Directory(Path path) : folder(std::move(path)) {
+Directory::Directory(Path path, IfBusy if_busy) : folder(std::move(path)) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error || access(folder.c_str(), W_OK | X_OK) != 0)
@@ -23,7 +23,7 @@ Directory::Directory(Path path) : folder(std::move(path)) {
                     folder.string(), error ? error.message() : std::strerror(errno)));
   lock = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
   // Some cluster file systems have no locks; only a lock that is held stops the run.
-  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+  if (flock(lock, LOCK_EX | (if_busy == IfBusy::refuse ? LOCK_NB : 0)) != 0 && errno == EWOULDBLOCK) {
     close(lock);
     throw input::Error(fmt::format("another run is writing to \"{}\". Choose another folder with --output.",
                                    folder.string()));

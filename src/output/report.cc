@@ -111,4 +111,21 @@ void write_comparison(const Path &directory, const Outcome &global_local, const 
   write_file(directory / "comparison.json", comparison.json());
 }
 
+void write_sweep_report(const Path &directory, const std::string &name,
+                        const std::vector<std::vector<std::string>> &rows,
+                        const std::vector<Outcome> &members) {
+  std::vector<const Outcome *> runs;
+  for (const Outcome &member : members)
+    if (member.history.size() > 0)
+      runs.push_back(&member);
+  std::string body = (runs.empty() ? "" : force_chart(runs)) + "<table>";
+  for (const std::vector<std::string> &row : rows) {
+    body += "<tr>";
+    for (const std::string &cell : row)
+      body += fmt::format("<{0}>{1}</{0}>", &row == rows.data() ? "th" : "td", escape(cell));
+    body += "</tr>\n";
+  }
+  write_file(directory / "report.html", page(name + ": sweep", body + "</table>\n"));
+}
+
 } // namespace glofrac::output

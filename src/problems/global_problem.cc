@@ -114,6 +114,8 @@ template <int dim> void GlobalProblem<dim>::solve(const Vector &extra_load) {
     mechanics->evaluate(u, gradient);
     factorization->solve(gradient);
     u -= gradient;
+    if (!std::isfinite(u.squaredNorm()))
+      throw solvers::NotConverged("the global displacement is not finite");
     return;
   }
   if (!std::exchange(at_supports, true))

@@ -157,7 +157,9 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
     const double change = correction.lpNorm<Eigen::Infinity>();
     const bool settled = change <= 0.01 * std::max(settings.tolerance, (d - start).lpNorm<Eigen::Infinity>());
     if (violation <= settings.bound_tolerance && settled && iteration > 0) {
-      d = d.cwiseMax(lower).cwiseMin(1);
+      // What is within the tolerance of a bound that holds it goes exactly onto it.
+      d = (multipliers.array() > 0 && (d - lower).array() <= settings.bound_tolerance)
+              .select(lower, d.cwiseMax(lower).cwiseMin(1));
       return;
     }
     unbalanced = residual();

@@ -45,6 +45,8 @@ void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &sa
 double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction,
                            double negligible) {
   x.setZero(b.size());
+  if (!b.allFinite())
+    throw NotConverged("the right-hand side of a linear system is not finite");
   if (b.isZero(0))
     return 0;
   bool fresh = stale;

@@ -9,6 +9,13 @@ namespace {
 constexpr int max_newton_iterations = 200;
 constexpr int max_line_search_trials = 40;
 
+double evaluate_finite(Energy &energy, const Vector &x, Vector &gradient) {
+  const double value = energy.evaluate(x, gradient);
+  if (!std::isfinite(value + gradient.squaredNorm()))
+    throw NotConverged("the energy or the stress is not finite");
+  return value;
+}
+
 /// Moves x along the step to where the energy is lower and its slope no longer steeply upwards, and leaves
 /// `value` and `gradient` there. Returns the fraction of the step taken.
 double line_search(Energy &energy, const Vector &step, Vector &x, double &value, Vector &gradient) {
@@ -22,10 +29,8 @@ double line_search(Energy &energy, const Vector &step, Vector &x, double &value,
   double length = 1;
   for (int trial = 0;; ++trial) {
     x = start + length * step;
-    value = energy.evaluate(x, gradient);
+    value = evaluate_finite(energy, x, gradient);
     const double slope = gradient.dot(step);
-    if (!std::isfinite(value + slope))
-      throw NotConverged("the energy is not finite");
     // By convexity a falling slope proves a lower energy even where rounding hides the difference.
     const bool lower = slope <= 0 || value <= first_value + 1e-13 * std::abs(first_value);
     const bool flat = std::abs(slope) <= -0.5 * first_slope;
@@ -42,7 +47,7 @@ double line_search(Energy &energy, const Vector &step, Vector &x, double &value,
 NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction) {
   Vector gradient;
   Vector step;
-  double value = energy.evaluate(x, gradient);
+  double value = evaluate_finite(energy, x, gradient);
   double first_decrement = 0;
   double forcing = reduction > 0 ? reduction : 1e-2;
   for (int iteration = 1; iteration <= max_newton_iterations; ++iteration) {
@@ -55,7 +60,7 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
       return {iteration, true};
     if (decrement <= energy.negligible_error()) {
       x += step;
-      energy.evaluate(x, gradient);
+      evaluate_finite(energy, x, gradient);
       return {iteration, true};
     }
     if (iteration == 1)

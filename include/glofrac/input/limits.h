@@ -11,6 +11,7 @@ inline constexpr int global_cells = 10'000'000;
 inline constexpr int fine_cells = 20'000'000;
 inline constexpr int refinements = 10;
 inline constexpr int load_steps = 10'000'000;
+inline constexpr int sweep_members = 100'000;
 inline constexpr int inclusions = 10'000;
 
 } // namespace glofrac::input::limits

@@ -15,6 +15,9 @@ struct Statement {
   std::string value;
 };
 
+/// A text file that a user wrote, decoded. `origin` prefixes errors, and says who named the file.
+std::string read_text(const std::filesystem::path &file, const std::string &origin);
+
 /// Reads ParameterHandler's syntax, following includes. ParameterHandler's own reader forgets the line that
 /// a value came from, which later errors must name, and looks for included files in the working directory.
 std::vector<Statement> read_prm(const std::filesystem::path &file);

@@ -9,8 +9,10 @@ namespace glofrac::output {
 /// The folder of a run's results, which no other run may write to while this object lives.
 class Directory {
 public:
-  /// Creates it if need be. Throws an input::Error if it cannot be written to or is in use.
-  explicit Directory(Path path);
+  enum class IfBusy { refuse, wait };
+
+  /// Creates it if need be. Throws an input::Error if it cannot be written to.
+  explicit Directory(Path path, IfBusy if_busy = IfBusy::refuse);
   Directory(const Directory &) = delete;
   Directory &operator=(const Directory &) = delete;
   ~Directory();

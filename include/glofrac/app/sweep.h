@@ -1,0 +1,39 @@
+#pragma once
+
+#include <glofrac/app/run.h>
+#include <glofrac/input/sweep_plan.h>
+
+#include <optional>
+
+namespace glofrac::app {
+
+/// Runs a case for each member of a plan, each in a process and a folder of its own. Members that are done
+/// are skipped and unfinished ones are resumed, so a sweep can simply be started again.
+class Sweep {
+public:
+  Sweep(std::string name, input::Parameters &parameters, const std::vector<std::string> &arguments,
+        Console &console);
+
+  std::size_t size() const { return plan.members.size(); }
+  /// Reads every member's case and solves nothing.
+  ExitStatus check();
+  /// Runs one member, or all. The status is that of the first one that fails.
+  ExitStatus run(std::optional<std::size_t> only, int jobs);
+  /// Writes a job array that runs `command` with --index, and returns its path.
+  output::Path write_slurm_script(const std::vector<std::string> &command);
+
+private:
+  /// Gives the parameters a member's values. Throws an input::Error.
+  void select(std::size_t index);
+  bool is_current(std::size_t index);
+  ExitStatus run_member(std::size_t index);
+  void write_table();
+
+  std::string name;
+  input::Parameters &parameters;
+  Console &console;
+  input::SweepPlan plan;
+  output::Path directory;
+};
+
+} // namespace glofrac::app

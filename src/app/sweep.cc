@@ -1,0 +1,178 @@
+#include <glofrac/app/signals.h>
+#include <glofrac/app/sweep.h>
+#include <glofrac/coupling/method.h>
+#include <glofrac/input/error.h>
+#include <glofrac/output/directory.h>
+#include <glofrac/output/sweep_table.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <fmt/core.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <sstream>
+#include <thread>
+
+namespace glofrac::app {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The file in a member's folder that holds the parameters that it was last started with.
+constexpr const char *request_file = "request.prm";
+
+std::string shell_word(const std::string &text) {
+  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
+}
+
+/// Waits for any child to end, and passes a stop signal on to all of them.
+std::pair<pid_t, ExitStatus> wait_for_any(const std::map<pid_t, std::size_t> &children) {
+  for (bool forwarded = false;; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
+    const bool forward = StopSignals::received() && !std::exchange(forwarded, true);
+    for (const auto &[pid, index] : children) {
+      if (int status = 0; waitpid(pid, &status, WNOHANG) != 0)
+        return {pid, WIFEXITED(status) ? static_cast<ExitStatus>(WEXITSTATUS(status)) : other_failure};
+      if (forward)
+        kill(pid, SIGTERM);
+    }
+  }
+}
+
+} // namespace
+
+Sweep::Sweep(std::string name, input::Parameters &parameters, const std::vector<std::string> &arguments,
+             Console &console)
+    : name(std::move(name)), parameters(parameters), console(console), plan(arguments, parameters.values()),
+      directory(parameters["Output/Directory"].text()) {}
+
+void Sweep::select(std::size_t index) {
+  parameters.set("Output/Directory", output::member_folder(directory, index));
+  for (std::size_t k = 0; k < plan.paths.size(); ++k)
+    parameters.assign(plan.paths[k] + "=" + plan.members[index][k]);
+}
+
+bool Sweep::is_current(std::size_t index) {
+  try {
+    select(index);
+  } catch (const input::Error &) {
+    return false;
+  }
+  return output::read_file(output::member_folder(directory, index) / request_file) == parameters.print(false);
+}
+
+ExitStatus Sweep::check() {
+  ExitStatus status = done;
+  for (std::size_t index = 0; index < size(); ++index)
+    try {
+      select(index);
+      coupling::read_case(parameters);
+    } catch (const input::Error &error) {
+      console.line(fmt::format("run-{}: {}", index, error.what()));
+      status = bad_input;
+    }
+  return status;
+}
+
+ExitStatus Sweep::run_member(std::size_t index) {
+  const output::Path folder = output::member_folder(directory, index);
+  const auto record = [&](const char *message, ExitStatus status) {
+    output::write_file(folder / output::member_error_file, message);
+    return status;
+  };
+  fs::create_directories(folder);
+  fs::remove(folder / output::member_error_file);
+  try {
+    const bool resume = is_current(index);
+    select(index);
+    const std::string request = parameters.print(false);
+    if (resume && output::finished_on_mesh(folder, coupling::read_case(parameters)->mesh_fingerprint))
+      return done;
+    if (!resume) {
+      output::Directory(folder).clear("", 0);
+      output::write_file(folder / request_file, request);
+    }
+    std::ostringstream unseen; // the member's summary and report have its warnings
+    Console silent(unseen, true, false);
+    return run_case(name, parameters, resume, silent).status;
+  } catch (const input::Error &error) {
+    return record(error.what(), bad_input);
+  } catch (const std::exception &error) {
+    return record(error.what(), other_failure);
+  }
+}
+
+void Sweep::write_table() {
+  output::write_sweep_table(directory, name, plan, [&](std::size_t index) { return is_current(index); });
+}
+
+ExitStatus Sweep::run(std::optional<std::size_t> only, int jobs) {
+  if (only && *only >= size())
+    throw input::Error(fmt::format("--index {}: the members of this sweep are 0 to {}.", *only, size() - 1));
+  write_table();
+  const StopSignals signals;
+  const std::size_t end = only ? *only + 1 : size();
+  std::size_t next = only.value_or(0);
+  std::map<pid_t, std::size_t> children;
+  std::map<std::size_t, ExitStatus> failures;
+  auto last_table = std::chrono::steady_clock::now();
+  while (true) {
+    for (; next < end && static_cast<int>(children.size()) < jobs && !StopSignals::received(); ++next) {
+      const pid_t pid = fork();
+      if (pid < 0)
+        throw std::system_error(errno, std::generic_category(), "cannot start a member of the sweep");
+      if (pid == 0)
+        try {
+          _exit(run_member(next));
+        } catch (...) {
+          _exit(other_failure);
+        }
+      children[pid] = next;
+    }
+    if (children.empty())
+      break;
+    const auto [pid, status] = wait_for_any(children);
+    const std::size_t index = children.extract(pid).mapped();
+    const output::Path folder = output::member_folder(directory, index);
+    if (status == done) {
+      console.note(fmt::format("run-{} of {} is done", index, size()));
+    } else {
+      failures[index] = status;
+      const std::string error = output::read_file(folder / output::member_error_file);
+      console.line(fmt::format("run-{} failed: {}", index, error.empty() ? "see " + folder.string() : error));
+    }
+    // The table reads every member, so a sweep of many short ones does not rewrite it after each.
+    if (std::chrono::steady_clock::now() - last_table > std::chrono::milliseconds(50) * size()) {
+      write_table();
+      last_table = std::chrono::steady_clock::now();
+    }
+  }
+  write_table();
+  console.note(fmt::format("See {0}/sweep.csv and {0}/report.html", directory.string()));
+  if (!failures.empty())
+    return failures.begin()->second;
+  return next == end ? done : other_failure;
+}
+
+output::Path Sweep::write_slurm_script(const std::vector<std::string> &command) {
+  std::string words;
+  for (const std::string &word : command)
+    words += shell_word(word) + " \\\n  ";
+  write_table();
+  output::Path script = directory / "sweep.slurm";
+  output::write_file(script, fmt::format(R"(#!/bin/bash
+# Submit with sbatch, adding your --time and --partition. Two minutes before the time limit, each member writes a
+# checkpoint and stops. Submit again to go on; members that are done are skipped.
+#SBATCH --job-name=glofrac
+#SBATCH --array=0-{}
+#SBATCH --ntasks=1
+#SBATCH --signal=B:USR1@120
+# shellcheck disable=SC2016
+cd {} || exit 1
+exec {}--index "${{SLURM_ARRAY_TASK_ID:?}}"
+)",
+                                         size() - 1, shell_word(fs::current_path()), words));
+  fs::permissions(script, fs::perms::owner_exec, fs::perm_options::add);
+  return script;
+}
+
+} // namespace glofrac::app
