@@ -56,9 +56,9 @@ class Run:
         """Peak and curve, by the measures of doc/results.md, as two cells of a table."""
         column = "force_" + self.summary["load_axis"]
         ours, theirs = self.history[column][: len(reference[column])], reference[column]
-        peak = max(map(abs, ours)) / max(map(abs, theirs)) - 1
+        peak = max(abs(force) for force in ours) / max(abs(force) for force in theirs) - 1
         gaps = (min(abs(force - other) for other in theirs[max(0, i - 1): i + 2]) for i, force in enumerate(ours))
-        return f"{peak:+.2%} | {sum(gaps) / sum(map(abs, theirs)):.2%}"
+        return f"{peak:+.2%} | {sum(gaps) / sum(abs(force) for force in theirs):.2%}"
 
 
 def command_for(case: str, folder: Path, settings: Iterable[str] = ()) -> list[str | Path]:

@@ -24,7 +24,7 @@ TEST(Results, AllFilesAreWrittenAndTheParametersRepeatTheRun) {
                              "elastic_energy", "fracture_energy", "max_phase_field", "staggered_iterations",
                              "coupling_iterations", "local_dofs", "local_domains", "seconds"})
     EXPECT_EQ(run[column].size(), 32) << column;
-  for (const char *fragment : {"\"status\": \"done\"", "\"format_version\": 1", "\"steps\": 32",
+  for (const char *fragment : {R"("status": "done")", "\"format_version\": 1", "\"steps\": 32",
                                "\"peak_force\": 0.6", "\"version\""})
     EXPECT_TRUE(mentions(run.file("summary.json"), fragment));
   for (const char *file : {"local-00010.vtu", "global-00030.vtu", "local-00032.vtu"}) {

@@ -22,7 +22,9 @@ DenseMatrix inverse(const DenseMatrix &positive_definite) {
 } // namespace
 
 void Flexibility::move_to(const std::vector<int> &new_dofs, Eigen::Index size, const Solver &solve) {
-  std::vector<int> kept, kept_from, added;
+  std::vector<int> kept;
+  std::vector<int> kept_from;
+  std::vector<int> added;
   for (int k = 0; k < static_cast<int>(new_dofs.size()); ++k) {
     const auto found = std::lower_bound(dofs.begin(), dofs.end(), new_dofs[k]);
     if (found != dofs.end() && *found == new_dofs[k]) {

@@ -76,7 +76,7 @@ std::vector<Entry> Entry::fields(const std::string &form) const {
     result.push_back(piece(field));
   const std::size_t expected = split(form, ',').size();
   if (result.size() != expected)
-    fail(fmt::format("has \"{}\" where {} values are needed. Write \"{}\"{}.", content, expected, form,
+    fail(fmt::format(R"(has "{}" where {} values are needed. Write "{}"{}.)", content, expected, form,
                      result.size() > expected ? ", without a decimal comma" : ""));
   return result;
 }
@@ -84,7 +84,7 @@ std::vector<Entry> Entry::fields(const std::string &form) const {
 std::pair<std::string, Entry> Entry::named(const std::string &form) const {
   const std::size_t colon = content.find(':');
   if (colon == std::string::npos || colon == 0)
-    fail(fmt::format("has the item \"{}\". Write \"{}\", with \";\" between items.", content, form));
+    fail(fmt::format(R"(has the item "{}". Write "{}", with ";" between items.)", content, form));
   return {canonical(content.substr(0, colon)), piece(content.substr(colon + 1))};
 }
 

@@ -66,8 +66,8 @@ Expression::Expression(const Entry &entry, Variables variables) : parser(std::ma
                            entry.text(), error.GetMsg(), with_load ? "x, y, z, t" : "x, y, z"));
   }
   if (parser->formula.GetNumResults() != 1)
-    entry.fail(fmt::format(
-        "has a comma in \"{}\". Write a decimal comma as a point, and part items by \";\".", entry.text()));
+    entry.fail(fmt::format(R"(has a comma in "{}". Write a decimal comma as a point, and part items by ";".)",
+                           entry.text()));
 }
 
 const Entry &Expression::entry() const {

@@ -45,7 +45,7 @@ private:
 } // namespace
 
 Parameters::Parameters() : handler(std::make_unique<dealii::ParameterHandler>()) {}
-Parameters::Parameters(Parameters &&) noexcept = default;
+Parameters::Parameters(Parameters &&other) noexcept = default;
 Parameters::~Parameters() = default;
 
 Parameters::Declaration &Parameters::add(const std::string &path, const std::string &default_value,

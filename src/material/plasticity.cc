@@ -110,7 +110,7 @@ template <int dim>
   // Simo and Hughes, box 3.2.
   const Values shear = mu * g * kept;
   tangent.set_isotropic(-2.0 / 3 * shear, shear);
-  const Values softening = where_positive<Values>(
+  const auto softening = where_positive<Values>(
       increment, 3 * mu / (3 * mu + viscous_modulus + slope) - returned, Values::Zero());
   tangent.add_dyad(-3 * mu * g * softening / von_mises.square(), trial);
   tangent.mean_bulk = bulk;

@@ -67,6 +67,7 @@ const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, boo
   const int n = 1 << std::min(model.specimen.refinements, 6 / dim + 1);
   const auto corners = mesh.corners(mesh.cells[cell]);
   std::vector<const material::Material<dim> *> samples;
+  samples.reserve(mesh::power(n, dim));
   for (int k = 0; k < mesh::power(n, dim); ++k)
     samples.push_back(&model.material_at(
         corners * mesh::shape_values<dim>((mesh::lattice_point<dim>(k, n).array() + 0.5) / n), cell));

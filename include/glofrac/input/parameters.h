@@ -19,7 +19,7 @@ struct Statement;
 class Parameters {
 public:
   Parameters();
-  Parameters(Parameters &&) noexcept;
+  Parameters(Parameters &&other) noexcept;
   ~Parameters();
 
   void declare(const std::string &path, const std::string &default_value, const std::string &help);

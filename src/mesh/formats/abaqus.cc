@@ -170,7 +170,7 @@ private:
     for (; at_data(); advance()) {
       const auto words = reader.words(",");
       if (words.size() < 3)
-        reader.fail("should read \"LABEL, X, Y\" or \"LABEL, X, Y, Z\".");
+        reader.fail(R"(should read "LABEL, X, Y" or "LABEL, X, Y, Z".)");
       const int position = static_cast<int>(body->mesh.nodes.size());
       if (!body->node_labels.emplace(reader.integer(words[0]), position).second)
         reader.fail("repeats a node's label. Give each node its own.");
@@ -241,7 +241,7 @@ private:
   std::vector<int> generated(bool nodes) const {
     const auto words = reader.words(",");
     if (words.size() < 2 || (words.size() > 2 && reader.integer(words[2]) == 0))
-      reader.fail("should read \"FIRST, LAST\" or \"FIRST, LAST, STRIDE\".");
+      reader.fail(R"(should read "FIRST, LAST" or "FIRST, LAST, STRIDE".)");
     const long long first = reader.integer(words[0]);
     const long long last = reader.integer(words[1]);
     const long long stride = words.size() > 2 ? reader.integer(words[2]) : 1;

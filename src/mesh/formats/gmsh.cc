@@ -25,7 +25,7 @@ void check_headers(std::string_view bytes) {
   for (const std::string_view section : {"\n$Nodes", "\n$Elements"}) {
     const std::size_t start = bytes.find('\n', std::min(bytes.find(section), bytes.size() - 1) + 1);
     if (start == std::string_view::npos ||
-        bytes.find(fmt::format("$End{}", section.substr(2)), start) == bytes.npos)
+        bytes.find(fmt::format("$End{}", section.substr(2)), start) == std::string_view::npos)
       throw FormatError(fmt::format("has no complete {} section. Export the mesh again.", section.substr(1)));
     std::array<double, 2> counts{};
     if (std::array<std::uint64_t, 2> words{}; binary != 0 && version >= 4) {
