@@ -107,7 +107,7 @@ template <int dim>
   response.driving_energy =
       shear_energy + stored + (degraded ? elasticity.bulk_modulus() / 2 * dilatation * dilatation : 0);
 
-  // Simo and Hughes, box 3.2.
+  // Along the flow direction only hardening and viscosity resist; across it, the modulus is the secant one.
   const Values shear = mu * g * kept;
   tangent.set_isotropic(-2.0 / 3 * shear, shear);
   const auto softening = where_positive<Values>(
