@@ -2,8 +2,9 @@
 """Times --check on meshes of a hundred thousand and a million cells, in each format."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
-from common import GLOFRAC, OUTPUT, ROOT, heading, measure, prepare, row
+from common import GLOFRAC, OUTPUT, ROOT, Cost, heading, measure, prepare, row
 
 COLUMNS = 1000
 
@@ -42,9 +43,14 @@ def ucd(rows: int) -> Iterator[str]:
     yield from ("{} 1 quad {} {} {} {}\n".format(*cell) for cell in cells(rows))
 
 
+def least_of_three(command: list[str | Path]) -> Cost:
+    """The small meshes take about as long as starting up, so their times need steadying."""
+    return min((measure(command) for _ in range(3)), key=lambda cost: cost.cpu_seconds)
+
+
 def main() -> None:
     prepare()
-    start_up = measure([GLOFRAC, "--version"]).cpu_seconds
+    start_up = least_of_three([GLOFRAC, "--version"]).cpu_seconds
     heading("Format", "CPU s, 100,000 cells", "1,000,000 cells", "Ratio without start-up", "MB")
     for writer, suffix in ((gmsh, "msh"), (abaqus, "inp"), (ucd, "ucd")):
         path = OUTPUT / f"large.{suffix}"
@@ -52,8 +58,8 @@ def main() -> None:
         for rows in (100, 1000):
             with open(path, "w", encoding="ascii") as stream:
                 stream.writelines(writer(rows))
-            costs.append(measure([GLOFRAC, ROOT / "tests" / "cases" / "square.prm", "--check",
-                                  "--set", "Geometry/Shape=file", "--set", f"Geometry/Mesh file={path}"]))
+            costs.append(least_of_three([GLOFRAC, ROOT / "tests" / "cases" / "square.prm", "--check",
+                                         "--set", "Geometry/Shape=file", "--set", f"Geometry/Mesh file={path}"]))
         path.unlink()
         small, large = (cost.cpu_seconds for cost in costs)
         row(writer.__name__, f"{small:.1f}", f"{large:.1f}", f"{(large - start_up) / (small - start_up):.1f}",
