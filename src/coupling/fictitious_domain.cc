@@ -85,7 +85,14 @@ DenseMatrix FictitiousDomain::schur_product(const DenseMatrix &columns) const {
 }
 
 DenseMatrix FictitiousDomain::schur_complement() const {
-  return DenseMatrix(frame_block) - through_interior(coupling_block);
+  // A few columns at a time, since all of them over a large interior would not fit in memory.
+  constexpr Eigen::Index columns_per_solve = 32;
+  DenseMatrix result = frame_block;
+  for (Eigen::Index first = 0; first < result.cols(); first += columns_per_solve) {
+    const Eigen::Index count = std::min(columns_per_solve, result.cols() - first);
+    result.middleCols(first, count) -= through_interior(coupling_block.middleCols(first, count));
+  }
+  return result;
 }
 
 template SparseMatrix assemble_cells(const problems::GlobalProblem<2> &, const std::vector<bool> &);

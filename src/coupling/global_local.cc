@@ -138,6 +138,7 @@ template <int dim> std::vector<int> GlobalLocal<dim>::solve_local(problems::Work
 template <int dim> std::vector<int> GlobalLocal<dim>::couple(problems::Work &work) {
   solvers::FixedPoint fixed_point(settings.acceleration);
   double indicator = std::numeric_limits<double>::infinity();
+  double first_load = 0;
   for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
     const Vector phase_field_before = local.phase_field;
     std::vector<int> reached = solve_local(work);
@@ -161,7 +162,10 @@ template <int dim> std::vector<int> GlobalLocal<dim>::couple(problems::Work &wor
     const double previous = std::exchange(indicator, gap(displacement, reaction));
     ++work.coupling_iterations;
     work.observe({"coupling", local.t(), indicator, 0});
-    if (!std::isfinite(indicator) || indicator > 1e12)
+    // The gap is relative, so it need not show a divergence; the load does.
+    if (iteration == 0)
+      first_load = interface_load.norm() + residual.norm();
+    if (!std::isfinite(indicator) || interface_load.norm() > 1e12 * first_load)
       throw solvers::NotConverged(
           "the coupling diverges; try Coupling/Condition = robin, or an acceleration");
     if (!reached.empty() || indicator <= settings.tolerance)
