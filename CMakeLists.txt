@@ -23,12 +23,17 @@ target_link_libraries(glofrac_library PUBLIC glofrac_dependencies)
 target_compile_definitions(glofrac_library PUBLIC GLOFRAC_VERSION="${PROJECT_VERSION}")
 target_compile_options(glofrac_library PUBLIC -Wall -Wextra -fno-math-errno -fno-trapping-math
   $<$<BOOL:${GLOFRAC_NATIVE}>:-march=native> $<$<BOOL:${GLOFRAC_WERROR}>:-Werror>)
+# The AVX-512 headers of these compilers initialize a value with itself to leave it undefined (GCC bug 105593).
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.[012]\\.")
+  target_compile_options(glofrac_library PUBLIC -Wno-init-self)
+endif()
 
 # Parsing Eigen is most of what a small file costs. Parsing deal.II costs more, so only a few files include it.
 target_precompile_headers(glofrac_library PRIVATE <Eigen/Core> <Eigen/SparseCore> <Eigen/LU> <fmt/format.h>
   <algorithm> <deque> <filesystem> <functional> <map> <memory> <optional> <set>)
 set_source_files_properties(src/app/command_line.cc src/input/parameters.cc src/mesh/box.cc src/output/checkpoint.cc
-  src/output/fields.cc src/problems/constraints.cc src/problems/reference_cell.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  src/output/fields.cc src/problems/constraints.cc src/problems/reference_cell.cc src/parallel/ranks.cc
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(glofrac src/main.cc)
 target_link_libraries(glofrac PRIVATE glofrac_library)

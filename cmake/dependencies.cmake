@@ -39,6 +39,21 @@ find_path(GMSH_INCLUDE_DIR gmsh.h HINTS ${DEAL_II_INCLUDE_DIRS})
 find_library(GMSH_LIBRARY gmsh HINTS ${GMSH_INCLUDE_DIR}/../lib)
 require(GMSH_INCLUDE_DIR "Gmsh's headers (libgmsh-dev)")
 require(GMSH_LIBRARY "the Gmsh library (libgmsh-dev)")
+
+find_package(MPI QUIET COMPONENTS C)
+require(MPI_C_FOUND "MPI (libopenmpi-dev)")
+find_path(P4EST_INCLUDE_DIR p8est.h HINTS ${DEAL_II_INCLUDE_DIRS})
+require(P4EST_INCLUDE_DIR "p4est's headers (libp4est-dev)")
+find_path(TRILINOS_INCLUDE_DIR ml_MultiLevelPreconditioner.h PATH_SUFFIXES trilinos HINTS ${DEAL_II_INCLUDE_DIRS})
+require(TRILINOS_INCLUDE_DIR "Trilinos's headers, with ML and Epetra (libtrilinos-ml-dev)")
+set(cluster_libraries "")
+foreach(name p4est sc ml epetra teuchosparameterlist teuchoscomm teuchoscore)
+  find_library(${name}_LIBRARY NAMES trilinos_${name} ${name}
+    HINTS ${P4EST_INCLUDE_DIR}/../lib ${TRILINOS_INCLUDE_DIR}/../lib)
+  require(${name}_LIBRARY "the library ${name}, of p4est or Trilinos (libp4est-dev, libtrilinos-ml-dev)")
+  list(APPEND cluster_libraries ${${name}_LIBRARY})
+endforeach()
+
 find_package(ZLIB QUIET)
 require(ZLIB_FOUND "zlib (zlib1g-dev)")
 
@@ -54,8 +69,10 @@ endif()
 
 add_library(glofrac_dependencies INTERFACE)
 target_include_directories(glofrac_dependencies SYSTEM INTERFACE
-  ${DEAL_II_INCLUDE_DIRS} ${SUITESPARSE_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR} ${GMSH_INCLUDE_DIR})
-target_compile_definitions(glofrac_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS} EIGEN_DONT_PARALLELIZE)
+  ${DEAL_II_INCLUDE_DIRS} ${SUITESPARSE_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${P4EST_INCLUDE_DIR}
+  ${TRILINOS_INCLUDE_DIR} ${MPI_C_INCLUDE_DIRS})
+target_compile_definitions(glofrac_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS} EIGEN_DONT_PARALLELIZE
+  OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 if(DEAL_II_BUILD_TYPE MATCHES Release)
   set(deal_ii_target ${DEAL_II_TARGET_RELEASE})
 else()
@@ -67,7 +84,8 @@ if(NOT TARGET ${deal_ii_target})
 endif()
 target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::Eigen fmt::fmt CLI11::CLI11
   nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX
-  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ZLIB::ZLIB)
+  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ZLIB::ZLIB ${cluster_libraries}
+  ${MPI_C_LIBRARIES})
 
 # deal.II names hundreds of libraries that glofrac does not call itself.
 target_link_options(glofrac_dependencies INTERFACE LINKER:--as-needed

@@ -1,9 +1,11 @@
 #include <glofrac/app/command_line.h>
 #include <glofrac/app/sweep.h>
+#include <glofrac/app/together.h>
 #include <glofrac/coupling/method.h>
 #include <glofrac/input/error.h>
 #include <glofrac/output/directory.h>
 #include <glofrac/output/report.h>
+#include <glofrac/parallel/ranks.h>
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
@@ -102,10 +104,12 @@ ExitStatus compare(const Options &options, input::Parameters &parameters, std::o
     parameters.set("Method", method);
     coupling::read_case(parameters);
   }
-  const output::Directory directory(folder);
-  if (std::filesystem::exists(folder / "history.csv"))
+  std::optional<output::Directory> directory;
+  if (parallel::is_root())
+    directory.emplace(folder);
+  if (directory && std::filesystem::exists(folder / "history.csv"))
     console.warning(
-        fmt::format("The results of another run were moved to \"{}\".", directory.clear("", 0)->string()));
+        fmt::format("The results of another run were moved to \"{}\".", directory->clear("", 0)->string()));
 
   std::vector<output::Outcome> outcomes;
   ExitStatus status = done;
@@ -118,7 +122,8 @@ ExitStatus compare(const Options &options, input::Parameters &parameters, std::o
     status = std::max(status, result.status);
     outcomes.push_back(std::move(result.outcome));
   }
-  output::write_comparison(folder, outcomes[0], outcomes[1]);
+  if (directory)
+    output::write_comparison(folder, outcomes[0], outcomes[1]);
   results << "Global-local against single-scale:\n";
   for (const auto &[label, value] : output::Comparison(outcomes[0], outcomes[1]).table())
     results << fmt::format("  {:<24}{}\n", label, value);
@@ -168,8 +173,12 @@ ExitStatus dispatch(const Options &options, std::ostream &results, Console &cons
 
 } // namespace
 
-int execute(const std::vector<std::string> &arguments, std::ostream &results, std::ostream &messages,
+int execute(const std::vector<std::string> &arguments, std::ostream &result_stream, std::ostream &message_stream,
             bool terminal) {
+  // All ranks would say the same, so only the root speaks.
+  std::ostream silence(nullptr);
+  std::ostream &results = parallel::is_root() ? result_stream : silence;
+  std::ostream &messages = parallel::is_root() ? message_stream : silence;
   CLI::App app("Phase-field fracture by the adaptive global-local method.", "glofrac");
   Options options;
   define_options(app, options);
@@ -181,7 +190,9 @@ int execute(const std::vector<std::string> &arguments, std::ostream &results, st
 
   Console console(messages, options.quiet, terminal);
   try {
-    return dispatch(options, results, console);
+    ExitStatus status = done;
+    together([&] { status = dispatch(options, results, console); });
+    return status;
   } catch (const input::Error &error) {
     console.line(error.what());
     return bad_input;

@@ -65,7 +65,7 @@ std::optional<output::Checkpoint> find_checkpoint(const output::Path &directory,
                                                   const coupling::Case &problem,
                                                   std::vector<std::string> &warnings) {
   for (const output::Path &file : output::checkpoint_files(directory)) {
-    auto checkpoint = output::Checkpoint::parse(output::read_file(file));
+    auto checkpoint = output::read_checkpoint(file);
     if (!checkpoint) {
       warnings.push_back(fmt::format("{} is damaged, and was passed over.", file.filename().string()));
       continue;

@@ -1,6 +1,7 @@
 #include <glofrac/app/resume.h>
 #include <glofrac/app/run.h>
 #include <glofrac/app/signals.h>
+#include <glofrac/app/together.h>
 #include <glofrac/input/error.h>
 #include <glofrac/output/directory.h>
 #include <glofrac/output/drawing.h>
@@ -31,7 +32,10 @@ class Run {
 public:
   Run(const std::string &name, input::Parameters &parameters, Console &console)
       : parameters(parameters), console(console), settings(parameters),
-        problem(coupling::read_case(parameters)), directory(settings.directory) {
+        problem(coupling::read_case(parameters)) {
+    if (parallel::is_root())
+      lock.emplace(directory);
+    parallel::meet();
     outcome.name = name;
     outcome.method = parameters["Method"].text();
     outcome.mesh_fingerprint = problem->mesh_fingerprint;
@@ -45,8 +49,8 @@ public:
 
   RunResult execute(bool resume) {
     std::vector<std::string> passed_over;
-    const auto checkpoint =
-        resume ? find_checkpoint(directory.path(), parameters, *problem, passed_over) : std::nullopt;
+    auto checkpoint =
+        resume ? find_checkpoint(directory, parameters, *problem, passed_over) : std::nullopt;
     for (const std::string &warning : passed_over)
       warn(warning);
     method = problem->start();
@@ -54,7 +58,10 @@ public:
       go_back_to(*checkpoint);
     else
       start_afresh(resume);
-    open_files();
+    checkpoint.reset();
+    parallel::meet();
+    if (parallel::is_root())
+      open_files();
 
     const ExitStatus status = guarded([&] { take_steps(); });
     if (status == done)
@@ -62,7 +69,7 @@ public:
     else
       // The first failure is the one to tell of, even if the results cannot be written either.
       try {
-        finish();
+        together([&] { finish(); });
       } catch (const std::exception &error) {
         console.warning(error.what());
       }
@@ -86,7 +93,7 @@ private:
   void start_afresh(bool resume) {
     if (resume)
       console.warning("There is no checkpoint to resume from, so the run starts at its first step.");
-    if (const auto earlier = directory.clear(outcome.parameters, outcome.mesh_fingerprint))
+    if (const auto earlier = lock ? lock->clear(outcome.parameters, outcome.mesh_fingerprint) : std::nullopt)
       console.warning(fmt::format("The results of another or an unfinished run were moved to \"{}\".",
                                   earlier->string()));
   }
@@ -95,29 +102,31 @@ private:
     method->restore(checkpoint.state);
     accepted_t = checkpoint.t;
     earlier_seconds = checkpoint.seconds;
-    outcome.history = output::History::read(directory.path() / "history.csv", checkpoint.step);
+    outcome.history = output::History::read(directory / "history.csv", checkpoint.step);
     for (const std::string &warning : checkpoint.warnings)
       warn(warning);
-    std::filesystem::remove(directory.path() / "summary.json");
-    output::drop_fields_after(directory.path(), checkpoint.step);
+    if (parallel::is_root()) {
+      std::filesystem::remove(directory / "summary.json");
+      output::drop_fields_after(directory, checkpoint.step);
+    }
     console.note(fmt::format("Resuming after step {}.", checkpoint.step));
   }
 
   void open_files() {
-    output::write_file(directory.path() / "parameters.prm", outcome.parameters);
+    output::write_file(directory / "parameters.prm", outcome.parameters);
     const auto layout = output::History::make_row(0, 0, problem->dimension, 1, {}, {}, 0);
     std::string rows = output::History::header(layout);
     for (std::size_t row = 0; row < outcome.history.size(); ++row)
       rows += outcome.history.line(layout, row);
-    output::write_file(directory.path() / "history.csv", rows, steps_done() > 0);
-    history_file.emplace(directory.path() / "history.csv", true);
+    output::write_file(directory / "history.csv", rows, steps_done() > 0);
+    history_file.emplace(directory / "history.csv", true);
     if (settings.iteration_log)
-      iteration_log.emplace(directory.path() / "iterations.csv", steps_done());
+      iteration_log.emplace(directory / "iterations.csv", steps_done());
   }
 
   template <class Action> ExitStatus guarded(const Action &action) {
     try {
-      action();
+      together(action);
       return done;
     } catch (const Stopped &) {
       outcome.failure =
@@ -144,7 +153,7 @@ private:
     double seconds_per_step = 0;
     std::string force = "force_y";
     for (int taken = 1; steps_done() < steps_wanted(); ++taken) {
-      if (StopSignals::received())
+      if (parallel::any(StopSignals::received()))
         throw Stopped();
       const double before = seconds();
       take_step();
@@ -168,7 +177,8 @@ private:
     const auto row = output::History::make_row(step, t, problem->dimension, problem->thickness,
                                                method->measure(), work, seconds());
     outcome.history.append(row);
-    history_file->write(outcome.history.line(row, step - 1));
+    if (history_file)
+      history_file->write(outcome.history.line(row, step - 1));
     if (work.truncated)
       warn("Some steps were truncated before they converged; the column truncated marks them.");
     for (const std::string &warning : method->warnings())
@@ -188,7 +198,7 @@ private:
   /// Solves for t, in halves if that fails. The last solution is left for the caller to accept.
   void advance(double t, int cuts, problems::Work &work) {
     try {
-      method->solve(t, work);
+      together([&] { method->solve(t, work); });
       return;
     } catch (const solvers::NotConverged &) {
       if (cuts == problem->step_cuts)
@@ -206,38 +216,40 @@ private:
     if (iteration_log)
       iteration_log->add(step, iteration);
     console.activity(fmt::format("(sweep {})", work.staggered_iterations));
-    if (!StopSignals::received())
-      return;
-    if (!signal_time)
+    if (StopSignals::received() && !signal_time)
       signal_time = seconds();
-    if (seconds() > *signal_time + grace_seconds)
+    if (parallel::any(signal_time && seconds() > *signal_time + grace_seconds))
       throw Stopped();
   }
 
   void show(const problems::Snapshot &snapshot) {
-    output::write_fields(directory.path(), steps_done(), snapshot);
+    output::write_fields(directory, steps_done(), snapshot);
     if (steps_done() == steps_wanted() || !outcome.failure.empty())
       outcome.picture =
           output::crack_picture(snapshot, fmt::format("{}, step {}", outcome.method, steps_done()));
   }
 
   void write_checkpoint() {
-    history_file->sync();
+    if (history_file)
+      history_file->sync();
     auto values = parameters.values();
     values.erase("Output/Directory"); // results may be moved and shared
-    output::write_checkpoint(directory.path(), {steps_done(), accepted_t, seconds(), outcome.mesh_fingerprint,
+    output::write_checkpoint(directory, {steps_done(), accepted_t, seconds(), outcome.mesh_fingerprint,
                                                 values, outcome.warnings, method->save()});
   }
 
   void finish() {
     outcome.seconds = seconds();
     outcome.cpu_seconds = earlier_seconds + static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
-    output::write_summary(directory.path(), outcome);
+    outcome.megabytes = parallel::join(std::vector{output::peak_megabytes()});
+    if (parallel::is_root())
+      output::write_summary(directory, outcome);
     if (outcome.picture.empty()) {
       method->roll_back();
       show(method->snapshot());
     }
-    output::write_report(directory.path(), outcome);
+    if (parallel::is_root())
+      output::write_report(directory, outcome);
   }
 
   const StopSignals signals;
@@ -247,7 +259,8 @@ private:
   Console &console;
   const OutputSettings settings;
   const std::unique_ptr<coupling::Case> problem;
-  const output::Directory directory;
+  const output::Path &directory = settings.directory;
+  std::optional<output::Directory> lock; ///< on the root, which alone writes all but the pieces of the ranks
   std::unique_ptr<coupling::Method> method;
   std::optional<output::File> history_file;
   std::optional<output::IterationLog> iteration_log;

@@ -5,11 +5,13 @@ namespace {
 
 constexpr std::array<int, 3> stop_signals = {SIGTERM, SIGINT, SIGUSR1};
 volatile std::sig_atomic_t stop_requested = 0;
+int listeners = 0;
 
 } // namespace
 
 StopSignals::StopSignals() {
-  stop_requested = 0;
+  if (listeners++ == 0)
+    stop_requested = 0;
   struct sigaction action {};
   action.sa_handler = [](int) { stop_requested = 1; };
   action.sa_flags = SA_RESTART;
@@ -18,6 +20,7 @@ StopSignals::StopSignals() {
 }
 
 StopSignals::~StopSignals() {
+  --listeners;
   for (std::size_t k = 0; k < stop_signals.size(); ++k)
     sigaction(stop_signals[k], &previous[k], nullptr);
 }

@@ -8,14 +8,16 @@
 namespace glofrac::coupling {
 namespace {
 
-/// A number that changes with any position or connection.
-template <int dim> double fingerprint(const mesh::Mesh<dim> &mesh) {
+/// A number that changes with any position or connection. `places` says where each cell stands among those of
+/// all ranks, and is empty if the mesh is whole.
+template <int dim> double fingerprint(const mesh::Mesh<dim> &mesh, const std::vector<int> &places = {}) {
   double sum = 0;
-  double count = 0;
-  for (const mesh::Cell<dim> &cell : mesh.cells)
-    for (const int node : cell)
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    double count = (dim << dim) * static_cast<double>(places.empty() ? cell : places[cell]);
+    for (const int node : mesh.cells[cell])
       for (int axis = 0; axis < dim; ++axis)
         sum += (1 + std::fmod(++count * 0.6180339887, 1)) * std::abs(mesh.nodes[node][axis]);
+  }
   return sum;
 }
 
@@ -31,7 +33,7 @@ public:
     thickness = model.specimen.thickness;
     steps = model.loading.steps();
     step_cuts = model.solver.step_cuts;
-    mesh_fingerprint = fingerprint(model.specimen.mesh) + fingerprint(patch.mesh());
+    mesh_fingerprint = fingerprint(model.specimen.mesh) + parallel::sum(fingerprint(patch.mesh(), patch.serial_numbers()));
     describe_meshes();
     check_resolution();
   }
@@ -54,7 +56,7 @@ private:
       const mesh::Specimen<dim> file(mesh::import_mesh<dim>(domain.mesh_file),
                                      parameters["Local domain/Mesh refinements"]);
       const mesh::Patch<dim> refined_file(file, file.levels(),
-                                          std::vector<bool>(file.mesh.cells.size(), true));
+                                          std::vector<bool>(file.mesh.cells.size(), true), false);
       return {specimen, refined_file.mesh(), domain.mesh_file};
     }
 
@@ -86,12 +88,15 @@ private:
     notes = specimen.mesh.notes;
     notes.push_back(
         fmt::format("Global mesh: {} cells, {} nodes.", specimen.mesh.n_cells(), specimen.mesh.n_nodes()));
-    notes.push_back(fmt::format("{}: {} cells, {} unknowns.",
+    const Vector ones = Vector::Ones(patch.mesh().n_nodes());
+    notes.push_back(fmt::format("{}: {:.0f} cells, {:.0f} unknowns.",
                                 single_scale      ? "Single-scale mesh"
                                 : domain.adaptive ? "Local mesh at the start"
                                                   : "Fixed local mesh",
-                                patch.mesh().n_cells(),
-                                (dim + (model.fractures() ? 1 : 0)) * patch.mesh().n_nodes()));
+                                parallel::sum(patch.mesh().n_cells()),
+                                (dim + (model.fractures() ? 1 : 0)) * patch.layout().dot(ones, ones)));
+    if (parallel::is_distributed())
+      notes.push_back(fmt::format("The fine cells are shared by {} ranks.", parallel::n_ranks()));
     for (std::size_t k = 0; k < specimen.slits.size(); ++k) {
       const mesh::Slit &slit = specimen.slits[k];
       const double seeded = patch.seeded_lengths()[k];
@@ -104,10 +109,9 @@ private:
             fmt::format("has \"{}\", which leaves the edges of the fine cells, and Model none cannot seed "
                         "broken material. Move it onto edges, or choose a crack model.",
                         slit.entry.text()));
-      notes.push_back(
-          fmt::format("Slit {} is seeded as broken material over {:.3g} of its length {:.3g}, where it "
-                      "follows no fine edge.",
-                      k + 1, seeded, slit.length()));
+      const std::string extent = fmt::format(" over {:.3g} of its length {:.3g},", seeded, slit.length());
+      notes.push_back(fmt::format("Slit {} is seeded as broken material{} where it follows no fine edge.", k + 1,
+                                  parallel::is_distributed() ? "" : extent));
     }
     notes.push_back(fmt::format("Load path: {} steps, to t = {:g}.", steps.size(), steps.back()));
   }
@@ -133,6 +137,9 @@ private:
     for (int cell = 0; cell < patch.mesh().n_cells(); ++cell)
       if (const auto &law = model.material_of(patch, cell); foreign)
         consider(patch.mesh().size(patch.mesh().cells[cell]), law);
+    for (const auto &[their_ratio, their_size, their_length] : parallel::join(std::vector{std::array{ratio, size, length}}))
+      if (their_ratio < ratio)
+        std::tie(ratio, size, length) = std::tie(their_ratio, their_size, their_length);
     if (std::isfinite(ratio) && ratio > 1 + 1e-9) {
       const int more = static_cast<int>(std::ceil(std::log2(2 * ratio) - 1e-9));
       warnings.push_back(

@@ -10,7 +10,7 @@ int position_in(const std::vector<int> &sorted, int value) {
   return static_cast<int>(std::lower_bound(sorted.begin(), sorted.end(), value) - sorted.begin());
 }
 
-std::vector<mesh::Tie> tie_to_faces(const mesh::GlobalMesh<2> &global, const mesh::Patch<2> &patch,
+std::vector<mesh::Tie> tie_by_mortar(const mesh::GlobalMesh<2> &global, const mesh::Patch<2> &patch,
                                     const std::vector<int> &faces) {
   Polyline frame{global.nodes, {}};
   for (const int face : faces)
@@ -25,14 +25,18 @@ std::vector<mesh::Tie> tie_to_faces(const mesh::GlobalMesh<2> &global, const mes
   return mortar_ties(local, frame, starts);
 }
 
-/// In 3D the patch is always nested, and then the mortar projection is interpolation.
-std::vector<mesh::Tie> tie_to_faces(const mesh::GlobalMesh<3> &global, const mesh::Patch<3> &patch,
-                                    const std::vector<int> & /*faces*/) {
+/// On a nested patch, which it always is in 3D, the mortar projection is interpolation.
+template <int dim>
+std::vector<mesh::Tie> tie_to_faces(const mesh::GlobalMesh<dim> &global, const mesh::Patch<dim> &patch,
+                                    const std::vector<int> &faces) {
+  if constexpr (dim == 2)
+    if (!patch.is_nested())
+      return tie_by_mortar(global, patch, faces);
   std::vector<mesh::Tie> ties;
   std::vector<bool> tied(patch.mesh().nodes.size());
-  for (const mesh::OpenFace<3> &face : patch.open_faces())
+  for (const mesh::OpenFace<dim> &face : patch.open_faces())
     for (const int node : face.nodes)
-      if (face.kind == mesh::OpenFace<3>::interface && !tied[node]) {
+      if (face.kind == mesh::OpenFace<dim>::interface && !tied[node]) {
         ties.push_back(global.tie(node, patch.mesh().nodes[node], global.face(face.global_face)).value());
         tied[node] = true;
       }

@@ -29,10 +29,13 @@ GlobalLocal<dim>::GlobalLocal(const problems::Model<dim> &model, mesh::Patch<dim
   if (domain.levels == 2 && model.fractures()) {
     fracture_domain.resize(patch.covered().size());
     const std::set<int> seeds(patch.seeded_nodes().begin(), patch.seeded_nodes().end());
+    std::set<int> seeded;
     for (int cell = 0; cell < patch.mesh().n_cells(); ++cell)
       for (const int node : patch.mesh().cells[cell])
         if (seeds.count(node) > 0)
-          fracture_domain[patch.keys()[cell].global_cell] = true;
+          seeded.insert(patch.keys()[cell].global_cell);
+    for (const int cell : parallel::join(std::vector(seeded.begin(), seeded.end())))
+      fracture_domain[cell] = true;
     local.confine_phase_field(fracture_domain);
   }
 }
@@ -43,6 +46,9 @@ template <int dim> void GlobalLocal<dim>::attach(bool inherit_state) {
   const problems::LoadPath &path = global.accepted_state().path;
   problems::Attachment attachment{
       frame->ties, {}, global.displacement()(dofs), path.accepted(dofs), path.previous(dofs)};
+  attachment.positions.resize(dim, static_cast<int>(frame->nodes.size()));
+  for (int k = 0; k < attachment.positions.cols(); ++k)
+    attachment.positions.col(k) = model.specimen.mesh.nodes[frame->nodes[k]];
   free_mask.resize(static_cast<Eigen::Index>(dofs.size()));
   for (int k = 0; k < free_mask.size(); ++k) {
     free_mask[k] = global.is_supported(dofs[k]) ? 0 : 1;
@@ -150,7 +156,7 @@ template <int dim> std::vector<int> GlobalLocal<dim>::couple(problems::Work &wor
     const Vector reaction = settings.condition == CouplingSettings::Condition::robin
                                 ? Vector(-(complement_reaction + robin_stiffness * stretch))
                                 : Vector(local.frame_reaction().cwiseProduct(free_mask));
-    if ((local.phase_field - phase_field_before).template lpNorm<Eigen::Infinity>() > running_crack)
+    if (local.layout().largest_magnitude(local.phase_field - phase_field_before) > running_crack)
       fixed_point.restart();
     const Vector residual = fictitious->schur_product(stretch) - (reaction + complement_reaction);
     if ((settings.exact_stiffness && global.linear()) || !reached.empty())
@@ -199,6 +205,7 @@ double GlobalLocal<dim>::gap(const Vector &local_displacement, const Vector &loc
 
 template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells) {
   growth_stages.push_back(cells);
+  local.pack();
   patch.grow(cells);
   attach(true);
   solve_global();
@@ -224,7 +231,7 @@ template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
   for (const int face : frame->faces)
     problems::add_outline(mesh, mesh.face(face), result.interface);
   for (const int face : mesh.boundary_faces())
-    if (!patch.covered()[face / (2 * dim)])
+    if (!patch.covered()[face / (2 * dim)] && parallel::is_root())
       problems::add_outline(mesh, mesh.face(face), result.boundary);
   return result;
 }
@@ -272,14 +279,17 @@ template <int dim> problems::State GlobalLocal<dim>::save() const {
 
 template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) {
   std::vector<int> cells;
+  std::vector<int> grown;
   for (const double cell : state.at("coupling/growth")) {
     if (cell >= 0) {
       cells.push_back(static_cast<int>(cell));
       continue;
     }
-    patch.grow(cells);
+    grown.insert(grown.end(), cells.begin(), cells.end());
     growth_stages.push_back(std::exchange(cells, {}));
   }
+  if (!grown.empty())
+    patch.grow(grown);
   attach(false);
   if (!fracture_domain.empty()) {
     const auto &saved = problems::saved_array(state, "coupling/fracture domain", fracture_domain.size());

@@ -19,6 +19,14 @@ public:
       cells.insert(cell);
     due |= progress > 1;
   }
+  /// Takes in what the other ranks have found.
+  Candidates &of_all_ranks() {
+    due = parallel::any(due);
+    if (due)
+      for (const int cell : parallel::join(std::vector(cells.begin(), cells.end())))
+        cells.insert(cell);
+    return *this;
+  }
   std::vector<int> chosen() const {
     return due ? std::vector<int>(cells.begin(), cells.end()) : std::vector<int>();
   }
@@ -37,7 +45,7 @@ template <int dim> std::vector<int> Growth<dim>::reached_by_crack(const problems
       candidates.add(
           model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim)),
           phase_field(face.nodes).maxCoeff() / settings.growth_threshold);
-  return candidates.chosen();
+  return candidates.of_all_ranks().chosen();
 }
 
 template <int dim>
@@ -103,7 +111,7 @@ std::vector<int> Growth<dim>::starting_to_break(const problems::FractureProblem<
       candidates.add(parent, local.image()(patch.mesh().cells[cell]).maxCoeff() /
                                  (inner_share * settings.growth_threshold));
     }
-  return candidates.chosen();
+  return candidates.of_all_ranks().chosen();
 }
 
 template class Growth<2>;

@@ -8,22 +8,29 @@
 namespace glofrac::mesh {
 
 template <int dim>
-Patch<dim>::Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells)
-    : specimen(specimen), levels(std::move(levels)), nested(true), covered_cells(cells.size()) {
+Patch<dim>::Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells, bool distributed)
+    : specimen(specimen), levels(std::move(levels)), nested(true), spread(distributed), covered_cells(cells.size()) {
   std::vector<int> list;
   for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
     if (cells[cell])
       list.push_back(cell);
   add_cells(list);
-  add_flaws();
+  build();
 }
 
 template <int dim>
 Patch<dim>::Patch(const Specimen<dim> &specimen, Mesh<dim> mesh, const input::Entry &source)
-    : specimen(specimen), levels(specimen.mesh.cells.size()), nested(false), fine(std::move(mesh)),
+    : specimen(specimen), levels(specimen.mesh.cells.size()), nested(false), spread(parallel::is_distributed()), fine(std::move(mesh)),
       covered_cells(levels.size()) {
   cover_with_foreign_mesh(source);
-  add_flaws();
+  build();
+}
+
+template <int dim> void Patch<dim>::build() {
+  if (std::vector<bool> all; spread)
+    build_share();
+  else
+    add_flaws(all);
 }
 
 template <int dim> void Patch<dim>::cover_with_foreign_mesh(const input::Entry &source) {
@@ -56,18 +63,26 @@ template <int dim> void Patch<dim>::cover_with_foreign_mesh(const input::Entry &
 template <int dim> void Patch<dim>::grow(const std::vector<int> &global_cells) {
   const int first_cell = fine.n_cells();
   add_cells(global_cells);
-  add_open_faces(first_cell);
+  if (spread)
+    build_share();
+  else
+    add_open_faces(first_cell);
 }
 
 template <int dim> void Patch<dim>::add_cells(const std::vector<int> &global_cells) {
-  double total = fine.n_cells();
+  std::vector<bool> covered_now = covered_cells;
   for (const int cell : global_cells)
-    total += std::ldexp(1.0, dim * levels[cell]);
+    covered_now[cell] = true;
+  double total = 0;
+  for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
+    total += covered_now[cell] ? std::ldexp(1.0, dim * levels[cell]) : 0;
   if (total > input::limits::fine_cells)
     specimen.refinements_entry.fail(fmt::format("gives {:g} fine cells; the limit is {}. Refine less.", total,
                                                 input::limits::fine_cells));
-  for (const int cell : global_cells)
-    refine(cell);
+  covered_cells = covered_now;
+  if (!spread)
+    for (const int cell : global_cells)
+      refine(cell);
 }
 
 template <int dim> void Patch<dim>::refine(int global_cell) {
@@ -101,25 +116,31 @@ template <int dim> void Patch<dim>::refine(int global_cell) {
           lattice[std::lround(strides.dot(lattice_point<dim>(child, n) + lattice_point<dim>(corner, 2)))];
     cell_keys.push_back({global_cell, child});
   }
-  covered_cells[global_cell] = true;
 }
 
-template <int dim> void Patch<dim>::add_flaws() {
+template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
   open_slits(fine, specimen.slits);
   if constexpr (dim == 2)
     if (!specimen.holes.empty()) {
       const std::vector<CellKey> uncut = std::exchange(cell_keys, {});
       std::vector<int> children(covered_cells.size());
-      for (const int origin : cut_holes(fine, specimen.holes))
+      const std::vector<bool> owned_uncut = std::exchange(owned, {});
+      for (const int origin : cut_holes(fine, specimen.holes)) {
         cell_keys.push_back({uncut[origin].global_cell, children[uncut[origin].global_cell]++});
-      if (fine.cells.empty())
+        if (spread)
+          owned.push_back(owned_uncut[origin]);
+      }
+      if (!parallel::any(!fine.cells.empty()))
         specimen.holes.front().entry.fail("leaves nothing of the body. Check the radii.");
-      const std::vector<int> numbers = drop_unused_nodes(fine);
-      for (auto entry = shared_nodes.begin(); entry != shared_nodes.end();)
-        entry = (entry->second = numbers[entry->second]) < 0 ? shared_nodes.erase(entry) : std::next(entry);
+      renumber_shared_nodes(drop_unused_nodes(fine));
     }
   add_open_faces(0);
   seed_slits();
+}
+
+template <int dim> void Patch<dim>::renumber_shared_nodes(const std::vector<int> &numbers) {
+  for (auto entry = shared_nodes.begin(); entry != shared_nodes.end();)
+    entry = (entry->second = numbers[entry->second]) < 0 ? shared_nodes.erase(entry) : std::next(entry);
 }
 
 template <int dim> void Patch<dim>::add_open_faces(int first_cell) {
@@ -130,6 +151,7 @@ template <int dim> void Patch<dim>::add_open_faces(int first_cell) {
       continue;
     const int cell = first_cell + position / (2 * dim);
     OpenFace<dim> &face = faces.emplace_back();
+    face.cell = cell;
     face.nodes = face_of<dim>(fine.cells[cell], position % (2 * dim));
     const Point<dim> centre = fine.centre(face.nodes);
     const Point<dim> inside = fine.centre(fine.cells[cell]);
@@ -182,7 +204,7 @@ template <int dim> void Patch<dim>::seed_slits() {
   }
 }
 
-template <int dim> std::vector<Tie> Patch<dim>::hanging_nodes() const {
+template <int dim> std::vector<Tie> Patch<dim>::find_hanging_nodes() const {
   std::multimap<int, const OpenFace<dim> *> larger_faces;
   for (const OpenFace<dim> &face : faces)
     if (face.kind == OpenFace<dim>::hung)

@@ -37,6 +37,34 @@ template <int dim> Selection<dim> completed(Selection<dim> selection) {
   return selection;
 }
 
+/// The node nearest to a point, on the ranks that hold it. Of two as near, the first wins.
+template <int dim> std::vector<int> nearest_node(const Patch<dim> &patch, const Point<dim> &point) {
+  const std::vector<Point<dim>> &nodes = patch.mesh().nodes;
+  using Candidate = std::tuple<double, std::int64_t, int>;
+  Candidate best{std::numeric_limits<double>::infinity(), 0, 0};
+  for (int node = 0; node < patch.mesh().n_nodes(); ++node)
+    best = std::min(best, {(nodes[node] - point).squaredNorm(),
+                           patch.layout().distributed() ? patch.node_ids()[node] : node, node});
+  const auto [distance, id, node] = best;
+  const bool nearest = distance == parallel::min(distance);
+  const std::vector<std::int64_t> ids = parallel::join(nearest ? std::vector{id} : std::vector<std::int64_t>());
+  return nearest && id == *std::min_element(ids.begin(), ids.end()) ? std::vector{node} : std::vector<int>();
+}
+
+/// A node is in a place if any rank says so.
+template <int dim> Selection<dim> agreed(const Patch<dim> &patch, Selection<dim> selection) {
+  if (!patch.layout().distributed())
+    return selection;
+  Eigen::VectorXd flags = Eigen::VectorXd::Zero(patch.mesh().n_nodes());
+  flags(selection.nodes).setOnes();
+  patch.layout().take_largest(flags);
+  selection.nodes.clear();
+  for (int node = 0; node < flags.size(); ++node)
+    if (flags[node] > 0)
+      selection.nodes.push_back(node);
+  return selection;
+}
+
 } // namespace
 
 template <int dim>
@@ -173,13 +201,8 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
   Selection<dim> selection;
   if (point) {
     if (patch.covered()[point_cell])
-      selection.nodes.push_back(std::min_element(mesh.nodes.begin(), mesh.nodes.end(),
-                                                 [&](const Point<dim> &a, const Point<dim> &b) {
-                                                   return (a - *point).squaredNorm() <
-                                                          (b - *point).squaredNorm();
-                                                 }) -
-                                mesh.nodes.begin());
-    return selection;
+      selection.nodes = nearest_node(patch, *point);
+    return agreed(patch, std::move(selection));
   }
   if (!holds)
     selection.nodes = patch.nodes_spanned_by(coarse.nodes);
@@ -194,7 +217,7 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
       if (holds && holds(mesh.nodes[node]))
         selection.nodes.push_back(node);
   }
-  return completed(std::move(selection));
+  return agreed(patch, completed(std::move(selection)));
 }
 
 template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bool> &covered) const {

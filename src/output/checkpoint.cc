@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <regex>
 
 namespace glofrac::output {
 namespace {
@@ -32,6 +31,7 @@ std::string Checkpoint::serialize() const {
                            {"mesh_fingerprint", mesh_fingerprint},
                            {"parameters", parameters},
                            {"warnings", warnings},
+                           {"parts", parts},
                            {"arrays", nlohmann::json::object()}};
   std::size_t numbers = 0;
   for (const auto &[name, values] : state) {
@@ -67,7 +67,7 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
                           header.at("mesh_fingerprint"),
                           header.at("parameters"),
                           header.at("warnings"),
-                          {}};
+                          {}, header.value("parts", 0)};
     for (const auto &[name, size] : header.at("arrays").get<std::map<std::string, std::size_t>>()) {
       if (size > rest.size() / sizeof(double))
         return std::nullopt;
@@ -79,26 +79,6 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
   } catch (const nlohmann::json::exception &) {
     return std::nullopt;
   }
-}
-
-void write_checkpoint(const Path &directory, const Checkpoint &checkpoint) {
-  const Path path = directory / fmt::format("checkpoint-{:08}.bin", checkpoint.step);
-  write_file(path, checkpoint.serialize(), true);
-  // A later one is a damaged leftover that the run has resumed from before.
-  int kept = 0;
-  for (const Path &other : checkpoint_files(directory))
-    if (other > path || ++kept > 2)
-      std::filesystem::remove(other);
-}
-
-std::vector<Path> checkpoint_files(const Path &directory) {
-  static const std::regex pattern(R"(checkpoint-[0-9]{8}\.bin)");
-  std::vector<Path> files;
-  for (const auto &entry : std::filesystem::directory_iterator(directory))
-    if (std::regex_match(entry.path().filename().string(), pattern))
-      files.push_back(entry.path());
-  std::sort(files.rbegin(), files.rend());
-  return files;
 }
 
 } // namespace glofrac::output

@@ -1,4 +1,5 @@
 #include <glofrac/output/drawing.h>
+#include <glofrac/parallel/ranks.h>
 
 #include <fmt/core.h>
 
@@ -26,6 +27,8 @@ public:
         low[axis] = std::min(low[axis], corner[axis]);
         high[axis] = std::max(high[axis], corner[axis]);
       }
+    low = {parallel::min(low[0]), parallel::min(low[1])};
+    parallel::max(high.data(), high.size());
     scale = std::min((drawing_width - 2 * margin) / (high[0] - low[0]),
                      (drawing_height - 2 * margin) / (high[1] - low[1]));
     low = {(low[0] + high[0] - drawing_width / scale) / 2, (low[1] + high[1] - drawing_height / scale) / 2};
@@ -50,6 +53,13 @@ public:
       paint_triangle(quad[0], quad[1], quad[3]);
       paint_triangle(quad[0], quad[3], quad[2]);
     }
+  }
+
+  /// Takes in what the other ranks have painted.
+  void merge() {
+    std::vector<double> values(shade_at.begin(), shade_at.end());
+    parallel::max(values.data(), values.size());
+    shade_at.assign(values.begin(), values.end());
   }
 
   /// One path of horizontal runs for each shade.
@@ -111,6 +121,7 @@ std::string crack_picture(const problems::Snapshot &snapshot, const std::string 
   const problems::Fields::Field *d = local.find("phase_field");
   for (std::size_t cell = 0; cell < local.n_cells(); ++cell)
     raster.paint(local, cell, [&](std::size_t corner) { return 1 + 10 * std::max(0.0F, d->values[corner]); });
+  raster.merge();
 
   std::string svg = begin_drawing(drawing_width, title) + raster.paths();
   const auto outline = [&](const std::vector<std::array<double, 3>> &segments, const char *style) {
@@ -124,7 +135,7 @@ std::string crack_picture(const problems::Snapshot &snapshot, const std::string 
     svg += R"("/>)";
   };
   outline(snapshot.interface, R"(stroke="#0072b2" stroke-width="1.5")");
-  outline(snapshot.boundary, R"(stroke="#333")");
+  outline(parallel::join(snapshot.boundary, true), R"(stroke="#333")");
 
   svg +=
       fmt::format(R"(<text x="{}" y="20" text-anchor="middle">{}</text>)", drawing_width / 2, escape(title));

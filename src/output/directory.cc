@@ -37,7 +37,7 @@ Directory::~Directory() {
 std::optional<Path> Directory::clear(const std::string &parameters, double mesh_fingerprint) const {
   static const std::regex ours(
       R"(((history|iterations)\.csv|summary\.json|parameters\.prm|solution\.pvd|report\.html|)"
-      R"((local|global)-[0-9]+\.vtu|checkpoint-[0-9]+\.bin)(\.partial)?)");
+      R"((local|global)-[0-9]+(\.[0-9]+)?\.p?vtu|checkpoint-[0-9]+(\.[0-9]+)?\.bin)(\.partial)?)");
   std::vector<Path> files;
   for (const auto &entry : fs::directory_iterator(folder))
     if (entry.is_regular_file() && std::regex_match(entry.path().filename().string(), ours))

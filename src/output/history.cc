@@ -39,7 +39,8 @@ History::Row History::make_row(int step, double t, int dimension, double thickne
                          {"truncated", work.truncated ? 1 : 0},
                          {"local_dofs", measurement.local_dofs},
                          {"local_domains", measurement.local_domains},
-                         {"seconds", seconds}});
+                         {"seconds", seconds},
+                         {"linear_iterations", work.linear_iterations}});
   return row;
 }
 

@@ -27,10 +27,14 @@ double or_zero(double relative_difference) {
 
 } // namespace
 
-void write_summary(const Path &directory, const Outcome &outcome) {
-  const History &history = outcome.history;
+double peak_megabytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+void write_summary(const Path &directory, const Outcome &outcome) {
+  const History &history = outcome.history;
   Json summary = {{"format_version", summary_format_version},
                   {"version", GLOFRAC_VERSION},
                   {"status", outcome.failure.empty() ? "done" : "failed"},
@@ -43,9 +47,10 @@ void write_summary(const Path &directory, const Outcome &outcome) {
                   {"local_dofs", std::lround(last(history, "local_dofs"))},
                   {"seconds", outcome.seconds},
                   {"cpu_seconds", outcome.cpu_seconds},
-                  {"peak_megabytes", static_cast<double>(usage.ru_maxrss) / 1024}};
+                  {"peak_megabytes", peak_megabytes()},
+                  {"rank_megabytes", outcome.megabytes}};
   for (const char *column : {"staggered_iterations", "coupling_iterations", "newton_iterations",
-                             "phase_field_solves", "global_factorizations", "step_cuts"})
+                             "phase_field_solves", "global_factorizations", "step_cuts", "linear_iterations"})
     summary[column] = std::llround(history.total(column));
   summary["truncated_steps"] = std::llround(history.total("truncated"));
   summary["mesh_fingerprint"] = outcome.mesh_fingerprint;

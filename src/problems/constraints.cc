@@ -25,8 +25,8 @@ std::vector<mesh::Tie> resolve_chains(const std::vector<mesh::Tie> &ties) {
 } // namespace
 
 Constraints::Constraints(int n_nodes, int components, const std::vector<mesh::Tie> &node_ties,
-                         const std::vector<int> &fixed)
-    : status(static_cast<std::size_t>(n_nodes) * components, free) {
+                         const std::vector<int> &fixed, parallel::Layout dof_layout)
+    : layout(std::move(dof_layout)), status(static_cast<std::size_t>(n_nodes) * components, free) {
   for (const mesh::Tie &node_tie : resolve_chains(node_ties))
     for (int component = 0; component < components; ++component) {
       mesh::Tie tie{components * node_tie.node + component, node_tie.masters};
@@ -61,6 +61,7 @@ void Constraints::collect(solvers::Vector &forces) const {
 
 void Constraints::condense(solvers::Vector &forces) const {
   collect(forces);
+  layout.add_shares(forces);
   for (const int dof : fixed_dofs)
     forces[dof] = 0;
 }

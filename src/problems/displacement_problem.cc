@@ -24,7 +24,8 @@ Vector DisplacementProblem<dim>::predict(const LoadPath &path, double t, const P
   Vector scaled = t / path.t * path.accepted;
   impose(prescribed, scaled);
   Vector gradient;
-  return evaluate(scaled, gradient) < evaluate(extrapolated, gradient) ? scaled : extrapolated;
+  const double extrapolated_energy = evaluate(extrapolated, gradient);
+  return evaluate(scaled, gradient) < extrapolated_energy ? scaled : extrapolated;
 }
 
 template <int dim> void DisplacementProblem<dim>::follow(const Prescribed &prescribed, Vector &u) {
@@ -41,14 +42,20 @@ template <int dim> void DisplacementProblem<dim>::follow(const Prescribed &presc
   u = moved + step;
 }
 
+template <int dim> std::pair<int, int> DisplacementProblem<dim>::robin_share() const {
+  const auto start = [&](int rank) { return static_cast<int>(robin.stiffness.cols() * rank / parallel::n_ranks()); };
+  return {start(parallel::rank()), start(parallel::rank() + 1) - start(parallel::rank())};
+}
+
 template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Vector &gradient) {
   gradient = -load;
   double energy = solid.evaluate(u, gradient) - load.dot(u);
   if (const auto n = robin.stiffness.rows(); n > 0) {
     const Vector stretch = u.tail(n) - robin.rest;
-    const Vector restoring = robin.stiffness * stretch;
-    gradient.tail(n) += robin.force + restoring;
-    energy += stretch.dot(robin.force + restoring / 2);
+    const auto [first, count] = robin_share();
+    const Vector restoring = robin.stiffness.middleCols(first, count).transpose() * stretch;
+    gradient.tail(n).segment(first, count) += robin.force.segment(first, count) + restoring;
+    energy += stretch.segment(first, count).dot(robin.force.segment(first, count) + restoring / 2);
   }
   if (springs.size() > 0) {
     const Vector pull = springs.cwiseProduct(u - anchor);
@@ -58,14 +65,26 @@ template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Ve
   constraints.condense(gradient);
 
   // Strains are differences of displacements, so a rigid motion leaves rounding errors of about this energy.
-  const CellShape<dim> &shape = *solid.discretization.shapes.front();
-  rounding_energy = 1e-28 * solid.discretization.materials.front()->elasticity.young_modulus() *
-                    std::pow(shape.weights.sum(), 1 - 2.0 / dim) * u.squaredNorm();
-  return energy;
+  const Discretization<dim> &cells = solid.discretization;
+  rounding_energy = cells.n_cells() == 0 ? 0 : 1e-28 * cells.materials.front()->elasticity.young_modulus() *
+                    std::pow(cells.shapes.front()->weights.sum(), 1 - 2.0 / dim) * u.squaredNorm();
+  rounding_energy = layout().sum(rounding_energy);
+  elastic_energy = layout().sum(solid.elastic_energy);
+  return layout().sum(energy);
+}
+
+template <int dim> solvers::Nodes DisplacementProblem<dim>::nodes() const {
+  const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
+  solvers::Nodes result{solvers::DenseMatrix(dim, mesh.n_nodes() + frame_positions.cols()), dim};
+  for (int node = 0; node < mesh.n_nodes(); ++node)
+    result.positions.col(node) = mesh.nodes[node];
+  if (frame_positions.size() > 0)
+    result.positions.rightCols(frame_positions.cols()) = frame_positions;
+  return result;
 }
 
 template <int dim> double DisplacementProblem<dim>::negligible_error() const {
-  return 2 * tolerance * tolerance * std::max(solid.elastic_energy, least_energy) + rounding_energy;
+  return 2 * tolerance * tolerance * std::max(elastic_energy, least_energy) + rounding_energy;
 }
 
 template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector &result) const {
@@ -76,8 +95,10 @@ template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector 
   else
     result.setZero(x.size());
   solid.add_tangent_product(distributed, result);
-  if (const auto n = robin.stiffness.rows(); n > 0)
-    result.tail(n) += robin.stiffness.transpose() * x.tail(n);
+  if (const auto n = robin.stiffness.rows(); n > 0) {
+    const auto [first, count] = robin_share();
+    result.tail(n).segment(first, count) += robin.stiffness.middleCols(first, count).transpose() * x.tail(n);
+  }
   constraints.condense(result);
 }
 
@@ -86,7 +107,8 @@ template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::assemb
   for (int cell = 0; cell < solid.discretization.n_cells(); ++cell)
     assembler.add(displacement_dofs<dim>(solid.discretization.mesh.cells[cell]), solid.stiffness(cell));
   const int first = constraints.size() - static_cast<int>(robin.stiffness.rows());
-  for (int column = 0; column < robin.stiffness.cols(); ++column)
+  const auto [first_column, columns] = robin_share();
+  for (int column = first_column; column < first_column + columns; ++column)
     for (solvers::SparseMatrix::InnerIterator entry(robin.stiffness, column); entry; ++entry)
       assembler.add(first + static_cast<int>(entry.row()), first + column, entry.value());
   return assembler.finish(springs);

@@ -1,8 +1,6 @@
 #include <glofrac/problems/fracture_problem.h>
 #include <glofrac/problems/postprocessing.h>
 
-#include <numeric>
-
 namespace glofrac::problems {
 namespace {
 
@@ -25,7 +23,7 @@ FractureProblem<dim>::FractureProblem(const Model<dim> &model, const mesh::Patch
       fracture_cells(patch.covered().size(), model.fractures()),
       displacement_tolerance(model.fractures() ? 1e-2 * std::min(model.solver.tolerance, 1e-4) : 1e-10) {}
 
-template <int dim> void FractureProblem<dim>::extend(const Attachment &attachment, const Newcomer &newcomer) {
+template <int dim> void FractureProblem<dim>::append_cells(const Attachment &attachment, const Newcomer &newcomer) {
   const mesh::Mesh<dim> &mesh = patch.mesh();
   const int first_cell = discretization.n_cells();
   const auto first_node = phase_field.size();
@@ -50,6 +48,47 @@ template <int dim> void FractureProblem<dim>::extend(const Attachment &attachmen
           u[dim * node + axis] = current[axis][corner];
       }
   }
+}
+
+/// The step under way travels in the form of a second accepted state.
+template <int dim> void FractureProblem<dim>::pack() {
+  if (!layout().distributed())
+    return;
+  accepted.save(solid, patch, "accepted/", luggage);
+  AcceptedState<dim>{{u, u}, phase_field, mapped_d, driving}.save(solid, patch, "trial/", luggage);
+}
+
+template <int dim> void FractureProblem<dim>::unpack(const Attachment &attachment, const Newcomer &newcomer) {
+  discretization.clear();
+  solid.extend();
+  phase_field.resize(0);
+  accepted.history.clear();
+  driving.clear();
+  append_cells(attachment, {});
+  if (luggage.empty())
+    return;
+
+  std::map<int, NewCell<dim>> new_cells;
+  accepted.restore(solid, patch, "accepted/", luggage, [&](int cell) {
+    return (new_cells[cell] = newcomer(cell)).accepted;
+  });
+  AcceptedState<dim> trial{{u, u}, phase_field, mapped_d, driving};
+  trial.restore(solid, patch, "trial/", std::exchange(luggage, {}), [&](int cell) {
+    CellState<dim> state = new_cells.at(cell).accepted;
+    state.displacement = new_cells.at(cell).displacement;
+    return state;
+  });
+  u = trial.path.accepted;
+  phase_field = trial.phase_field;
+  mapped_d = trial.previous_phase_field;
+  driving = trial.history;
+}
+
+template <int dim> void FractureProblem<dim>::extend(const Attachment &attachment, const Newcomer &newcomer) {
+  if (layout().distributed())
+    unpack(attachment, newcomer);
+  else
+    append_cells(attachment, newcomer);
   for (const int node : patch.seeded_nodes())
     phase_field[node] = mapped_d[node] = accepted.phase_field[node] = 1;
 
@@ -60,11 +99,12 @@ template <int dim> void FractureProblem<dim>::extend(const Attachment &attachmen
   for (const auto &support : supports)
     fixed.push_back(support.dof);
   for (const int dof : held_frame_dofs)
-    fixed.push_back(dim * n_nodes + dof);
+    fixed.push_back(dim * patch.mesh().n_nodes() + dof);
   std::vector<mesh::Tie> ties = attachment.ties;
   for (mesh::Tie &tie : patch.hanging_nodes())
     ties.push_back(std::move(tie));
-  mechanics.emplace(solid, Constraints(u.size() / dim, dim, ties, fixed), model.solver.backend);
+  mechanics.emplace(solid, Constraints(u.size() / dim, dim, ties, fixed, parallel::Layout(patch.node_ids(), frame_size / dim, dim)), model.solver.backend);
+  mechanics->frame_positions = attachment.positions;
   mechanics->robin.rest = attachment.current;
   build_phase_field_problem();
   apply_loads();
@@ -81,7 +121,7 @@ template <int dim> void FractureProblem<dim>::build_phase_field_problem() {
   for (int cell = 0; cell < discretization.n_cells(); ++cell)
     if (fracture_cells[patch.keys()[cell].global_cell])
       cells.push_back(cell);
-  crack.emplace(discretization, cells, patch.hanging_nodes(), patch.seeded_nodes(), model.solver);
+  crack.emplace(discretization, cells, patch.hanging_nodes(), patch.seeded_nodes(), model.solver, &patch);
 }
 
 template <int dim> void FractureProblem<dim>::apply_loads() {
@@ -112,12 +152,12 @@ template <int dim> void FractureProblem<dim>::begin_step(double t) {
   solid.time_step = std::abs(t - accepted.path.t);
   phase_field = mapped_d = accepted.phase_field;
   apply_loads();
-  if (discretization.n_cells() == 0)
+  if (!layout().any(discretization.n_cells() > 0))
     return;
   // While d grows smoothly it is extrapolated. Where a crack runs, that could start one that should not be.
   const Vector growth = std::clamp(accepted.path.continuation(t), 0.0, 1.0) *
                         (accepted.phase_field - accepted.previous_phase_field).cwiseMax(0);
-  if (growth.maxCoeff() < smooth_growth)
+  if (layout().largest_magnitude(growth) < smooth_growth)
     phase_field = (phase_field + growth).cwiseMin(phase_field.cwiseMax(1));
   solid.set_phase_field(phase_field);
   mechanics->springs.resize(0);
@@ -140,6 +180,7 @@ FractureProblem<dim>::sweep(double reduction, const SolverSettings::Stabilizatio
     mechanics->anchor = u;
   }
   Sweep result{mechanics->solve(u, reduction), false};
+  result.linear_iterations = mechanics->linear_solver.take_iterations();
 
   for (std::size_t cell = 0; cell < driving.size(); ++cell)
     driving[cell] = model.solver.augmented_lagrangian
@@ -161,7 +202,7 @@ template <int dim> double FractureProblem<dim>::residual_norm(const Vector &disp
   problem.robin = mechanics->robin;
   Vector gradient;
   problem.evaluate(displacement, gradient);
-  return gradient.norm();
+  return problem.layout().norm(gradient);
 }
 
 template <int dim> double FractureProblem<dim>::residual_norm() {
@@ -175,7 +216,7 @@ template <int dim> double FractureProblem<dim>::initial_residual_norm() {
 }
 
 template <int dim> void FractureProblem<dim>::accept() {
-  accepted.path.accept(u, step_t, solid.elastic_energy);
+  accepted.path.accept(u, step_t, layout().sum(solid.elastic_energy));
   accepted.previous_phase_field = std::exchange(accepted.phase_field, mapped_d);
   accepted.history = driving;
   solid.accept();
@@ -185,19 +226,23 @@ template <int dim> Vector FractureProblem<dim>::frame_reaction() {
   Vector forces = -mechanics->load;
   solid.evaluate(u, forces);
   mechanics->constraints.collect(forces);
+  parallel::sum(forces.tail(frame_size).data(), frame_size);
   return forces.tail(frame_size);
 }
 
 template <int dim> Vector FractureProblem<dim>::measure(Measurement &measurement) const {
   Vector forces = Vector::Zero(u.size());
-  solid.visit(u,
-              [&](int cell, const auto &response) { add_cell(solid, cell, response, measurement, forces); });
+  Measurement own;
+  solid.visit(u, [&](int cell, const auto &response) { add_cell(solid, cell, response, own, forces); });
   mechanics->constraints.collect(forces);
-  add_place(patch.mesh(), model.loading.measured().on(patch), u, forces, measurement);
-  measurement.fracture_energy += crack->energy(mapped_d);
+  add_place(patch.mesh(), model.loading.measured().on(patch), u, forces, own, layout());
+  own.fracture_energy = crack->energy(mapped_d);
   if (mapped_d.size() > 0)
-    measurement.max_phase_field = std::max(measurement.max_phase_field, mapped_d.maxCoeff());
-  measurement.local_dofs = dim * patch.mesh().n_nodes() + crack->n_nodes();
+    own.max_phase_field = mapped_d.maxCoeff();
+  for (int node = 0; node < patch.mesh().n_nodes(); ++node)
+    own.local_dofs += (layout().owns(node) ? dim : 0) + (node < crack->n_nodes() && crack->layout().owns(node) ? 1 : 0);
+  add_ranks(own, measurement);
+  parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
   return forces.tail(frame_size);
 }
@@ -213,17 +258,8 @@ template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
   return result;
 }
 
-template <int dim> std::vector<int> FractureProblem<dim>::key_order() const {
-  std::vector<int> order(patch.keys().size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&keys = patch.keys()](int a, int b) {
-    return std::tie(keys[a].global_cell, keys[a].child) < std::tie(keys[b].global_cell, keys[b].child);
-  });
-  return order;
-}
-
 template <int dim> void FractureProblem<dim>::save(State &state) const {
-  accepted.save(solid, key_order(), "local/", state);
+  accepted.save(solid, patch, "local/", state);
   state["local/displacement factor"] = mechanics->linear_solver.save();
   state["local/phase field factor"] = crack->linear_solver.save();
   std::vector<double> &frame = state["local/frame"];
@@ -232,7 +268,7 @@ template <int dim> void FractureProblem<dim>::save(State &state) const {
 }
 
 template <int dim> void FractureProblem<dim>::restore(const State &state) {
-  accepted.restore(solid, key_order(), "local/", state);
+  accepted.restore(solid, patch, "local/", state);
   const double *frame = saved_array(state, "local/frame", 2 * frame_size).data();
   accepted.path.accepted.tail(frame_size) = Eigen::Map<const Vector>(frame, frame_size);
   accepted.path.previous.tail(frame_size) = Eigen::Map<const Vector>(frame + frame_size, frame_size);

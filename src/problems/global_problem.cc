@@ -46,7 +46,7 @@ GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
   std::vector<int> fixed;
   for (const auto &support : supports)
     fixed.push_back(support.dof);
-  mechanics.emplace(solid, Constraints(mesh.n_nodes(), dim, {}, fixed), model.solver.backend);
+  mechanics.emplace(solid, Constraints(mesh.n_nodes(), dim, {}, fixed), model.solver.direct_backend());
   mechanics->tolerance = 1e-9;
   if (!model.loading.holds_global_mesh()) {
     mechanics->springs = mechanics->anchor = u;
@@ -219,6 +219,7 @@ Vector GlobalProblem<dim>::smeared_phase_field(const std::vector<Lanes<dim>> &dr
   }
   SolverSettings settings = model.solver;
   settings.augmented_lagrangian = false;
+  settings.backend = settings.direct_backend();
   Vector d = accepted.phase_field;
   PhaseFieldProblem<dim>(coarse, all_cells(), {}, {}, settings).solve({driving_energy, d, 1, 0, 1e-6}, d);
   return d;

@@ -153,6 +153,8 @@ template <int dim> bool Loading<dim>::stops_rigid_motions(const mesh::Patch<dim>
         add(patch->mesh().nodes[node],
             bodies.size() > 1 ? std::max(0, global.locate(patch->mesh().nodes[node])) : 0, item.component);
   }
+  for (std::size_t body = 0; patch != nullptr && body < grams.size(); ++body)
+    parallel::sum(grams[body].data(), grams[body].size());
   return std::all_of(grams.begin(), grams.end(), [](const Eigen::MatrixXd &gram) {
     const Vector pivots = gram.ldlt().vectorD();
     return pivots.minCoeff() > 1e-13 * pivots.maxCoeff();
@@ -161,12 +163,12 @@ template <int dim> bool Loading<dim>::stops_rigid_motions(const mesh::Patch<dim>
 
 template <int dim> void Loading<dim>::check(const mesh::Patch<dim> &patch) const {
   for (const auto &[name, place] : named_places)
-    if (place.on(patch).nodes.empty() && place.on_complement(patch.covered()).nodes.empty())
+    if (!parallel::any(!place.on(patch).nodes.empty()) && place.on_complement(patch.covered()).nodes.empty())
       place.use().fail(fmt::format("names the place \"{}\", which holds no node. An expression must hold "
                                    "somewhere on the boundary, and a slit has lips only along fine edges.",
                                    name));
   for (const Item &item : tractions)
-    if (item.place->on(patch).faces.empty() && item.place->on_complement(patch.covered()).faces.empty())
+    if (!parallel::any(!item.place->on(patch).faces.empty()) && item.place->on_complement(patch.covered()).faces.empty())
       item.value.entry().fail(fmt::format(
           "acts on \"{}\", which has no area. Name a stretch of the boundary.", item.place->name()));
   if (!stops_rigid_motions(&patch))

@@ -23,17 +23,26 @@ PhaseFieldProblem<dim>::PhaseFieldProblem(const Discretization<dim> &discretizat
                                           const std::vector<int> &cell_numbers,
                                           const std::vector<mesh::Tie> &hanging_nodes,
                                           const std::vector<int> &broken_nodes,
-                                          const SolverSettings &settings)
-    : linear_solver(settings.backend), settings(settings),
-      constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes)),
+                                          const SolverSettings &settings, const mesh::Patch<dim> *patch)
+    : linear_solver(settings.backend), settings(settings), mesh(discretization.mesh),
+      constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes, patch)),
       assembler(constraints) {}
 
 template <int dim>
 Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discretization,
                                                const std::vector<int> &cell_numbers,
                                                const std::vector<mesh::Tie> &hanging_nodes,
-                                               const std::vector<int> &broken_nodes) {
-  std::vector<int> own(discretization.mesh.nodes.size(), -1);
+                                               const std::vector<int> &broken_nodes, const mesh::Patch<dim> *patch) {
+  std::vector<int> own(mesh.nodes.size(), -1);
+  const auto take = [&](int node) {
+    if (own[node] < 0) {
+      own[node] = n_nodes();
+      node_numbers.push_back(node);
+    }
+    return own[node];
+  };
+  enum Role { outside, unknown, intact };
+  Vector roles = Vector::Constant(mesh.n_nodes(), outside);
   for (const int number : cell_numbers) {
     Cell cell{number,
               discretization.mesh.cells[number],
@@ -46,16 +55,20 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
       matrix->second = diffusion_matrix(*cell.shape, *cell.crack);
     cell.diffusion = &matrix->second;
     for (int &node : cell.nodes) {
-      if (own[node] < 0) {
-        own[node] = n_nodes();
-        nodes.push_back(node);
-      }
-      node = own[node];
-      if (!cell.crack->breakable)
-        fixed_values[node] = 0;
+      roles[node] = std::max<double>(roles[node], cell.crack->breakable ? unknown : intact);
+      node = take(node);
     }
+    bounded |= cell.crack->model == material::Model::at1;
     cells.push_back(cell);
   }
+  const parallel::Layout &whole_mesh = patch != nullptr ? patch->layout() : parallel::one_rank();
+  bounded = whole_mesh.any(bounded);
+  whole_mesh.take_largest(roles);
+  for (int node = 0; node < mesh.n_nodes(); ++node)
+    if (roles[node] == intact)
+      fixed_values[take(node)] = 0;
+    else if (roles[node] == unknown)
+      take(node);
   for (const int node : broken_nodes)
     fixed_values[own[node]] = 1;
 
@@ -70,14 +83,19 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
   std::vector<int> fixed;
   for (const auto &[node, value] : fixed_values)
     fixed.push_back(node);
-  return {n_nodes(), 1, ties, fixed};
+  if (!whole_mesh.distributed())
+    return {n_nodes(), 1, ties, fixed};
+  std::vector<std::int64_t> ids(node_numbers.size());
+  std::transform(node_numbers.begin(), node_numbers.end(), ids.begin(),
+                 [&](int node) { return patch->node_ids()[node]; });
+  return {n_nodes(), 1, ties, fixed, parallel::Layout(ids)};
 }
 
 template <int dim>
 [[gnu::flatten]] Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
-  const Vector accepted = step.accepted_d(nodes);
+  const Vector accepted = step.accepted_d(node_numbers);
   Vector right_hand_side = Vector::Zero(n_nodes());
   for (Cell &cell : cells) {
     const Lanes<dim> drive = cell.crack->drive(step.driving_energy[cell.number]);
@@ -96,18 +114,18 @@ template <int dim>
 }
 
 template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &d) {
-  if (cells.empty())
+  if (!layout().any(!cells.empty()))
     return false;
-  Vector own_d = d(nodes);
+  Vector own_d = d(node_numbers);
   for (const auto &[node, value] : fixed_values)
     own_d[node] = value;
   const Vector right_hand_side = prepare(step, own_d);
-  if (right_hand_side.maxCoeff() <= 0 && own_d.isZero(0))
+  if (!layout().any((right_hand_side.array() > 0).any() || !own_d.isZero(0)))
     return false;
 
   if (settings.augmented_lagrangian) {
-    solve_within_bounds(right_hand_side, step.accepted_d(nodes), own_d);
-  } else if (cells.front().crack->model == material::Model::at1) {
+    solve_within_bounds(right_hand_side, step.accepted_d(node_numbers), own_d);
+  } else if (bounded) {
     solve_within_bounds(right_hand_side, Vector::Zero(n_nodes()), own_d);
   } else {
     Vector product;
@@ -117,7 +135,7 @@ template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &
     own_d += correction;
   }
   constraints.distribute(own_d);
-  d(nodes) = own_d;
+  d(node_numbers) = own_d;
   return true;
 }
 
@@ -130,6 +148,7 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
   Vector gamma = Vector::Zero(n_nodes());
   for (const Cell &cell : cells)
     scatter<dim>(cell.nodes, settings.penalty * (cell.diffusion->diagonal() + cell.reaction.matrix()), gamma);
+  layout().add_shares(gamma);
   const auto residual = [&] {
     penalties.resize(0);
     Vector product;
@@ -153,9 +172,9 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
     d += correction;
     multipliers -= penalties.cwiseProduct(correction);
 
-    const double violation = std::max((lower - d).maxCoeff(), d.maxCoeff() - 1);
-    const double change = correction.lpNorm<Eigen::Infinity>();
-    const bool settled = change <= 0.01 * std::max(settings.tolerance, (d - start).lpNorm<Eigen::Infinity>());
+    const double violation = layout().largest_magnitude((lower - d).array().max(d.array() - 1).max(0).matrix());
+    const double change = layout().largest_magnitude(correction);
+    const bool settled = change <= 0.01 * std::max(settings.tolerance, layout().largest_magnitude(d - start));
     if (violation <= settings.bound_tolerance && settled && iteration > 0) {
       // What is within the tolerance of a bound that holds it goes exactly onto it.
       d = (multipliers.array() > 0 && (d - lower).array() <= settings.bound_tolerance)
@@ -175,7 +194,7 @@ template <int dim>
   distributed = x;
   constraints.distribute(distributed);
   if (penalties.size() > 0)
-    result = penalties.cwiseProduct(x);
+    result = layout().share_of(penalties).cwiseProduct(x);
   else
     result.setZero(x.size());
   for (const Cell &cell : cells) {
@@ -196,12 +215,19 @@ template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble
   assembler.begin();
   for (const Cell &cell : cells)
     assembler.add(cell.nodes, cell_matrix(cell));
-  return assembler.finish(penalties);
+  return assembler.finish(penalties.size() > 0 ? layout().share_of(penalties) : penalties);
+}
+
+template <int dim> solvers::Nodes PhaseFieldProblem<dim>::nodes() const {
+  solvers::Nodes result{solvers::DenseMatrix(dim, n_nodes()), 1};
+  for (int node = 0; node < n_nodes(); ++node)
+    result.positions.col(node) = mesh.nodes[node_numbers[node]];
+  return result;
 }
 
 template <int dim> double PhaseFieldProblem<dim>::energy(const Vector &d) const {
   const Table<dim> &values = ReferenceCell<dim>::get().values;
-  const Vector own_d = d(nodes);
+  const Vector own_d = d(node_numbers);
   double sum = 0;
   for (const Cell &cell : cells) {
     const Nodal<dim> nodal = gather<dim>(cell.nodes, own_d);

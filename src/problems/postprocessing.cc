@@ -38,14 +38,14 @@ void add_cell(const Solid<dim> &solid, int cell, const material::Response<dim> &
 
 template <int dim>
 void add_place(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &place, const Vector &u,
-               const Vector &forces, Measurement &measurement) {
+               const Vector &forces, Measurement &measurement, const parallel::Layout &nodes) {
   const auto add = [&](Measurement::Mean &mean, int node, double weight) {
     mean.weight += weight;
     for (int axis = 0; axis < dim; ++axis)
       mean.sum[axis] += weight * u[dim * node + axis];
   };
   for (const int node : place.nodes) {
-    add(measurement.over_nodes, node, 1);
+    add(measurement.over_nodes, node, nodes.owns(node) ? 1 : 0);
     for (int axis = 0; axis < dim; ++axis)
       measurement.force[axis] += forces[dim * node + axis];
   }
@@ -54,6 +54,23 @@ void add_place(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &place, c
       for (int corner = 0; corner < weights.size(); ++corner)
         add(measurement.over_faces, face[corner], weights[corner]);
     });
+}
+
+void add_ranks(const Measurement &own, Measurement &total) {
+  for (const Measurement &part : parallel::join(std::vector{own})) {
+    for (std::size_t axis = 0; axis < part.force.size(); ++axis) {
+      total.force[axis] += part.force[axis];
+      total.over_faces.sum[axis] += part.over_faces.sum[axis];
+      total.over_nodes.sum[axis] += part.over_nodes.sum[axis];
+    }
+    total.over_faces.weight += part.over_faces.weight;
+    total.over_nodes.weight += part.over_nodes.weight;
+    total.elastic_energy += part.elastic_energy;
+    total.plastic_energy += part.plastic_energy;
+    total.fracture_energy += part.fracture_energy;
+    total.max_phase_field = std::max(total.max_phase_field, part.max_phase_field);
+    total.local_dofs += part.local_dofs;
+  }
 }
 
 template <int dim> Fields mechanical_fields(const Solid<dim> &solid, const Vector &u) {
@@ -98,10 +115,8 @@ void add_scalar_field(Fields &fields, const std::string &name, const std::functi
 
 template void add_cell(const Solid<2> &, int, const material::Response<2> &, Measurement &, Vector &);
 template void add_cell(const Solid<3> &, int, const material::Response<3> &, Measurement &, Vector &);
-template void add_place(const mesh::Mesh<2> &, const mesh::Selection<2> &, const Vector &, const Vector &,
-                        Measurement &);
-template void add_place(const mesh::Mesh<3> &, const mesh::Selection<3> &, const Vector &, const Vector &,
-                        Measurement &);
+template void add_place(const mesh::Mesh<2> &, const mesh::Selection<2> &, const Vector &, const Vector &, Measurement &, const parallel::Layout &);
+template void add_place(const mesh::Mesh<3> &, const mesh::Selection<3> &, const Vector &, const Vector &, Measurement &, const parallel::Layout &);
 template Fields mechanical_fields(const Solid<2> &, const Vector &);
 template Fields mechanical_fields(const Solid<3> &, const Vector &);
 template void add_scalar_field<2>(Fields &, const std::string &, const std::function<Nodal<2>(int)> &);

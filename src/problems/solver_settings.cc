@@ -1,5 +1,6 @@
 #include <glofrac/input/parameters.h>
 #include <glofrac/problems/solver_settings.h>
+#include <glofrac/solvers/factorization.h>
 
 namespace glofrac::problems {
 
@@ -30,8 +31,8 @@ void SolverSettings::declare(input::Parameters &parameters) {
       "column truncated.");
   parameters.declare("Solver/Step cuts", "5",
                      "Halvings of a failed step before the run stops with status 3.");
-  parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack"},
-                            "The sparse factorization; automatic is cholmod.");
+  parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg"},
+                            "A sparse factorization, or algebraic multigrid for the fine problem. automatic takes cholmod while it is small, and amg beyond.");
   parameters.declare("Solver/Penalty", "1e3",
                      "Of the augmented Lagrangian that bounds d, as a multiple of the matrix diagonal.");
   parameters.declare("Solver/Bound tolerance", "1e-6",
@@ -56,6 +57,10 @@ SolverSettings::SolverSettings(const input::Parameters &parameters)
       bound_tolerance(parameters["Solver/Bound tolerance"].between(1e-14, 0.1)) {
   if (parameters["Solver/Scheme"].text() == "staggered")
     stabilization = {};
+}
+
+solvers::Backend SolverSettings::direct_backend() const {
+  return backend == solvers::Backend::umfpack ? backend : solvers::Backend::cholmod;
 }
 
 } // namespace glofrac::problems

@@ -18,29 +18,33 @@ public:
       : problem(problem), settings(settings) {
     if (settings.relative_residual_tolerance > 0)
       initial_residual = problem.initial_residual_norm();
-    if (settings.increment_tolerance > 0 || settings.relative_increment_tolerance > 0)
+    if (watches_increments())
       mass = problem.cells().lumped_mass();
   }
 
   void before_sweep() {
-    if (mass.size() > 0)
+    if (watches_increments())
       last_displacement = problem.displacement();
   }
 
   bool hold() { return increments_small() && residual_small(); }
 
 private:
+  bool watches_increments() const {
+    return settings.increment_tolerance > 0 || settings.relative_increment_tolerance > 0;
+  }
+
   static bool meets(double value, double tolerance, double scale = 1) {
     return tolerance == 0 || value <= tolerance * scale;
   }
 
   double norm(const Vector &field, int components) const {
     const auto nodal = field.head(components * mass.size()).reshaped(components, mass.size());
-    return std::sqrt(nodal.colwise().squaredNorm().dot(mass.transpose()));
+    return std::sqrt(problem.layout().sum(nodal.colwise().squaredNorm().dot(mass.transpose())));
   }
 
   bool increments_small() const {
-    if (mass.size() == 0)
+    if (!watches_increments())
       return true;
     const double u_change = norm(problem.displacement() - last_displacement, dim);
     const double d_change = norm(problem.image() - problem.phase_field, 1);
@@ -69,28 +73,32 @@ private:
 template <int dim>
 bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settings, Work &work,
                      const std::function<bool()> &interrupt) {
-  if (problem.cells().n_cells() == 0)
+  const parallel::Layout &layout = problem.layout();
+  if (!layout.any(problem.cells().n_cells() > 0))
     return true;
-  solvers::FixedPoint fixed_point(settings.acceleration);
+  solvers::AcceleratorSettings acceleration = settings.acceleration;
+  acceleration.layout = &layout;
+  solvers::FixedPoint fixed_point(acceleration);
   const solvers::Bounds bounds{problem.accepted_phase_field(), 1, largest_phase_field_step};
   ExtraCriteria<dim> criteria(problem, settings);
 
   // Stabilization shrinks every change, so a small one proves nothing until a plain sweep confirms it.
   bool plain = !settings.stabilization.any();
   double tolerance_when_stabilized = settings.tolerance;
-  double reduction = problem.phase_field.isZero(0) ? 0 : inner_reduction;
+  double reduction = layout.any(!problem.phase_field.isZero(0)) ? inner_reduction : 0;
   double change = 0;
   for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {
     criteria.before_sweep();
     const auto result =
         problem.sweep(reduction, plain ? SolverSettings::Stabilization() : settings.stabilization);
     const Vector residual = problem.image() - problem.phase_field;
-    change = residual.lpNorm<Eigen::Infinity>();
+    change = layout.largest_magnitude(residual);
     ++work.staggered_iterations;
     work.newton_iterations += result.newton.iterations;
+    work.linear_iterations += result.linear_iterations;
     work.phase_field_solves += result.solved_phase_field ? 1 : 0;
     work.observe({"staggered", problem.t(), change, result.newton.iterations});
-    if (!residual.allFinite())
+    if (!layout.all_finite(residual))
       throw solvers::NotConverged("the phase field is not finite");
     if (interrupt && interrupt())
       return false;

@@ -1,6 +1,7 @@
 #include <glofrac/solvers/fixed_point.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace glofrac::solvers {
 namespace {
@@ -22,29 +23,29 @@ void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds
     return;
   }
   accelerator->update(residual, step);
-  if (!step.allFinite() || step.dot(residual) <= 0) {
+  if (!layout.all_finite(step) || layout.dot(step, residual) <= 0) {
     // Starting afresh from this residual keeps one secant for the next iteration.
     accelerator->restart();
     accelerator->update(residual, step);
     step = residual;
   }
 
-  const double plain_size = residual.lpNorm<Eigen::Infinity>();
+  const double plain_size = layout.largest_magnitude(residual);
   double allowed = largest_gain * plain_size;
   if (bounds != nullptr)
     allowed = std::max(plain_size, std::min(allowed, bounds->largest_step));
-  if (const double size = step.lpNorm<Eigen::Infinity>(); size > allowed)
+  if (const double size = layout.largest_magnitude(step); size > allowed)
     step *= allowed / size;
   if (bounds != nullptr)
     step = step.cwiseMax(residual.cwiseMin(bounds->lower - x))
                .cwiseMin(residual.cwiseMax((bounds->upper - x.array()).matrix()));
 
-  watch_progress(x, residual.norm());
+  watch_progress(x, layout.norm(residual));
   x += step;
 }
 
 void FixedPoint::watch_progress(const Vector &x, double residual_size) {
-  if (watchdog.window_start.size() == 0)
+  if (!std::exchange(watchdog.started, true))
     watchdog.smallest = watchdog.smallest_before = residual_size;
   if (watchdog.iterations == 0) {
     watchdog.window_start = x;
@@ -57,7 +58,7 @@ void FixedPoint::watch_progress(const Vector &x, double residual_size) {
 
   // While a crack runs the residual does not fall, but the iterates cover ground.
   const bool converging = watchdog.smallest < 0.5 * watchdog.smallest_before;
-  const bool travelling = (x + step - watchdog.window_start).norm() > 0.4 * watchdog.plain_distance;
+  const bool travelling = layout.norm(x + step - watchdog.window_start) > 0.4 * watchdog.plain_distance;
   if (!converging && !travelling) {
     watchdog.last_plain_spell = std::max(watchdog_window / 4, 2 * watchdog.last_plain_spell);
     watchdog.plain_steps_left = watchdog.last_plain_spell;

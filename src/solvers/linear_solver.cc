@@ -3,16 +3,37 @@
 #include <cmath>
 
 namespace glofrac::solvers {
+namespace {
 
-void LinearSolver::factorize(const SparseMatrix &upper) {
-  factorized_values = upper.coeffs();
+constexpr int max_multigrid_iterations = 5000;
+/// A multigrid hierarchy is built again after iterations that have cost this many times as much.
+constexpr double multigrid_lifetime = 4;
+
+/// Each iteration removes a known gain from the squared error (Hestenes and Stiefel). With multigrid the gains
+/// fall about geometrically, which gives what remains.
+double remaining_error(const std::vector<double> &gains) {
+  const std::size_t last = gains.size() - 1;
+  if (last == 0)
+    return std::numeric_limits<double>::infinity();
+  const std::size_t span = std::min<std::size_t>(last, 4);
+  const double ratio = std::min(0.99, std::pow(gains[last] / gains[last - span], 1.0 / static_cast<double>(span)));
+  return std::max(gains[last], gains[last - 1] * ratio) * std::max(1.0, 2 * ratio / (1 - ratio));
+}
+
+} // namespace
+
+void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &upper) {
+  if (!factorization)
+    factorization = make_preconditioner(backend, matrix, upper.cols());
+  if (factorization->is_direct() && !matrix.layout().distributed())
+    factorized_values = upper.coeffs();
   bool definite = factorization->factorize(upper);
   // A piece that has broken off floats, and rounding can then make the matrix indefinite. The factor is only
   // a preconditioner, so a shifted one serves.
   for (double shift = 1e-12; !definite && shift < 1e-3; shift *= 1e4) {
     SparseMatrix shifted = upper;
     shifted.diagonal() = shifted.diagonal() * (1 + shift);
-    shifted.diagonal().array() += 1e-6 * shift * upper.diagonal().maxCoeff();
+    shifted.diagonal().array() += 1e-6 * shift * matrix.layout().largest_magnitude(upper.diagonal());
     definite = factorization->factorize(shifted);
   }
   stale = !definite;
@@ -23,7 +44,7 @@ void LinearSolver::factorize(const SparseMatrix &upper) {
 }
 
 std::vector<double> LinearSolver::save() const {
-  if (stale)
+  if (stale || factorized_values.size() == 0)
     return {};
   std::vector<double> saved = {cost_since_factorization, static_cast<double>(solves_since_factorization)};
   saved.insert(saved.end(), factorized_values.begin(), factorized_values.end());
@@ -31,29 +52,41 @@ std::vector<double> LinearSolver::save() const {
 }
 
 void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &saved) {
-  if (saved.empty())
+  if (saved.empty() || matrix.layout().distributed())
     return;
   SparseMatrix upper = matrix.assemble();
   if (static_cast<Eigen::Index>(saved.size()) != upper.nonZeros() + 2)
     return;
   std::copy(saved.begin() + 2, saved.end(), upper.valuePtr());
-  factorize(upper);
+  factorize(matrix, upper);
   cost_since_factorization = saved[0];
   solves_since_factorization = static_cast<int>(saved[1]);
 }
 
+void LinearSolver::count(int iterations) {
+  cost_since_factorization += iterations;
+  ++solves_since_factorization;
+  stale = factorization->is_direct()
+              ? iterations * solves_since_factorization > cost_since_factorization
+              : cost_since_factorization > (1 + multigrid_lifetime) * factorization->cost_in_solves();
+}
+
 double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction,
                            double negligible) {
+  const parallel::Layout &layout = matrix.layout();
   x.setZero(b.size());
-  if (!b.allFinite())
+  if (!layout.all_finite(b))
     throw NotConverged("the right-hand side of a linear system is not finite");
-  if (b.isZero(0))
+  if (!layout.any(!b.isZero(0)))
     return 0;
   bool fresh = stale;
   if (stale)
-    factorize(matrix.assemble());
+    factorize(matrix, matrix.assemble());
+  const bool direct = factorization->is_direct();
 
   residual = b;
+  double residual_size = layout.dot(residual, residual);
+  std::vector<double> gains;
   double energy = 0;
   double error = 0;
   double previous_rz = 0;
@@ -61,42 +94,45 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
   while (true) {
     preconditioned = residual;
     factorization->precondition(preconditioned);
-    const double rz = residual.dot(preconditioned);
+    ++iteration_count;
+    const double rz = layout.dot(residual, preconditioned);
     if (iterations++ == 0)
       direction = preconditioned;
     else
       direction = preconditioned + rz / previous_rz * direction;
     previous_rz = rz;
     matrix.apply(direction, product);
-    const double curvature = direction.dot(product);
-    if (!std::isfinite(curvature)) {
+    const double curvature = layout.dot(direction, product);
+    if (!std::isfinite(curvature) || (!direct && rz < 0 && fresh)) {
       stale = true;
-      throw NotConverged("a linear solve overflowed");
+      throw NotConverged("a linear solve broke down");
     }
-    if (curvature <= 0 || rz <= 0) // only rounding is left
+    if (curvature <= 0 || rz == 0 || (direct && rz < 0)) // only rounding is left
       break;
-    const double length = rz / curvature;
-    const double residual_before = residual.squaredNorm();
-    x += length * direction;
-    residual -= length * product;
-
-    // Each iteration removes length * rz from the squared error (Hestenes and Stiefel). What remains is taken
-    // to be less, and much less if the residual has collapsed, as it does with a fresh factor.
-    const double gain = length * rz;
-    energy += gain;
-    error = gain * std::min(1.0, (fresh ? 1 : 1e3) * residual.squaredNorm() / residual_before);
-    if (error <= std::max(reduction * reduction * energy, negligible))
-      break;
-    if (iterations > 0.7 * factorization->cost_in_solves()) {
-      if (fresh)
+    if (rz > 0) {
+      const double length = rz / curvature;
+      x += length * direction;
+      residual -= length * product;
+      const double residual_before = std::exchange(residual_size, layout.dot(residual, residual));
+      gains.push_back(length * rz);
+      energy += gains.back();
+      // With a factor, what remains is less than the last gain, and much less if the residual has collapsed.
+      error = direct ? gains.back() * std::min(1.0, (fresh ? 1 : 1e3) * residual_size / residual_before)
+                     : remaining_error(gains);
+      if (error <= std::max(reduction * reduction * energy, negligible))
         break;
-      factorize(matrix.assemble());
+    }
+    if (fresh && direct && iterations > 0.7 * factorization->cost_in_solves())
+      break;
+    if (iterations > max_multigrid_iterations)
+      throw NotConverged("multigrid did not converge; try Solver/Linear solver = cholmod");
+    if (!fresh && (rz < 0 || iterations > (direct ? 0.7 : multigrid_lifetime) * factorization->cost_in_solves())) {
+      factorize(matrix, matrix.assemble());
       fresh = true;
       iterations = 0;
     }
   }
-  cost_since_factorization += iterations;
-  stale = iterations * ++solves_since_factorization > cost_since_factorization;
+  count(iterations);
   return error;
 }
 

@@ -11,7 +11,7 @@ constexpr int max_line_search_trials = 40;
 
 double evaluate_finite(Energy &energy, const Vector &x, Vector &gradient) {
   const double value = energy.evaluate(x, gradient);
-  if (!std::isfinite(value + gradient.squaredNorm()))
+  if (!std::isfinite(value + energy.layout().norm(gradient)))
     throw NotConverged("the energy or the stress is not finite");
   return value;
 }
@@ -19,7 +19,7 @@ double evaluate_finite(Energy &energy, const Vector &x, Vector &gradient) {
 /// Moves x along the step to where the energy is lower and its slope no longer steeply upwards, and leaves
 /// `value` and `gradient` there. Returns the fraction of the step taken.
 double line_search(Energy &energy, const Vector &step, Vector &x, double &value, Vector &gradient) {
-  const double first_slope = gradient.dot(step);
+  const double first_slope = energy.layout().dot(gradient, step);
   const double first_value = value;
   const Vector start = x;
   double low = 0;
@@ -30,7 +30,7 @@ double line_search(Energy &energy, const Vector &step, Vector &x, double &value,
   for (int trial = 0;; ++trial) {
     x = start + length * step;
     value = evaluate_finite(energy, x, gradient);
-    const double slope = gradient.dot(step);
+    const double slope = energy.layout().dot(gradient, step);
     // By convexity a falling slope proves a lower energy even where rounding hides the difference.
     const bool lower = slope <= 0 || value <= first_value + 1e-13 * std::abs(first_value);
     const bool flat = std::abs(slope) <= -0.5 * first_slope;
@@ -55,7 +55,7 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
         linear_solver.solve(energy, -gradient, step, forcing, 0.1 * energy.negligible_error());
     energy.distribute(step);
     // Newton's decrement: the squared distance to the minimum, in the energy norm.
-    const double decrement = -gradient.dot(step);
+    const double decrement = -energy.layout().dot(gradient, step);
     if (decrement <= 0)
       return {iteration, true};
     if (decrement <= energy.negligible_error()) {
@@ -68,7 +68,7 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
 
     const double length = line_search(energy, step, x, value, gradient);
     // The slope that is left along the step measures how far the energy is from quadratic.
-    const double error = length < 1 ? decrement : linear_error + std::abs(gradient.dot(step));
+    const double error = length < 1 ? decrement : linear_error + std::abs(energy.layout().dot(gradient, step));
     if (error <= 2 * reduction * reduction * first_decrement || error <= energy.negligible_error())
       return {iteration, error <= energy.negligible_error()};
     // A forcing term proportional to the error keeps the convergence quadratic.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/mesh/specimen.h>
+#include <glofrac/parallel/layout.h>
 
 #include <cstdint>
 
@@ -10,6 +11,9 @@ namespace glofrac::mesh {
 struct CellKey {
   int global_cell;
   int child;
+
+  /// One number, which a double holds exactly within the limits on cells.
+  std::int64_t packed() const { return std::int64_t{global_cell} << 25 | child; }
 };
 
 /// A face of a fine cell with no equal cell beyond it.
@@ -26,14 +30,19 @@ template <int dim> struct OpenFace {
   int slit = -1;        ///< whose lip it is
   bool left_lip = false;
   Kind kind = boundary;
+  int cell = -1; ///< or none, if another rank owns it
 };
 
 /// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
-/// mesh. Growing only appends cells and nodes, so whatever is stored by their numbers stays valid.
+/// mesh. On one rank, growing only appends cells and nodes, so whatever is stored by their numbers stays valid.
+///
+/// On several ranks, each holds its own cells with their nodes, and the nodes that those are tied to. Growing
+/// deals the cells out anew, and only their keys stay.
 template <int dim> class Patch {
 public:
   /// The cells must include the flawed ones. `levels` gives the bisections of every global cell.
-  Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells);
+  Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells,
+        bool distributed = parallel::is_distributed());
   /// A patch that cannot grow, from a mesh whose outline follows global faces. Errors name `source`.
   Patch(const Specimen<dim> &specimen, Mesh<dim> mesh, const input::Entry &source);
 
@@ -44,13 +53,25 @@ public:
   /// For each global cell, whether the patch stands in for it.
   const std::vector<bool> &covered() const { return covered_cells; }
   const std::vector<OpenFace<dim>> &open_faces() const { return faces; }
-  std::vector<Tie> hanging_nodes() const;
+  std::vector<Tie> hanging_nodes() const { return spread ? kept_hanging_nodes : find_hanging_nodes(); }
+  /// Whether its cells are children of global ones.
+  bool is_nested() const { return nested; }
   /// The nodes on the global vertices, edges and faces that the given global nodes span.
   std::vector<int> nodes_spanned_by(const std::set<int> &global_nodes) const;
 
-  /// Nodes that start broken, and for each slit the length that they stand in for.
+  /// Nodes that start broken, and for each slit the length that they stand in for. On several ranks that is
+  /// only the most that one of them sees.
   const std::vector<int> &seeded_nodes() const { return seeds; }
   const std::vector<double> &seeded_lengths() const { return seeded_length; }
+
+  /// Of a vector with one entry for each node.
+  const parallel::Layout &layout() const { return node_layout; }
+  /// The same on all ranks that hold a node. Empty on one rank.
+  const std::vector<std::int64_t> &node_ids() const { return ids; }
+  /// For each cell, how many cells of all ranks have a lower key.
+  std::vector<int> key_ranks() const;
+  /// The numbers that the cells of a patch that has not grown would have on one rank. Empty on one rank.
+  const std::vector<int> &serial_numbers() const { return whole_numbers; }
 
 private:
   /// A point on a global face, as the global nodes that it is interpolated from and their integer weights.
@@ -58,15 +79,23 @@ private:
 
   void add_cells(const std::vector<int> &global_cells);
   void refine(int global_cell);
-  void add_flaws();
+  void build();
+  /// Keeps `owned`, unless it is empty, in step with the cells.
+  void add_flaws(std::vector<bool> &owned);
+  void renumber_shared_nodes(const std::vector<int> &numbers);
+  std::vector<Tie> find_hanging_nodes() const;
   void add_open_faces(int first_cell);
   void classify_faces();
   void seed_slits();
   void cover_with_foreign_mesh(const input::Entry &source);
 
+  void build_share();
+  std::vector<int> number_kept_nodes(const std::vector<bool> &owned, const std::vector<Tie> &ties) const;
+  void keep(const std::vector<bool> &owned);
+
   const Specimen<dim> &specimen;
   std::vector<int> levels;
-  bool nested;
+  bool nested, spread;
   Mesh<dim> fine;
   std::vector<CellKey> cell_keys;
   std::vector<bool> covered_cells;
@@ -74,6 +103,10 @@ private:
   std::vector<OpenFace<dim>> faces;
   std::vector<int> seeds;
   std::vector<double> seeded_length;
+  std::vector<Tie> kept_hanging_nodes;
+  std::vector<int> whole_numbers;
+  std::vector<std::int64_t> ids;
+  parallel::Layout node_layout;
 };
 
 } // namespace glofrac::mesh

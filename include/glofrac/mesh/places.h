@@ -21,6 +21,7 @@ public:
   const std::string &name() const { return place_name; }
   const input::Entry &use() const { return first_use; }
 
+  /// Each rank gets the faces of its own cells, and all nodes that it holds.
   Selection<dim> on(const Patch<dim> &patch) const;
   /// The part on global cells that are not `covered`.
   Selection<dim> on_complement(const std::vector<bool> &covered) const;

@@ -9,7 +9,7 @@ namespace glofrac::output {
 
 /// All that a run needs to go on. doc/results.md describes the file.
 struct Checkpoint {
-  static constexpr int format_version = 1;
+  static constexpr int format_version = 2;
 
   int step = 0; ///< the last one in the history
   double t = 0; ///< of the accepted state, which a cut step may have moved on
@@ -18,14 +18,18 @@ struct Checkpoint {
   std::map<std::string, std::string> parameters;
   std::vector<std::string> warnings;
   problems::State state;
+  int parts = 0; ///< the files beside it that hold the fine cells, if several ranks wrote it
 
   std::string serialize() const;
   /// Nothing if the bytes are damaged. Throws an input::Error if they are of a later format.
   static std::optional<Checkpoint> parse(std::string_view bytes);
 };
 
-/// Writes checkpoint-STEP.bin, and keeps only it and the one before.
+/// Writes checkpoint-STEP.bin, and keeps only it and the one before. Of several ranks, each adds a part.
 void write_checkpoint(const Path &directory, const Checkpoint &checkpoint);
+
+/// Nothing if it or one of its parts is damaged. The parts are spread over the ranks in no particular way.
+std::optional<Checkpoint> read_checkpoint(const Path &file);
 
 /// The checkpoints in a directory, the newest first.
 std::vector<Path> checkpoint_files(const Path &directory);

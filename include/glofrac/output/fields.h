@@ -6,7 +6,7 @@
 namespace glofrac::output {
 
 /// Writes local-STEP.vtu and, if there is a global mesh, global-STEP.vtu, and lists all such files in
-/// solution.pvd.
+/// solution.pvd. On several ranks, local-STEP.pvtu names a piece of each.
 void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot);
 
 /// Removes the files of later steps.

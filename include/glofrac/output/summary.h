@@ -16,6 +16,7 @@ struct Outcome {
   std::vector<std::string> notes, warnings;
   std::string parameters; ///< as a .prm file
   std::string picture;    ///< of the last state, as SVG
+  std::vector<double> megabytes; ///< the most memory that each rank has used
 };
 
 /// Global-local against single-scale. Differences are relative to single-scale.
@@ -32,6 +33,9 @@ struct Comparison {
 };
 
 inline constexpr int summary_format_version = 1;
+
+/// The most memory that this process has used.
+double peak_megabytes();
 
 void write_summary(const Path &directory, const Outcome &outcome);
 

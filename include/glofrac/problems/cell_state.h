@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/mesh/patch.h>
 #include <glofrac/problems/displacement_problem.h>
 #include <glofrac/problems/results.h>
 
@@ -35,6 +36,18 @@ template <int dim> struct AcceptedState {
             State &state) const;
   void restore(Solid<dim> &solid, const std::vector<int> &order, const std::string &prefix,
                const State &state);
+
+  /// Stores this rank's cells of a patch, with their keys if there are other ranks.
+  void save(const Solid<dim> &solid, const mesh::Patch<dim> &patch, const std::string &prefix,
+            State &state) const;
+  /// Takes this rank's cells from whichever rank's `state` has them. A cell that none has is `missing`, and
+  /// yields to its neighbours at the nodes that it shares with them.
+  void restore(Solid<dim> &solid, const mesh::Patch<dim> &patch, const std::string &prefix, const State &state,
+               const std::function<CellState<dim>(int cell)> &missing = {});
+
+private:
+  /// Gives each copy of a node the values of the copy with the strongest claim.
+  void settle_nodes(const parallel::Layout &layout, const Vector &claims);
 };
 
 /// A saved array, which must have the given size. Throws an input::Error otherwise.

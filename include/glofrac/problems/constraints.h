@@ -13,7 +13,7 @@ public:
 
   /// Each node has `components` unknowns, which are tied alike. A tie overrides being fixed.
   Constraints(int n_nodes, int components, const std::vector<mesh::Tie> &node_ties,
-              const std::vector<int> &fixed);
+              const std::vector<int> &fixed, parallel::Layout dof_layout = {});
 
   int size() const { return static_cast<int>(status.size()); }
   bool is_free(int dof) const { return status[dof] == free; }
@@ -24,8 +24,10 @@ public:
   void distribute(solvers::Vector &values) const;
   /// Its transpose: hands the forces on tied entries to their masters.
   void collect(solvers::Vector &forces) const;
-  /// Collects, and drops the forces on fixed entries.
+  /// Collects the shares of all ranks, and drops the forces on fixed entries.
   void condense(solvers::Vector &forces) const;
+
+  parallel::Layout layout;
 
 private:
   static constexpr int free = -1;

@@ -65,6 +65,12 @@ public:
   /// Takes in the cells that the mesh has gained.
   void extend(const std::function<const material::Material<dim> *(int cell)> &material_of);
 
+  /// Forgets all cells, since the mesh has been dealt out anew.
+  void clear() {
+    shapes.clear();
+    materials.clear();
+  }
+
   int n_cells() const { return static_cast<int>(shapes.size()); }
   /// The volume that belongs to each node.
   Vector lumped_mass() const;

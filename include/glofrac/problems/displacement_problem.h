@@ -53,11 +53,14 @@ public:
   const solvers::SparseMatrix &assemble() override;
   void distribute(Vector &step) const override { constraints.distribute(step); }
   double negligible_error() const override;
+  const parallel::Layout &layout() const override { return constraints.layout; }
+  solvers::Nodes nodes() const override;
 
   const Constraints constraints;
   solvers::LinearSolver linear_solver;
-  Vector load;
+  Vector load; ///< this rank's share, as are the springs
   RobinCondition robin;
+  solvers::DenseMatrix frame_positions;
   /// A spring on each unknown pulls it towards `anchor`. Empty if there are none.
   Vector springs, anchor;
   /// The relative error, in the energy norm, that is negligible.
@@ -66,8 +69,12 @@ public:
   double least_energy = 0;
 
 private:
+  /// The first and the number of the frame's unknowns whose Robin terms this rank adds.
+  std::pair<int, int> robin_share() const;
+
   Solid<dim> &solid;
   Assembler assembler;
+  double elastic_energy = 0;
   double rounding_energy = 0;
   mutable Vector distributed;
 };

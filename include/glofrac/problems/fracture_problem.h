@@ -12,6 +12,7 @@ struct Attachment {
   std::vector<int> held; ///< the frame's unknowns that are prescribed, counted from its first
   /// The frame's displacement now, and in the last two accepted steps.
   Vector current, accepted, previous;
+  solvers::DenseMatrix positions{}; ///< of its nodes, as columns
 };
 
 /// Displacement and phase field on a patch. Over the whole mesh it is the single-scale problem; attached to a
@@ -22,6 +23,8 @@ public:
 
   FractureProblem(const Model<dim> &model, const mesh::Patch<dim> &patch);
 
+  /// To be called before the patch grows, which on several ranks deals its cells out anew.
+  void pack();
   /// Takes in the cells that the patch has gained, unloaded if there is no `newcomer`. A step under way goes
   /// on.
   void extend(const Attachment &attachment, const Newcomer &newcomer = {});
@@ -41,6 +44,7 @@ public:
   struct Sweep {
     solvers::NewtonResult newton;
     bool solved_phase_field;
+    int linear_iterations = 0;
   };
   /// Solves for the displacement at the iterate d, and then for its image G(d). Each error falls by
   /// `reduction`.
@@ -67,6 +71,8 @@ public:
   void restore(const State &state);
 
   double t() const { return step_t; }
+  /// Of the phase field.
+  const parallel::Layout &layout() const { return patch.layout(); }
   const Vector &displacement() const { return u; }
   const Vector &image() const { return mapped_d; }
   const Vector &accepted_phase_field() const { return accepted.phase_field; }
@@ -77,11 +83,12 @@ public:
   Vector phase_field;
 
 private:
+  void append_cells(const Attachment &attachment, const Newcomer &newcomer);
+  void unpack(const Attachment &attachment, const Newcomer &newcomer);
   void build_phase_field_problem();
   void apply_loads();
   Prescribed prescribed() const;
   double residual_norm(const Vector &displacement, const Vector &d);
-  std::vector<int> key_order() const;
 
   const Model<dim> &model;
   const mesh::Patch<dim> &patch;
@@ -101,6 +108,7 @@ private:
   double step_t = 0;
   Vector u, mapped_d;
   std::vector<Lanes<dim>> driving;
+  State luggage; ///< from pack() to extend()
 };
 
 } // namespace glofrac::problems

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/mesh/patch.h>
 #include <glofrac/problems/constraints.h>
 #include <glofrac/problems/discretization.h>
 #include <glofrac/problems/solver_settings.h>
@@ -11,10 +12,10 @@ namespace glofrac::problems {
 /// discretization; arguments and results are numbered like that discretization.
 template <int dim> class PhaseFieldProblem final : public solvers::LinearOperator {
 public:
-  /// d is 1 at `broken_nodes`, and 0 in cells that may not break.
+  /// d is 1 at `broken_nodes`, and 0 in cells that may not break. `patch` is needed on several ranks.
   PhaseFieldProblem(const Discretization<dim> &discretization, const std::vector<int> &cell_numbers,
                     const std::vector<mesh::Tie> &hanging_nodes, const std::vector<int> &broken_nodes,
-                    const SolverSettings &settings);
+                    const SolverSettings &settings, const mesh::Patch<dim> *patch = nullptr);
 
   struct Step {
     const std::vector<Lanes<dim>> &driving_energy;
@@ -26,12 +27,14 @@ public:
   /// Moves d to the solution. Returns false if it was one already, so that nothing had to be solved.
   bool solve(const Step &step, Vector &d);
 
-  /// The fracture energy.
+  /// The fracture energy of this rank's cells.
   double energy(const Vector &d) const;
-  int n_nodes() const { return static_cast<int>(nodes.size()); }
+  int n_nodes() const { return static_cast<int>(node_numbers.size()); }
 
   void apply(const Vector &x, Vector &result) const override;
   const solvers::SparseMatrix &assemble() override;
+  const parallel::Layout &layout() const override { return constraints.layout; }
+  solvers::Nodes nodes() const override;
 
   solvers::LinearSolver linear_solver;
 
@@ -46,14 +49,17 @@ private:
   };
 
   Constraints build_mesh(const Discretization<dim> &discretization, const std::vector<int> &cell_numbers,
-                         const std::vector<mesh::Tie> &hanging_nodes, const std::vector<int> &broken_nodes);
+                         const std::vector<mesh::Tie> &hanging_nodes, const std::vector<int> &broken_nodes,
+                         const mesh::Patch<dim> *patch);
   /// Sets the cells' reactions, and returns the right-hand side.
   Vector prepare(const Step &step, const Vector &start);
   void solve_within_bounds(const Vector &right_hand_side, const Vector &lower, Vector &d);
   Table<dim> cell_matrix(const Cell &cell) const;
 
   const SolverSettings &settings;
-  std::vector<int> nodes; ///< their numbers in the discretization
+  const mesh::Mesh<dim> &mesh;
+  std::vector<int> node_numbers; ///< in the discretization
+  bool bounded = false;          ///< whether the equation alone would let d be negative
   std::vector<Cell> cells;
   std::map<std::pair<const void *, const void *>, Table<dim>> diffusion_matrices; ///< by shape and material
   std::map<int, double> fixed_values;

@@ -11,10 +11,13 @@ template <int dim>
 void add_cell(const Solid<dim> &solid, int cell, const material::Response<dim> &response,
               Measurement &measurement, Vector &forces);
 
-/// Adds the displacement and force of one mesh's part of the measured place.
+/// Adds the displacement and force of one mesh's part of the measured place. `forces` is a share.
 template <int dim>
 void add_place(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &place, const Vector &u,
-               const Vector &forces, Measurement &measurement);
+               const Vector &forces, Measurement &measurement, const parallel::Layout &nodes = parallel::one_rank());
+
+/// Adds what the ranks have measured, each on its own cells.
+void add_ranks(const Measurement &own, Measurement &total);
 
 /// The mesh with displacement, stress and, if there is one, plastic strain.
 template <int dim> Fields mechanical_fields(const Solid<dim> &solid, const Vector &u);

@@ -49,6 +49,7 @@ struct Work {
   bool truncated = false;
   /// Is told of each iteration. It may throw to abandon the step.
   std::function<void(const Iteration &)> observe = [](const Iteration &) {};
+  int linear_iterations = 0; ///< for the local displacement
 };
 
 /// Fields on one mesh, for output. Every cell has its own copy of its corners.

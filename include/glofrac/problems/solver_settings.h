@@ -26,6 +26,8 @@ struct SolverSettings {
   double residual_tolerance, relative_residual_tolerance, increment_tolerance, relative_increment_tolerance;
   int max_iterations, truncate_after, step_cuts;
   solvers::Backend backend;
+  /// For the coarse mesh, where multigrid has no use.
+  solvers::Backend direct_backend() const;
   bool augmented_lagrangian;
   double penalty, bound_tolerance;
 };

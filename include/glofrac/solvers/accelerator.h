@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <glofrac/parallel/layout.h>
 
 #include <functional>
 #include <map>
@@ -38,6 +38,8 @@ struct AcceleratorOption {
 struct AcceleratorSettings {
   std::string name = "none";
   std::map<std::string, double> options;
+  /// Of the iterates. Take norms and products from it, so that they cover all ranks.
+  const parallel::Layout *layout = &parallel::one_rank();
 
   static void declare(input::Parameters &parameters, const std::string &subsection,
                       const std::string &default_name);

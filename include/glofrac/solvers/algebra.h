@@ -1,5 +1,7 @@
 #pragma once
 
+#include <glofrac/parallel/layout.h>
+
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
 
@@ -9,13 +11,23 @@ using Vector = Eigen::VectorXd;
 using DenseMatrix = Eigen::MatrixXd;
 using SparseMatrix = Eigen::SparseMatrix<double>;
 
+/// What the unknowns of a system belong to. They are stored node by node.
+struct Nodes {
+  DenseMatrix positions; ///< as columns
+  int components = 1;
+};
+
 /// A symmetric positive definite operator. Problems and linear back ends meet only here.
 class LinearOperator {
 public:
   virtual ~LinearOperator() = default;
   virtual void apply(const Vector &x, Vector &result) const = 0;
-  /// Its upper triangle. The pattern is the same in every call.
+  /// The upper triangle of this rank's share. The pattern is the same in every call.
   virtual const SparseMatrix &assemble() = 0;
+  /// Of the vectors that it takes and gives, which are whole.
+  virtual const parallel::Layout &layout() const { return parallel::one_rank(); }
+  /// Multigrid needs these.
+  virtual Nodes nodes() const { return {}; }
 };
 
 } // namespace glofrac::solvers

@@ -6,20 +6,27 @@
 
 namespace glofrac::solvers {
 
-enum class Backend { automatic, cholmod, umfpack };
+enum class Backend { automatic, cholmod, umfpack, amg };
 
-/// A sparse direct solver for symmetric positive definite matrices that share one pattern.
-class Factorization {
+/// An approximate inverse of symmetric positive definite matrices that share one pattern.
+class Preconditioner {
 public:
-  virtual ~Factorization() = default;
+  virtual ~Preconditioner() = default;
   /// Takes the upper triangle; only the first call analyses the pattern. False if the matrix is singular.
   virtual bool factorize(const SparseMatrix &upper) = 0;
-  /// Overwrites each column with its solution.
-  virtual void solve(Eigen::Ref<DenseMatrix> columns) const = 0;
-  /// A solve that may trade digits for speed, for use as a preconditioner.
-  virtual void precondition(Vector &x) const { solve(x); }
+  virtual void precondition(Vector &x) const = 0;
   /// About how many solves cost as much as factorizing, from operation counts, so that runs repeat exactly.
   virtual double cost_in_solves() const = 0;
+  /// Whether it inverts the matrix that it was given, but for rounding.
+  virtual bool is_direct() const { return true; }
+};
+
+/// A sparse direct solver on one rank. As a preconditioner it may trade digits for speed.
+class Factorization : public Preconditioner {
+public:
+  /// Overwrites each column with its solution.
+  virtual void solve(Eigen::Ref<DenseMatrix> columns) const = 0;
+  void precondition(Vector &x) const override { solve(x); }
 };
 
 std::unique_ptr<Factorization> make_cholmod();
@@ -28,5 +35,10 @@ std::unique_ptr<Factorization> make_umfpack();
 inline std::unique_ptr<Factorization> make_factorization(Backend backend) {
   return backend == Backend::umfpack ? make_umfpack() : make_cholmod();
 }
+
+/// These refer to the matrix's layout for as long as they live.
+std::unique_ptr<Preconditioner> make_multigrid(const LinearOperator &matrix);
+std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const LinearOperator &matrix,
+                                                    Eigen::Index size);
 
 } // namespace glofrac::solvers

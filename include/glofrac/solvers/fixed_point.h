@@ -17,7 +17,7 @@ struct Bounds {
 /// - if the iterates neither converge nor travel, plain steps follow, twice as many each time.
 class FixedPoint {
 public:
-  explicit FixedPoint(const AcceleratorSettings &settings) : accelerator(settings.make()) {}
+  explicit FixedPoint(const AcceleratorSettings &settings) : layout(*settings.layout), accelerator(settings.make()) {}
 
   void restart();
   /// Moves x to the next iterate, given f = G(x) - x.
@@ -28,6 +28,7 @@ private:
 
   struct Watchdog {
     Vector window_start;
+    bool started = false;
     int iterations = 0;
     double plain_distance = 0;
     double smallest_before = 0;
@@ -36,6 +37,7 @@ private:
     int last_plain_spell = 0;
   };
 
+  const parallel::Layout &layout;
   std::unique_ptr<Accelerator> accelerator;
   Vector step;
   Watchdog watchdog;

@@ -3,6 +3,7 @@
 #include <glofrac/solvers/factorization.h>
 
 #include <stdexcept>
+#include <utility>
 
 namespace glofrac::solvers {
 
@@ -12,25 +13,33 @@ public:
   using std::runtime_error::runtime_error;
 };
 
-/// Solves a sequence of slowly changing systems by conjugate gradients, preconditioned with the factor of an
-/// earlier one. It factorizes again once a solve costs more than the average since the last factorization.
+/// Solves a sequence of slowly changing systems by conjugate gradients, preconditioned with the factor or the
+/// multigrid hierarchy of an earlier one. It factorizes again once a solve costs more than the average since
+/// the last factorization.
 class LinearSolver {
 public:
-  explicit LinearSolver(Backend backend) : factorization(make_factorization(backend)) {}
+  explicit LinearSolver(Backend backend) : backend(backend) {}
 
   /// Solves A x = b until the error's squared energy norm is below `reduction`^2 x.A x or `negligible`.
   /// Returns an estimate of that squared norm.
   double solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction, double negligible = 0);
 
+  /// The iterations since this was last asked.
+  int take_iterations() { return std::exchange(iteration_count, 0); }
+
   /// The matrix behind the kept factor, and its age. A solver that is restored from this acts the same.
+  /// Empty for multigrid and on several ranks.
   std::vector<double> save() const;
   /// Does nothing if the saved matrix has another pattern.
   void restore(LinearOperator &matrix, const std::vector<double> &saved);
 
 private:
-  void factorize(const SparseMatrix &upper);
+  void factorize(const LinearOperator &matrix, const SparseMatrix &upper);
+  void count(int iterations);
 
-  std::unique_ptr<Factorization> factorization;
+  Backend backend;
+  std::unique_ptr<Preconditioner> factorization;
+  int iteration_count = 0;
   bool stale = true;
   double cost_since_factorization = 0;
   int solves_since_factorization = 0;

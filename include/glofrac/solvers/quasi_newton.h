@@ -19,18 +19,20 @@ public:
   }
 
   explicit QuasiNewton(const AcceleratorSettings &settings)
-      : memory(static_cast<std::size_t>(settings.options.at("Memory"))),
+      : layout(*settings.layout), memory(static_cast<std::size_t>(settings.options.at("Memory"))),
         skip_threshold(settings.options.at("Skip threshold")) {}
 
   void update(const Vector &residual, Vector &step) final {
-    if (last_residual.size() > 0) {
+    if (last_residual) {
       if (terms.size() == memory)
         terms.clear();
-      const Vector fall = last_residual - residual;
+      const Vector fall = *last_residual - residual;
       const Vector defect = step - times(fall);
       const Vector b = direction(step, defect);
-      if (std::abs(b.dot(fall)) > skip_threshold * b.norm() * fall.norm())
-        terms.emplace_back(defect, b / b.dot(fall));
+      const double denominator = layout.dot(b, fall);
+      const double size = layout.norm(b);
+      if (std::abs(denominator) > skip_threshold * size * layout.norm(fall))
+        terms.emplace_back(defect, b / denominator);
     }
     last_residual = residual;
     step = times(residual);
@@ -38,7 +40,7 @@ public:
 
   void restart() final {
     terms.clear();
-    last_residual.resize(0);
+    last_residual.reset();
   }
 
 protected:
@@ -49,15 +51,16 @@ protected:
   Vector times(const Vector &x, bool transposed = false) const {
     Vector result = x;
     for (const auto &[a, b] : terms)
-      result += (transposed ? a : b).dot(x) * (transposed ? b : a);
+      result += layout.dot(transposed ? a : b, x) * (transposed ? b : a);
     return result;
   }
 
 private:
+  const parallel::Layout &layout;
   std::size_t memory;
   double skip_threshold;
   std::vector<std::pair<Vector, Vector>> terms;
-  Vector last_residual;
+  std::optional<Vector> last_residual;
 };
 
 } // namespace glofrac::solvers

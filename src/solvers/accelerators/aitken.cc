@@ -6,23 +6,24 @@ namespace {
 /// Aitken's delta-squared method: scales each update by a secant estimate of the best relaxation.
 class Aitken final : public Accelerator {
 public:
-  explicit Aitken(const AcceleratorSettings & /*settings*/) {}
+  explicit Aitken(const AcceleratorSettings &settings) : layout(*settings.layout) {}
 
   void update(const Vector &residual, Vector &step) override {
     double relaxation = 1;
-    if (last_residual.size() > 0) {
-      const Vector fall = last_residual - residual;
-      if (const double along_step = step.dot(fall); along_step > 0)
-        relaxation = along_step / fall.squaredNorm();
+    if (last_residual) {
+      const Vector fall = *last_residual - residual;
+      if (const double along_step = layout.dot(step, fall); along_step > 0)
+        relaxation = along_step / layout.dot(fall, fall);
     }
     last_residual = residual;
     step = relaxation * residual;
   }
 
-  void restart() override { last_residual.resize(0); }
+  void restart() override { last_residual.reset(); }
 
 private:
-  Vector last_residual;
+  const parallel::Layout &layout;
+  std::optional<Vector> last_residual;
 };
 
 const bool aitken_registered = register_accelerator<Aitken>("aitken");

@@ -9,11 +9,11 @@ namespace {
 class Anderson final : public Accelerator {
 public:
   explicit Anderson(const AcceleratorSettings &settings)
-      : depth(static_cast<std::size_t>(settings.options.at("Depth"))) {}
+      : layout(*settings.layout), depth(static_cast<std::size_t>(settings.options.at("Depth"))) {}
 
   void update(const Vector &residual, Vector &step) override {
-    if (last_residual.size() > 0) {
-      const Vector residual_change = residual - last_residual;
+    if (last_residual) {
+      const Vector residual_change = residual - *last_residual;
       changes.push_front({residual_change, step + residual_change});
       if (changes.size() > depth)
         changes.pop_back();
@@ -25,23 +25,23 @@ public:
     step = residual;
     std::vector<Change> basis;
     for (Change change : changes) {
-      const double size = change.residual.norm();
+      const double size = layout.norm(change.residual);
       for (const Change &unit : basis) {
-        const double overlap = unit.residual.dot(change.residual);
+        const double overlap = layout.dot(unit.residual, change.residual);
         change.residual -= overlap * unit.residual;
         change.image -= overlap * unit.image;
       }
-      const double new_part = change.residual.norm();
+      const double new_part = layout.norm(change.residual);
       if (new_part <= 1e-6 * size)
         continue;
       basis.push_back({change.residual / new_part, change.image / new_part});
-      step -= basis.back().residual.dot(residual) * basis.back().image;
+      step -= layout.dot(basis.back().residual, residual) * basis.back().image;
     }
   }
 
   void restart() override {
     changes.clear();
-    last_residual.resize(0);
+    last_residual.reset();
   }
 
 private:
@@ -50,9 +50,10 @@ private:
     Vector residual, image;
   };
 
+  const parallel::Layout &layout;
   std::size_t depth;
   std::deque<Change> changes;
-  Vector last_residual;
+  std::optional<Vector> last_residual;
 };
 
 const bool anderson_registered = register_accelerator<Anderson>(

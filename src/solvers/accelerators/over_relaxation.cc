@@ -9,12 +9,12 @@ namespace {
 /// which follows a slow drift, such as a running crack, omega / (2 - omega) times as fast as plain sweeps.
 class OverRelaxation final : public Accelerator {
 public:
-  explicit OverRelaxation(const AcceleratorSettings &settings) : omega(settings.options.at("Omega")) {}
+  explicit OverRelaxation(const AcceleratorSettings &settings) : layout(*settings.layout), omega(settings.options.at("Omega")) {}
 
   void update(const Vector &residual, Vector &step) override {
     if (started)
       step = omega * omega * residual + (omega - 1) * (omega - 1) * step;
-    if (!started || step.dot(residual) <= 0)
+    if (!started || layout.dot(step, residual) <= 0)
       step = omega * residual;
     started = true;
   }
@@ -22,6 +22,7 @@ public:
   void restart() override { started = false; }
 
 private:
+  const parallel::Layout &layout;
   double omega;
   bool started = false;
 };

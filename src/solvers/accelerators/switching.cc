@@ -10,11 +10,11 @@ namespace {
 class Switching final : public Accelerator {
 public:
   explicit Switching(const AcceleratorSettings &settings)
-      : anderson(settings.make("anderson")), relaxation(settings.make("over-relaxation")),
+      : layout(*settings.layout), anderson(settings.make("anderson")), relaxation(settings.make("over-relaxation")),
         switch_count(static_cast<int>(settings.options.at("Switch count"))) {}
 
   void update(const Vector &residual, Vector &step) override {
-    const double size = residual.norm();
+    const double size = layout.norm(residual);
     falls = size <= last_size ? falls + 1 : 0;
     last_size = size;
     if (relaxing && falls >= switch_count) {
@@ -25,7 +25,7 @@ public:
       if (falls > 0) {
         anderson->update(residual, step);
         // A step against the residual heads for an unstable state that plain sweeps are leaving.
-        if (step.dot(residual) > 0)
+        if (layout.dot(step, residual) > 0)
           return;
       }
       relaxing = true;
@@ -43,6 +43,7 @@ public:
   }
 
 private:
+  const parallel::Layout &layout;
   std::unique_ptr<Accelerator> anderson, relaxation;
   int switch_count;
   bool relaxing = false;

@@ -1,0 +1,117 @@
+#include <glofrac/mesh/partition.h>
+#include <glofrac/parallel/ranks.h>
+
+#include <p4est.h>
+#include <p8est.h>
+
+#include <algorithm>
+
+namespace glofrac::mesh {
+namespace {
+
+template <int dim> struct P4est;
+
+template <> struct P4est<2> {
+  using Forest = p4est_t;
+  using Quadrant = p4est_quadrant_t;
+  static constexpr int depth = P4EST_MAXLEVEL;
+  static constexpr auto destroy_connectivity = p4est_connectivity_destroy;
+  static constexpr auto create = p4est_new;
+  static constexpr auto refine = p4est_refine;
+  static constexpr auto partition = p4est_partition;
+  static constexpr auto destroy = p4est_destroy;
+  static constexpr auto tree = p4est_tree_array_index;
+  static constexpr auto quadrant = p4est_quadrant_array_index;
+  static auto *row_of_trees(int count) { return p4est_connectivity_new_brick(count, 1, 0, 0); }
+  static std::array<int, 2> corner(const Quadrant &cell) { return {cell.x, cell.y}; }
+};
+
+template <> struct P4est<3> {
+  using Forest = p8est_t;
+  using Quadrant = p8est_quadrant_t;
+  static constexpr int depth = P8EST_MAXLEVEL;
+  static constexpr auto destroy_connectivity = p8est_connectivity_destroy;
+  static constexpr auto create = p8est_new;
+  static constexpr auto refine = p8est_refine;
+  static constexpr auto partition = p8est_partition;
+  static constexpr auto destroy = p8est_destroy;
+  static constexpr auto tree = p8est_tree_array_index;
+  static constexpr auto quadrant = p8est_quadrant_array_index;
+  static auto *row_of_trees(int count) { return p8est_connectivity_new_brick(count, 1, 1, 0, 0, 0); }
+  static std::array<int, 3> corner(const Quadrant &cell) { return {cell.x, cell.y, cell.z}; }
+};
+
+/// Orders cells so that every stretch of them is compact: halves them across their longest extent, and so on.
+template <int dim>
+void sort_by_bisection(const GlobalMesh<dim> &mesh, std::vector<int>::iterator first,
+                       std::vector<int>::iterator last) {
+  if (last - first < 2)
+    return;
+  const auto centre = [&](int cell) { return mesh.centre(mesh.cells[cell]); };
+  Point<dim> low = centre(*first);
+  Point<dim> high = low;
+  std::for_each(first, last, [&](int cell) {
+    low = low.cwiseMin(centre(cell));
+    high = high.cwiseMax(centre(cell));
+  });
+  int axis = 0;
+  (high - low).maxCoeff(&axis);
+  const auto middle = first + (last - first) / 2;
+  std::nth_element(first, middle, last,
+                   [&](int a, int b) { return std::pair(centre(a)[axis], a) < std::pair(centre(b)[axis], b); });
+  sort_by_bisection(mesh, first, middle);
+  sort_by_bisection(mesh, middle, last);
+}
+
+} // namespace
+
+template <int dim>
+Share partition(const GlobalMesh<dim> &mesh, const std::vector<bool> &covered, const std::vector<int> &levels) {
+  using Library = P4est<dim>;
+  std::vector<int> cells;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    if (covered[cell])
+      cells.push_back(cell);
+  if (cells.empty())
+    return {};
+  sort_by_bisection(mesh, cells.begin(), cells.end());
+  std::vector<int> tree_levels(cells.size());
+  std::transform(cells.begin(), cells.end(), tree_levels.begin(), [&](int cell) { return levels[cell]; });
+
+  // The global mesh knows which trees touch, so the forest needs only their order.
+  sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT);
+  parallel::meet();
+  auto *trees = Library::row_of_trees(static_cast<int>(cells.size()));
+  auto *forest = Library::create(MPI_COMM_WORLD, trees, 0, nullptr, tree_levels.data());
+  const auto too_coarse = [](typename Library::Forest *of, p4est_topidx_t tree,
+                             typename Library::Quadrant *cell) {
+    return cell->level < static_cast<const int *>(of->user_pointer)[tree] ? 1 : 0;
+  };
+  for (int level = *std::max_element(tree_levels.begin(), tree_levels.end()); level > 0; --level) {
+    Library::refine(forest, 0, too_coarse, nullptr);
+    Library::partition(forest, 0, nullptr);
+  }
+
+  Share share;
+  for (int tree = forest->first_local_tree; tree <= forest->last_local_tree; ++tree) {
+    const int level = tree_levels[tree];
+    std::vector<bool> &children = share[cells[tree]];
+    children.resize(std::size_t{1} << dim * level);
+    sc_array_t &quadrants = Library::tree(forest->trees, tree)->quadrants;
+    for (std::size_t k = 0; k < quadrants.elem_count; ++k) {
+      const auto corner = Library::corner(*Library::quadrant(&quadrants, k));
+      int child = 0;
+      for (int axis = 0; axis < dim; ++axis)
+        child += corner[axis] >> (Library::depth - level) << axis * level;
+      children[child] = true;
+    }
+  }
+  Library::destroy(forest);
+  Library::destroy_connectivity(trees);
+  return share;
+}
+
+template Share partition(const GlobalMesh<2> &, const std::vector<bool> &, const std::vector<int> &);
+template Share partition(const GlobalMesh<3> &, const std::vector<bool> &, const std::vector<int> &);
+
+} // namespace glofrac::mesh

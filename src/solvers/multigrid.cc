@@ -1,0 +1,147 @@
+#include <glofrac/solvers/factorization.h>
+
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_Vector.h>
+#include <Teuchos_ParameterList.hpp>
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace glofrac::solvers {
+namespace {
+
+/// One V-cycle of Trilinos ML's smoothed aggregation, whose coarse spaces hold the rigid motions.
+class Multigrid final : public Preconditioner {
+public:
+  explicit Multigrid(const LinearOperator &matrix) : layout(matrix.layout()), nodes(matrix.nodes()) {
+    parallel::require_mpi();
+    numbers = layout.global_numbers(nodes.positions.cols() * nodes.components);
+    std::vector<int> own_numbers;
+    for (int entry = 0; entry < static_cast<int>(numbers.size()); ++entry)
+      if (layout.owns(entry)) {
+        own_entries.push_back(entry);
+        own_numbers.push_back(numbers[entry]);
+      }
+    inside_trilinos([&] {
+      map.emplace(-1, n_own(), own_numbers.data(), 0,
+                  Epetra_MpiComm(layout.distributed() ? MPI_COMM_WORLD : MPI_COMM_SELF));
+    });
+  }
+
+  bool factorize(const SparseMatrix &upper) override {
+    inside_trilinos([&] {
+      cycle.reset();
+      copy_rows(upper);
+      rows->GlobalAssemble();
+      find_rigid_motions();
+      cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*rows, settings());
+    });
+    return true;
+  }
+
+  void precondition(Vector &x) const override {
+    Vector in = x(own_entries);
+    Vector out = Vector::Zero(n_own());
+    inside_trilinos([&] {
+      double none = 0; // Epetra refuses a null pointer even on a rank with no rows
+      Epetra_Vector result(View, *map, n_own() > 0 ? out.data() : &none);
+      cycle->ApplyInverse(Epetra_Vector(View, *map, n_own() > 0 ? in.data() : &none), result);
+    });
+    x.setZero();
+    x(own_entries) = out;
+    layout.add_shares(x);
+  }
+
+  double cost_in_solves() const override { return 20; }
+  bool is_direct() const override { return false; }
+
+private:
+  int n_own() const { return static_cast<int>(own_entries.size()); }
+
+  /// Trilinos communicates on its own, so the other ranks could not hear of an error in there.
+  template <class Action> void inside_trilinos(const Action &action) const {
+    if (!layout.distributed())
+      return action();
+    parallel::meet();
+    try {
+      action();
+    } catch (const std::exception &error) {
+      parallel::abort(std::string("Trilinos failed: ") + error.what());
+    }
+  }
+
+  void copy_rows(const SparseMatrix &upper) {
+    rows.reset();
+    const SparseMatrix lower = upper.transpose();
+    std::vector<int> lengths(n_own() + 1);
+    for (int k = 0; k < n_own(); ++k)
+      lengths[k] = static_cast<int>(upper.col(own_entries[k]).nonZeros() + lower.col(own_entries[k]).nonZeros());
+    rows = std::make_unique<Epetra_FECrsMatrix>(Copy, *map, lengths.data());
+    std::vector<int> columns;
+    std::vector<double> values;
+    for (int row = 0; row < upper.cols(); ++row) {
+      columns.clear();
+      values.clear();
+      for (const SparseMatrix *half : {&upper, &lower})
+        for (SparseMatrix::InnerIterator entry(*half, row); entry; ++entry)
+          if (half == &upper || entry.row() != row) {
+            columns.push_back(numbers[entry.row()]);
+            values.push_back(entry.value());
+          }
+      rows->InsertGlobalValues(numbers[row], static_cast<int>(values.size()), values.data(), columns.data());
+    }
+  }
+
+  /// Translations and, for a displacement, rotations. A constrained unknown, whose row has one entry, rests.
+  void find_rigid_motions() {
+    const int n = nodes.components;
+    motions.setZero(std::max(n_own(), 1), n * (n + 1) / 2);
+    for (int k = 0; k < n_own(); ++k) {
+      if (rows->NumMyEntries(k) == 1)
+        continue;
+      const int component = own_entries[k] % n;
+      const auto x = nodes.positions.col(own_entries[k] / n);
+      motions(k, component) = 1;
+      for (int j = 1, rotation = n; j < n; ++j)
+        for (int i = 0; i < j; ++i, ++rotation)
+          motions(k, rotation) = (component == j ? x[i] : 0) - (component == i ? x[j] : 0);
+    }
+  }
+
+  Teuchos::ParameterList settings() {
+    Teuchos::ParameterList list;
+    ML_Epetra::SetDefaults("SA", list);
+    list.set("ML output", 0);
+    list.set("PDE equations", nodes.components);
+    list.set("null space: type", "pre-computed");
+    list.set("null space: dimension", static_cast<int>(motions.cols()));
+    list.set("null space: vectors", motions.data());
+    list.set("aggregation: type", "Uncoupled");
+    // Broken cells couple weakly, and an aggregate must not join the two sides of a crack.
+    list.set("aggregation: threshold", getenv("THR") ? atof(getenv("THR")) : 0.01);
+    list.set("smoother: type", "Chebyshev");
+    list.set("smoother: sweeps", getenv("DEG") ? atoi(getenv("DEG")) : 2);
+    list.set("smoother: Chebyshev alpha", getenv("ALPHA") ? atof(getenv("ALPHA")) : 10.0);
+    list.set("coarse: type", "Amesos-KLU");
+    list.set("coarse: max size", 1000);
+    list.set("initialize random seed", true);
+    if (getenv("MLOUT")) list.set("ML output", 10);
+    return list;
+  }
+
+  const parallel::Layout &layout;
+  const Nodes nodes;
+  std::vector<int> numbers, own_entries;
+  DenseMatrix motions;
+  std::optional<Epetra_Map> map;
+  std::unique_ptr<Epetra_FECrsMatrix> rows;
+  std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
+};
+
+} // namespace
+
+std::unique_ptr<Preconditioner> make_multigrid(const LinearOperator &matrix) {
+  return std::make_unique<Multigrid>(matrix);
+}
+
+} // namespace glofrac::solvers

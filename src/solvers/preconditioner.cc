@@ -1,0 +1,85 @@
+#include <glofrac/solvers/factorization.h>
+
+namespace glofrac::solvers {
+namespace {
+
+/// The direct solver for a small system that is spread over ranks: the root factorizes the sum of the shares.
+class RootFactorization final : public Preconditioner {
+public:
+  RootFactorization(Backend backend, const parallel::Layout &layout, Eigen::Index size)
+      : layout(layout), numbers(layout.global_numbers(size)), factor(make_factorization(backend)) {
+    for (int entry = 0; entry < size; ++entry)
+      if (layout.owns(entry))
+        own_entries.push_back(entry);
+    counts = parallel::join(std::vector{static_cast<int>(own_entries.size())});
+  }
+
+  bool factorize(const SparseMatrix &upper) override {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int column = 0; column < upper.cols(); ++column)
+      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry) {
+        const auto [i, j] = std::minmax(numbers[entry.row()], numbers[column]);
+        entries.emplace_back(i, j, entry.value());
+      }
+    entries = parallel::join(entries, true);
+    bool singular = false;
+    if (parallel::is_root()) {
+      const int size = Eigen::VectorXi::Map(counts.data(), parallel::n_ranks()).sum();
+      SparseMatrix whole(size, size);
+      whole.setFromTriplets(entries.begin(), entries.end());
+      singular = !factor->factorize(whole);
+    }
+    cost = parallel::max(parallel::is_root() ? factor->cost_in_solves() : 0);
+    return !parallel::any(singular);
+  }
+
+  void precondition(Vector &x) const override {
+    const Vector own = x(own_entries);
+    const std::vector<double> joined = parallel::join(std::vector(own.begin(), own.end()), true);
+    std::vector<std::vector<double>> parts(parallel::n_ranks());
+    if (parallel::is_root()) {
+      Vector whole = Vector::Map(joined.data(), static_cast<int>(joined.size()));
+      factor->precondition(whole);
+      for (int rank = 0, first = 0; rank < parallel::n_ranks(); first += counts[rank++])
+        parts[rank].assign(whole.data() + first, whole.data() + first + counts[rank]);
+    }
+    parts = parallel::exchange(std::move(parts));
+    x.setZero();
+    x(own_entries) = Vector::Map(parts.front().data(), own.size());
+    layout.add_shares(x);
+  }
+
+  double cost_in_solves() const override { return cost; }
+
+private:
+  const parallel::Layout &layout;
+  std::vector<int> numbers, own_entries, counts;
+  std::unique_ptr<Factorization> factor;
+  double cost = 0;
+};
+
+/// The number of nodes from which multigrid is the faster; doc/clusters.md has the measurements. A factor is
+/// the work of one rank, so it loses sooner where there are more.
+double multigrid_from(Eigen::Index dimension, int ranks) {
+  return (dimension == 2 ? 2e6 : 4e4) / ranks;
+}
+
+} // namespace
+
+std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const LinearOperator &matrix,
+                                                    Eigen::Index size) {
+  const parallel::Layout &layout = matrix.layout();
+  if (backend == Backend::automatic) {
+    const DenseMatrix positions = matrix.nodes().positions;
+    if (layout.sum(static_cast<double>(positions.cols())) >
+        multigrid_from(positions.rows(), layout.distributed() ? parallel::n_ranks() : 1))
+      backend = Backend::amg;
+  }
+  if (backend == Backend::amg)
+    return make_multigrid(matrix);
+  if (layout.distributed())
+    return std::make_unique<RootFactorization>(backend, layout, size);
+  return make_factorization(backend);
+}
+
+} // namespace glofrac::solvers
