@@ -25,6 +25,9 @@ GlobalLocal<dim>::GlobalLocal(const problems::Model<dim> &model, mesh::Patch<dim
       growth(model, domain, patch) {
   if (!settings.exact_stiffness || !global.linear())
     local.tighten_displacement_tolerance(0.1 * settings.tolerance);
+  if (settings.complement == CouplingSettings::Complement::damaged ||
+      (settings.complement == CouplingSettings::Complement::automatic && domain.adaptive))
+    global.carry_damage();
   attach(false);
   if (domain.levels == 2 && model.fractures()) {
     fracture_domain.resize(patch.covered().size());
@@ -83,16 +86,39 @@ template <int dim> void GlobalLocal<dim>::update_robin_stiffness(bool refactoriz
 
 template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) {
   begin_step(t);
-  while (true) {
+  for (int corrections = 0;;) {
     std::vector<int> cells = couple(work);
+    const bool lagging = cells.empty() && damage_lags();
     if (cells.empty() && domain.adaptive)
       cells = growth.nucleating(global);
-    if (cells.empty())
+    if (!cells.empty())
+      grow(cells);
+    else if (!lagging)
       break;
-    grow(cells);
+    else if (++corrections < settings.max_iterations)
+      solve_global();
+    else
+      throw solvers::NotConverged("the damage of the complement did not settle within Coupling/Max iterations");
   }
   work.global_factorizations +=
       global.factorizations() - std::exchange(reported_factorizations, global.factorizations());
+}
+
+template <int dim> bool GlobalLocal<dim>::damage_lags() {
+  if (!global.damaged())
+    return false;
+  const double energy = global.body().elastic_energy;
+  return global.update_damage() > 2 * settings.damage_tolerance * std::max(energy, 0.1 * global.accepted_state().path.peak_energy);
+}
+
+/// Damage that stayed where the tip has been would wedge the crack shut, as a transformed wake does. With the exact
+/// Robin condition, two global solves bring it up to date without disturbing the sweeps.
+template <int dim> void GlobalLocal<dim>::follow_with_damage() {
+  const Vector stretch = local.frame_displacement() - global.displacement()(frame->dofs);
+  interface_load += fictitious->schur_product(stretch) + robin_stiffness * stretch;
+  solve_global();
+  global.update_damage();
+  solve_global();
 }
 
 template <int dim> void GlobalLocal<dim>::begin_step(double t) {
@@ -126,12 +152,18 @@ template <int dim> std::vector<int> GlobalLocal<dim>::solve_local(problems::Work
   std::vector<int> breaking;
   const auto domain_too_small = [&] {
     if (domain.adaptive)
-      reached = growth.reached_by_crack(local.image());
+      reached = growth.reached_by_crack(local.image(), &global);
     if (!fracture_domain.empty())
       breaking = growth.starting_to_break(local, fracture_domain);
     return !reached.empty() || !breaking.empty();
   };
-  while (!problems::solve_staggered(local, model.solver, work, domain_too_small) && !breaking.empty()) {
+  static const int interval = getenv("K") ? atoi(getenv("K")) : 1;
+  int sweeps = 0;
+  const auto adjust = [&] {
+    if (global.damaged() && settings.exact_stiffness && !frame->dofs.empty() && ++sweeps % interval == 0)
+      follow_with_damage();
+  };
+  while (!problems::solve_staggered(local, model.solver, work, domain_too_small, adjust) && !breaking.empty()) {
     for (const int cell : breaking)
       fracture_domain[cell] = true;
     local.confine_phase_field(fracture_domain);
@@ -217,6 +249,8 @@ template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
   forces(frame->dofs) += local.measure(measurement);
   problems::add_place(model.specimen.mesh, model.loading.measured().on_complement(patch.covered()),
                       global.displacement(), forces, measurement);
+  const double energy = std::max({measurement.elastic_energy, global.accepted_state().path.peak_energy, 1e-300});
+  complement_error = measurement.complement_error = global.excess_work() / (2 * energy);
   return measurement;
 }
 
@@ -239,7 +273,7 @@ template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
 template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
   if (domain.adaptive)
     return {};
-  if (!growth.reached_by_crack(local.image()).empty())
+  if (!growth.reached_by_crack(local.image(), &global).empty())
     return {"d on the interface of the fixed local domain exceeds the growth threshold, so the crack is held "
             "back. "
             "Make the domain larger or adaptive."};

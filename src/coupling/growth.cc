@@ -11,6 +11,10 @@ constexpr double nearly = 0.8;
 /// so it grows at this share of the threshold.
 constexpr double inner_share = 0.2;
 
+/// A homogeneous bar peaks at d = 1/4 and then localizes, which coarse cells cannot. At this d it carries 93% of its
+/// strength.
+const double largest_coarse_damage = getenv("CAP") ? atof(getenv("CAP")) : 0.15;
+
 /// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
 class Candidates {
 public:
@@ -38,13 +42,14 @@ private:
 
 } // namespace
 
-template <int dim> std::vector<int> Growth<dim>::reached_by_crack(const problems::Vector &phase_field) const {
+template <int dim> std::vector<int> Growth<dim>::reached_by_crack(const problems::Vector &phase_field, const problems::GlobalProblem<dim> *global) const {
   Candidates candidates;
   for (const mesh::OpenFace<dim> &face : patch.open_faces())
-    if (face.kind == mesh::OpenFace<dim>::interface)
-      candidates.add(
-          model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim)),
-          phase_field(face.nodes).maxCoeff() / settings.growth_threshold);
+    if (face.kind == mesh::OpenFace<dim>::interface) {
+      const int cell = model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim));
+      const double level = global != nullptr ? std::min(global->damage_level(cell), largest_coarse_damage) : 0;
+      candidates.add(cell, (phase_field(face.nodes).maxCoeff() - level) / settings.growth_threshold);
+    }
   return candidates.of_all_ranks().chosen();
 }
 
@@ -52,6 +57,8 @@ template <int dim>
 std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &global) const {
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
   problems::Vector ratios = global.stress_ratios();
+  if (global.damaged())
+    keep_summits(ratios);
   for (const int node : loaded_points(global))
     ratios[node] = std::numeric_limits<double>::infinity();
   std::vector<int> cells;
@@ -59,7 +66,7 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     if (patch.covered()[cell])
       continue;
-    if (ratios(mesh.cells[cell]).maxCoeff() > settings.nucleation_fraction)
+    if (ratios(mesh.cells[cell]).maxCoeff() > settings.nucleation_fraction || global.damage_level(cell) > largest_coarse_damage)
       cells.push_back(cell);
     else
       yielding.add(cell, global.plastic_increment(cell) / (settings.plastic_threshold + 1e-300));
@@ -67,6 +74,18 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
   for (const int cell : yielding.chosen())
     cells.push_back(cell);
   return cells;
+}
+
+/// Around a crack tip the stress is high over a wide area, but no other crack starts on that slope, and damaged
+/// coarse cells follow it well. A plateau counts as a summit.
+template <int dim> void Growth<dim>::keep_summits(problems::Vector &ratios) const {
+  const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
+  const problems::Vector all = ratios;
+  for (int node = 0; node < mesh.n_nodes(); ++node)
+    for (const int cell : mesh.cells_at(node))
+      if (ratios[node] > settings.nucleation_fraction &&
+          (patch.covered()[cell] || all(mesh.cells[cell]).maxCoeff() > (1 + 1e-3) * all[node]))
+        ratios[node] = 0;
 }
 
 /// The displacement under a point force grows with the logarithm of the cell size, so a coarse mesh would be

@@ -40,7 +40,8 @@ History::Row History::make_row(int step, double t, int dimension, double thickne
                          {"local_dofs", measurement.local_dofs},
                          {"local_domains", measurement.local_domains},
                          {"seconds", seconds},
-                         {"linear_iterations", work.linear_iterations}});
+                         {"linear_iterations", work.linear_iterations},
+ {"complement_error", measurement.complement_error}});
   return row;
 }
 

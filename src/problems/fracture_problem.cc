@@ -216,7 +216,7 @@ template <int dim> double FractureProblem<dim>::initial_residual_norm() {
 }
 
 template <int dim> void FractureProblem<dim>::accept() {
-  accepted.path.accept(u, step_t, layout().sum(solid.elastic_energy));
+  accepted.path.accept(u, step_t, elastic_energy());
   accepted.previous_phase_field = std::exchange(accepted.phase_field, mapped_d);
   accepted.history = driving;
   solid.accept();

@@ -85,6 +85,17 @@ template <int dim> void GlobalProblem<dim>::cover(const std::vector<bool> &ficti
       law = &twin;
     }
   apply_loads();
+  update_damage();
+}
+
+template <int dim> void GlobalProblem<dim>::carry_damage() {
+  if (linear() && model.materials.model() == material::Model::at2)
+    damage.emplace(discretization);
+  update_damage();
+}
+
+template <int dim> double GlobalProblem<dim>::update_damage() {
+  return damage ? damage->update(u, accepted.history, fictitious) : 0;
 }
 
 template <int dim> void GlobalProblem<dim>::apply_loads() {
@@ -104,10 +115,15 @@ template <int dim> void GlobalProblem<dim>::begin_step(double t) {
   apply_loads();
   u = path.accepted + std::max(0.0, path.continuation(t)) * (path.accepted - path.previous);
   at_supports = false;
+  if (damage && path.continuation(t) <= 0 && path.t != 0 && std::abs(t / path.t) <= 1)
+    u *= t / path.t;
+  update_damage();
 }
 
 template <int dim> void GlobalProblem<dim>::solve(const Vector &extra_load) {
   mechanics->load = own_load + extra_load;
+  if (damage)
+    mechanics->load += damage->load;
   const Prescribed prescribed = Loading<dim>::prescribed(supports, mesh, step_t);
   if (linear()) {
     mechanics->impose(prescribed, u);
@@ -125,7 +141,7 @@ template <int dim> void GlobalProblem<dim>::solve(const Vector &extra_load) {
 }
 
 template <int dim> Vector GlobalProblem<dim>::holding_load() {
-  mechanics->load = own_load;
+  mechanics->load = damage ? own_load + damage->load : own_load;
   Vector gradient;
   mechanics->evaluate(u, gradient);
   return gradient;
@@ -160,6 +176,7 @@ template <int dim> void GlobalProblem<dim>::accept() {
 template <int dim> void GlobalProblem<dim>::roll_back() {
   u = accepted.path.accepted;
   solid.plastic_state = solid.accepted_plastic_state;
+  update_damage();
 }
 
 template <int dim> Lanes<dim> GlobalProblem<dim>::history(int cell, const Lanes<dim> &driving_energy) const {
@@ -190,17 +207,30 @@ template <int dim> double GlobalProblem<dim>::plastic_increment(int cell) const 
 
 template <int dim> Vector GlobalProblem<dim>::measure(Measurement &measurement) const {
   Vector forces = Vector::Zero(u.size());
-  solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+  actual_body().visit(u, [&](int cell, const material::Response<dim> &response) {
     if (fictitious[cell])
       return;
     add_cell(solid, cell, response, measurement, forces);
-    // AT2 is slightly damaged everywhere. The complement stays intact, but that energy is counted.
+    // AT2 is slightly damaged everywhere. That energy is counted even where the complement stays intact.
     const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;
     const Lanes<dim> d = crack.homogeneous_damage(history(cell, response.driving_energy));
     measurement.fracture_energy += (discretization.shapes[cell]->weights * crack.local_energy(d)).sum();
     measurement.max_phase_field = std::max(measurement.max_phase_field, d.maxCoeff());
   });
   return forces;
+}
+
+template <int dim> double GlobalProblem<dim>::excess_work() const {
+  double work = discretization_errors(actual_body(), u, fictitious).sum();
+  if (!damage && model.fractures())
+    solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+      const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;
+      const Lanes<dim> g = crack.degradation(crack.homogeneous_damage(history(cell, response.driving_energy)));
+      const Lanes<dim> tensile = response.driving_energy.min(response.elastic_energy);
+      if (!fictitious[cell])
+        work += 2 * (discretization.shapes[cell]->weights * (1 - g) * tensile).sum();
+    });
+  return work;
 }
 
 /// Noii et al. 2020, eq. 69: the crack equation on the coarse mesh, with a length scale that is as much
@@ -226,7 +256,7 @@ Vector GlobalProblem<dim>::smeared_phase_field(const std::vector<Lanes<dim>> &dr
 }
 
 template <int dim> Fields GlobalProblem<dim>::fields() const {
-  Fields result = mechanical_fields(solid, u);
+  Fields result = mechanical_fields(actual_body(), u);
   std::vector<Lanes<dim>> driving_energy;
   solid.visit(u, [&](int cell, const auto &response) {
     driving_energy.push_back(history(cell, response.driving_energy));

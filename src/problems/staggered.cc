@@ -72,7 +72,7 @@ private:
 
 template <int dim>
 bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settings, Work &work,
-                     const std::function<bool()> &interrupt) {
+                     const std::function<bool()> &interrupt, const std::function<void()> &adjust) {
   const parallel::Layout &layout = problem.layout();
   if (!layout.any(problem.cells().n_cells() > 0))
     return true;
@@ -118,6 +118,8 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
       tolerance_when_stabilized *= std::min(1.0, 0.5 * settings.tolerance / change);
     } else {
       fixed_point.advance(problem.phase_field, residual, &bounds);
+      if (adjust)
+        adjust();
     }
   }
   throw solvers::NotConverged(fmt::format(
@@ -125,8 +127,8 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
 }
 
 template bool solve_staggered(FractureProblem<2> &, const SolverSettings &, Work &,
-                              const std::function<bool()> &);
+                              const std::function<bool()> &, const std::function<void()> &);
 template bool solve_staggered(FractureProblem<3> &, const SolverSettings &, Work &,
-                              const std::function<bool()> &);
+                              const std::function<bool()> &, const std::function<void()> &);
 
 } // namespace glofrac::problems

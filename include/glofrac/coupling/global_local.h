@@ -38,6 +38,10 @@ private:
   /// Solves the local problem, with its fracture domain growing. Returns the cells that the crack has
   /// reached.
   std::vector<int> solve_local(problems::Work &work);
+  /// Whether the damage of the complement has moved on too far from the one that the step was solved with.
+  bool damage_lags();
+  /// Lets that damage follow a crack while it runs.
+  void follow_with_damage();
   void solve_global();
   double gap(const Vector &local_displacement, const Vector &local_reaction);
   void grow(const std::vector<int> &cells);
@@ -67,6 +71,7 @@ private:
     double force = 0;
   } scales, accepted_scales;
   int reported_factorizations = 0;
+  mutable double complement_error = 0; ///< as last measured
 };
 
 } // namespace glofrac::coupling

@@ -14,8 +14,9 @@ public:
          const mesh::Patch<dim> &patch)
       : model(model), settings(settings), patch(patch) {}
 
-  /// The cells beyond the faces of the interface that the phase field has reached.
-  std::vector<int> reached_by_crack(const problems::Vector &phase_field) const;
+  /// The cells beyond the faces of the interface that the phase field has reached, over and above the
+  /// damage that they carry in `global`.
+  std::vector<int> reached_by_crack(const problems::Vector &phase_field, const problems::GlobalProblem<dim> *global = nullptr) const;
   /// The cells of the complement that near their strength, flow plastically, or carry a point force.
   std::vector<int> nucleating(const problems::GlobalProblem<dim> &global) const;
   /// The local cells outside the fracture domain where damage starts, or into which it spreads.
@@ -23,6 +24,8 @@ public:
                                      const std::vector<bool> &fracture_domain) const;
 
 private:
+  /// Leaves the stress ratios only where a crack of its own could start.
+  void keep_summits(problems::Vector &ratios) const;
   std::vector<int> loaded_points(const problems::GlobalProblem<dim> &global) const;
 
   const problems::Model<dim> &model;

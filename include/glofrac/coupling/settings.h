@@ -29,6 +29,8 @@ struct CouplingSettings {
   double tolerance;
   int max_iterations;
   bool averaged_material;
+  enum class Complement { automatic, damaged, intact } complement;
+  double damage_tolerance;
 };
 
 } // namespace glofrac::coupling

@@ -70,6 +70,7 @@ public:
   void save(State &state) const;
   void restore(const State &state);
 
+  double elastic_energy() const { return layout().sum(solid.elastic_energy); }
   double t() const { return step_t; }
   /// Of the phase field.
   const parallel::Layout &layout() const { return patch.layout(); }

@@ -1,19 +1,28 @@
 #pragma once
 
 #include <glofrac/problems/cell_state.h>
+#include <glofrac/problems/complement_damage.h>
 #include <glofrac/problems/model.h>
 
 #include <deque>
 
 namespace glofrac::problems {
 
-/// The whole body on the coarse mesh, intact and without slits or holes. If it is elastic, its stiffness K_G
+/// The whole body on the coarse mesh, without slits or holes. If it is elastic, its stiffness K_G
 /// is factorized once. Fictitious cells, those under the patch, are elastic and carry no loads: the coupling
 /// cancels them by a load on their outline.
 template <int dim> class GlobalProblem {
 public:
   /// Without `averaged`, every cell is of the base material.
   GlobalProblem(const Model<dim> &model, bool averaged, const std::vector<bool> &fictitious_cells);
+
+  /// From now on the complement carries its homogeneous damage, if it has any and is elastic.
+  void carry_damage();
+  /// Brings that damage and its load up to the current displacement. Returns the work of the change.
+  double update_damage();
+  bool damaged() const { return damage.has_value(); }
+  /// The mean d that a cell carries.
+  double damage_level(int cell) const { return damage ? damage->levels[cell] : 0; }
 
   /// Makes more cells fictitious.
   void cover(const std::vector<bool> &fictitious_cells);
@@ -45,6 +54,8 @@ public:
   double plastic_increment(int cell) const;
   /// The internal forces of the complement.
   Vector measure(Measurement &measurement) const;
+  /// Twice the energy by which the complement is too stiff: because it is coarse, and for damage that it lacks.
+  double excess_work() const;
   Fields fields() const;
 
   const Vector &displacement() const { return u; }
@@ -56,6 +67,7 @@ public:
 private:
   const material::Material<dim> *coarse_material(int cell, bool averaged);
   void apply_loads();
+  const Solid<dim> &actual_body() const { return damage ? damage->body : solid; }
   Lanes<dim> history(int cell, const Lanes<dim> &driving_energy) const;
   Vector smeared_phase_field(const std::vector<Lanes<dim>> &driving_energy) const;
   std::vector<int> all_cells() const;
@@ -71,6 +83,7 @@ private:
   std::unique_ptr<solvers::Factorization> factorization;
   int factorization_count = 0;
   std::vector<bool> fictitious;
+  std::optional<ComplementDamage<dim>> damage;
   /// Springs under the first fictitious cells hold a body whose supports only the patch can see.
   std::map<int, double> foundation;
 

@@ -18,6 +18,7 @@ public:
   /// Gives a virgin state to the cells that the discretization has gained.
   void extend();
   void set_phase_field(const Vector &d);
+  void set_degradation(int cell, const Lanes<dim> &g) { degradation[cell] = g; }
 
   /// Adds the internal forces and returns their potential. Keeps the tangents and the trial state.
   double evaluate(const Vector &u, Vector &forces);

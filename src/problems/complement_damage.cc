@@ -1,0 +1,105 @@
+#include <glofrac/problems/complement_damage.h>
+
+namespace glofrac::problems {
+
+using material::n_components;
+
+template <int dim>
+[[gnu::flatten]] double ComplementDamage<dim>::update(const Vector &u, const std::vector<Lanes<dim>> &history,
+                                                      const std::vector<bool> &fictitious) {
+  const Discretization<dim> &cells = body.discretization;
+  Voigt<dim> zero;
+  zero.fill(Lanes<dim>::Zero());
+  body.extend();
+  lost_stress.resize(cells.n_cells(), zero);
+  levels.resize(cells.n_cells());
+  load.setZero(u.size());
+  material::Response<dim> intact;
+  material::Response<dim> damaged;
+  material::Tangent<dim> unused;
+  double change = 0;
+  for (int cell = 0; cell < cells.n_cells(); ++cell) {
+    if (fictitious[cell]) {
+      body.set_degradation(cell, Lanes<dim>::Ones());
+      continue;
+    }
+    const material::Material<dim> &law = *cells.materials[cell];
+    const Voigt<dim> strain = body.strain(cell, u);
+    law.elasticity.respond(strain, Lanes<dim>::Ones(), intact, unused);
+    const Lanes<dim> d = law.crack.homogeneous_damage(history[cell].max(intact.driving_energy));
+    levels[cell] = (cells.shapes[cell]->shares * d).sum();
+    // Beyond the peak at 1/4 a cell would localize. It joins the patch before, so it needs no more than this.
+    const Lanes<dim> g = law.crack.degradation(d.min(0.25));
+    body.set_degradation(cell, g);
+    law.elasticity.respond(strain, g, damaged, unused);
+
+    const Lanes<dim> work_before = material::work<dim>(lost_stress[cell], strain);
+    for (int k = 0; k < n_components<dim>; ++k)
+      lost_stress[cell][k] = intact.stress[k] - damaged.stress[k];
+    change += std::abs(
+        (cells.shapes[cell]->weights * (material::work<dim>(lost_stress[cell], strain) - work_before)).sum());
+    body.add_forces(cell, lost_stress[cell], load);
+  }
+  return change;
+}
+
+template <int dim>
+Vector discretization_errors(const Solid<dim> &solid, const Vector &u, const std::vector<bool> &fictitious) {
+  using Stress = Eigen::Matrix<double, n_components<dim>, 1>;
+  const Discretization<dim> &cells = solid.discretization;
+  const ReferenceCell<dim> &reference = ReferenceCell<dim>::get();
+  struct Average {
+    Stress sum = Stress::Zero();
+    double weight = 0;
+    const material::Material<dim> *law = nullptr;
+    bool mixed = false; ///< the stress may truly jump where materials meet
+  };
+  std::vector<Average> averages(cells.mesh.nodes.size());
+  std::vector<Voigt<dim>> stresses(cells.n_cells());
+  solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+    if (fictitious[cell])
+      return;
+    stresses[cell] = response.stress;
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const Lanes<dim> at_corners = times<dim>(reference.extrapolation, response.stress[k]);
+      for (int corner = 0; corner < 1 << dim; ++corner)
+        averages[cells.mesh.cells[cell][corner]].sum[k] += at_corners[corner];
+    }
+    for (const int node : cells.mesh.cells[cell]) {
+      Average &average = averages[node];
+      average.mixed |= average.weight++ > 0 && average.law != cells.materials[cell];
+      average.law = cells.materials[cell];
+    }
+  });
+
+  Vector errors = Vector::Zero(cells.n_cells());
+  const material::Material<dim> *law = nullptr;
+  typename material::Elasticity<dim>::Stiffness compliance = decltype(compliance)::Zero();
+  for (int cell = 0; cell < cells.n_cells(); ++cell) {
+    if (fictitious[cell])
+      continue;
+    if (std::exchange(law, cells.materials[cell]) != cells.materials[cell])
+      compliance = law->elasticity.stiffness().inverse();
+    Voigt<dim> gap;
+    for (int k = 0; k < n_components<dim>; ++k) {
+      Lanes<dim> at_corners = times<dim>(reference.extrapolation, stresses[cell][k]);
+      for (int corner = 0; corner < 1 << dim; ++corner)
+        if (const Average &average = averages[cells.mesh.cells[cell][corner]]; !average.mixed)
+          at_corners[corner] = average.sum[k] / average.weight;
+      gap[k] = times<dim>(reference.values, at_corners) - stresses[cell][k];
+    }
+    Lanes<dim> density = Lanes<dim>::Zero();
+    for (int i = 0; i < n_components<dim>; ++i)
+      for (int j = 0; j < n_components<dim>; ++j)
+        density += compliance(i, j) * gap[i] * gap[j];
+    errors[cell] = (cells.shapes[cell]->weights * density).sum();
+  }
+  return errors;
+}
+
+template class ComplementDamage<2>;
+template class ComplementDamage<3>;
+template Vector discretization_errors(const Solid<2> &, const Vector &, const std::vector<bool> &);
+template Vector discretization_errors(const Solid<3> &, const Vector &, const std::vector<bool> &);
+
+} // namespace glofrac::problems
