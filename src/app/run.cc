@@ -1,3 +1,4 @@
+#include <glofrac/parallel/profile.h>
 #include <glofrac/app/resume.h>
 #include <glofrac/app/run.h>
 #include <glofrac/app/signals.h>
@@ -53,6 +54,7 @@ public:
         resume ? find_checkpoint(directory, parameters, *problem, passed_over) : std::nullopt;
     for (const std::string &warning : passed_over)
       warn(warning);
+    parallel::take_profile();
     method = problem->start();
     if (checkpoint)
       go_back_to(*checkpoint);
@@ -223,6 +225,7 @@ private:
   }
 
   void show(const problems::Snapshot &snapshot) {
+  const parallel::Timed timed(parallel::Phase::output);
     output::write_fields(directory, steps_done(), snapshot);
     if (steps_done() == steps_wanted() || !outcome.failure.empty())
       outcome.picture =
@@ -230,6 +233,7 @@ private:
   }
 
   void write_checkpoint() {
+  const parallel::Timed timed(parallel::Phase::output);
     if (history_file)
       history_file->sync();
     auto values = parameters.values();
@@ -242,6 +246,7 @@ private:
     outcome.seconds = seconds();
     outcome.cpu_seconds = earlier_seconds + static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
     outcome.megabytes = parallel::join(std::vector{output::peak_megabytes()});
+    outcome.profile = parallel::take_profile();
     if (parallel::is_root())
       output::write_summary(directory, outcome);
     if (outcome.picture.empty()) {

@@ -39,6 +39,7 @@ public:
   }
 
   std::unique_ptr<Method> start() override {
+    parallel::set_threads(model.solver.threads);
     if (single_scale)
       return std::make_unique<SingleScale<dim>>(model, patch);
     return std::make_unique<GlobalLocal<dim>>(model, patch, domain, coupling);

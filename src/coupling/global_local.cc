@@ -1,3 +1,4 @@
+#include <glofrac/parallel/profile.h>
 #include <glofrac/coupling/global_local.h>
 #include <glofrac/coupling/transfer.h>
 #include <glofrac/problems/postprocessing.h>
@@ -44,6 +45,7 @@ GlobalLocal<dim>::GlobalLocal(const problems::Model<dim> &model, mesh::Patch<dim
 }
 
 template <int dim> void GlobalLocal<dim>::attach(bool inherit_state) {
+  const parallel::Timed timed(parallel::Phase::growth);
   frame.emplace(model.specimen.mesh, patch);
   const std::vector<int> &dofs = frame->dofs;
   const problems::LoadPath &path = global.accepted_state().path;
@@ -105,6 +107,7 @@ template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) 
 }
 
 template <int dim> bool GlobalLocal<dim>::damage_lags() {
+  const parallel::Timed timed(parallel::Phase::global);
   if (!global.damaged())
     return false;
   const double energy = global.body().elastic_energy;
@@ -114,6 +117,7 @@ template <int dim> bool GlobalLocal<dim>::damage_lags() {
 /// Damage that stayed where the tip has been would wedge the crack shut, as a transformed wake does. With the exact
 /// Robin condition, two global solves bring it up to date without disturbing the sweeps.
 template <int dim> void GlobalLocal<dim>::follow_with_damage() {
+  const parallel::Timed timed(parallel::Phase::global);
   const Vector stretch = local.frame_displacement() - global.displacement()(frame->dofs);
   interface_load += fictitious->schur_product(stretch) + robin_stiffness * stretch;
   solve_global();
@@ -140,6 +144,7 @@ template <int dim> void GlobalLocal<dim>::begin_step(double t) {
 }
 
 template <int dim> void GlobalLocal<dim>::solve_global() {
+  const parallel::Timed timed(parallel::Phase::global);
   Vector load = Vector::Zero(global.displacement().size());
   load(frame->dofs) = interface_load;
   global.solve(load);
@@ -157,7 +162,7 @@ template <int dim> std::vector<int> GlobalLocal<dim>::solve_local(problems::Work
       breaking = growth.starting_to_break(local, fracture_domain);
     return !reached.empty() || !breaking.empty();
   };
-  static const int interval = getenv("K") ? atoi(getenv("K")) : 1;
+  static const int interval = getenv("K") ? atoi(getenv("K")) : 8;
   int sweeps = 0;
   const auto adjust = [&] {
     if (global.damaged() && settings.exact_stiffness && !frame->dofs.empty() && ++sweeps % interval == 0)
@@ -236,6 +241,7 @@ double GlobalLocal<dim>::gap(const Vector &local_displacement, const Vector &loc
 }
 
 template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells) {
+  const parallel::Timed timed(parallel::Phase::growth);
   growth_stages.push_back(cells);
   local.pack();
   patch.grow(cells);
@@ -244,6 +250,7 @@ template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells) {
 }
 
 template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
+  const parallel::Timed timed(parallel::Phase::output);
   problems::Measurement measurement;
   Vector forces = global.measure(measurement);
   forces(frame->dofs) += local.measure(measurement);
@@ -255,6 +262,7 @@ template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
 }
 
 template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
+  const parallel::Timed timed(parallel::Phase::output);
   problems::Snapshot result = local.snapshot();
   result.global = global.fields();
   if (!fracture_domain.empty())

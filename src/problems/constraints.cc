@@ -66,33 +66,4 @@ void Constraints::condense(solvers::Vector &forces) const {
     forces[dof] = 0;
 }
 
-void Assembler::begin() {
-  if (matrix.size() > 0)
-    matrix.coeffs().setZero();
-}
-
-void Assembler::add_constrained(int i, int j, double value) {
-  if (const auto *masters = constraints.masters_of(i))
-    for (const auto &[master, weight] : *masters)
-      add(master, j, weight * value);
-  else if (const auto *column_masters = constraints.masters_of(j))
-    for (const auto &[master, weight] : *column_masters)
-      add(i, master, weight * value);
-}
-
-const solvers::SparseMatrix &Assembler::finish(const solvers::Vector &diagonal) {
-  for (int dof = 0; dof < constraints.size(); ++dof) {
-    if (!constraints.is_free(dof))
-      add_free(dof, dof, 1);
-    // A zero is added too, so that the pattern does not depend on the values.
-    add(dof, dof, dof < diagonal.size() ? diagonal[dof] : 0);
-  }
-  if (matrix.size() == 0) {
-    matrix.resize(constraints.size(), constraints.size());
-    matrix.setFromTriplets(triplets.begin(), triplets.end());
-    triplets = decltype(triplets)();
-  }
-  return matrix;
-}
-
 } // namespace glofrac::problems

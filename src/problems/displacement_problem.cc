@@ -1,3 +1,4 @@
+#include <glofrac/parallel/profile.h>
 #include <glofrac/problems/displacement_problem.h>
 
 namespace glofrac::problems {
@@ -48,6 +49,7 @@ template <int dim> std::pair<int, int> DisplacementProblem<dim>::robin_share() c
 }
 
 template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Vector &gradient) {
+  const parallel::Timed timed(parallel::Phase::material);
   gradient = -load;
   double energy = solid.evaluate(u, gradient) - load.dot(u);
   if (const auto n = robin.stiffness.rows(); n > 0) {
@@ -103,14 +105,12 @@ template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector 
 }
 
 template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::assemble() {
+  const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
+  assembler.lay_out(solid.discretization.n_cells(), dim, [&](int cell) { return mesh.cells[cell]; }, robin.stiffness);
   assembler.begin();
-  for (int cell = 0; cell < solid.discretization.n_cells(); ++cell)
-    assembler.add(displacement_dofs<dim>(solid.discretization.mesh.cells[cell]), solid.stiffness(cell));
-  const int first = constraints.size() - static_cast<int>(robin.stiffness.rows());
+  assembler.add_cells<dim>([&](int cell) { return solid.stiffness(cell); });
   const auto [first_column, columns] = robin_share();
-  for (int column = first_column; column < first_column + columns; ++column)
-    for (solvers::SparseMatrix::InnerIterator entry(robin.stiffness, column); entry; ++entry)
-      assembler.add(first + static_cast<int>(entry.row()), first + column, entry.value());
+  assembler.add_last_block(robin.stiffness, first_column, columns);
   return assembler.finish(springs);
 }
 

@@ -1,3 +1,4 @@
+#include <glofrac/parallel/profile.h>
 #include <glofrac/problems/phase_field_problem.h>
 
 #include <algorithm>
@@ -26,7 +27,8 @@ PhaseFieldProblem<dim>::PhaseFieldProblem(const Discretization<dim> &discretizat
                                           const SolverSettings &settings, const mesh::Patch<dim> *patch)
     : linear_solver(settings.backend), settings(settings), mesh(discretization.mesh),
       constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes, patch)),
-      assembler(constraints) {}
+      assembler(constraints),
+ schedule(static_cast<int>(cells.size()), n_nodes(), [&](int cell) { return cells[cell].nodes; }) {}
 
 template <int dim>
 Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discretization,
@@ -92,12 +94,14 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
 }
 
 template <int dim>
-[[gnu::flatten]] Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
+Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
+  const parallel::Timed timed(parallel::Phase::material);
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
   const Vector accepted = step.accepted_d(node_numbers);
   Vector right_hand_side = Vector::Zero(n_nodes());
-  for (Cell &cell : cells) {
+  schedule.for_each([&](int number) {
+    Cell &cell = cells[number];
     const Lanes<dim> drive = cell.crack->drive(step.driving_energy[cell.number]);
     // A step of no duration holds a viscous crack still.
     const double viscous = cell.crack->viscosity / std::max(step.time_step, 1e-100);
@@ -108,7 +112,7 @@ template <int dim>
       source += step.stabilization * times<dim>(values, gather<dim>(cell.nodes, start));
     cell.reaction = cell.shape->weights * (drive + (cell.crack->reaction + viscous + step.stabilization));
     scatter<dim>(cell.nodes, times<dim>(transposed, (cell.shape->weights * source).eval()), right_hand_side);
-  }
+  });
   constraints.condense(right_hand_side);
   return right_hand_side;
 }
@@ -188,7 +192,7 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
 }
 
 template <int dim>
-[[gnu::flatten]] void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
+void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
   distributed = x;
@@ -197,11 +201,12 @@ template <int dim>
     result = layout().share_of(penalties).cwiseProduct(x);
   else
     result.setZero(x.size());
-  for (const Cell &cell : cells) {
+  schedule.for_each([&](int number) {
+    const Cell &cell = cells[number];
     const Nodal<dim> nodal = gather<dim>(cell.nodes, distributed);
     const Lanes<dim> weighted = cell.reaction * times<dim>(values, nodal);
     scatter<dim>(cell.nodes, times<dim>(*cell.diffusion, nodal) + times<dim>(transposed, weighted), result);
-  }
+  });
   constraints.condense(result);
 }
 
@@ -212,9 +217,9 @@ template <int dim> Table<dim> PhaseFieldProblem<dim>::cell_matrix(const Cell &ce
 }
 
 template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble() {
+  assembler.lay_out(static_cast<int>(cells.size()), 1, [&](int cell) { return cells[cell].nodes; });
   assembler.begin();
-  for (const Cell &cell : cells)
-    assembler.add(cell.nodes, cell_matrix(cell));
+  assembler.add_cells<1>([&](int cell) { return cell_matrix(cells[cell]); });
   return assembler.finish(penalties.size() > 0 ? layout().share_of(penalties) : penalties);
 }
 

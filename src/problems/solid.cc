@@ -10,17 +10,19 @@ template <int dim> void Solid<dim>::extend() {
   degradation.resize(n, Lanes<dim>::Ones());
   driving_energy.resize(n, Lanes<dim>::Zero());
   tangents.resize(n);
+  schedule = CellSchedule(discretization.n_cells(), discretization.mesh.n_nodes(), [&](int cell) { return discretization.mesh.cells[cell]; });
   if (is_plastic) {
     plastic_state.resize(n, material::PlasticState<dim>::virgin());
     accepted_plastic_state.resize(n, material::PlasticState<dim>::virgin());
   }
 }
 
-template <int dim> [[gnu::flatten]] void Solid<dim>::set_phase_field(const Vector &d) {
+template <int dim> void Solid<dim>::set_phase_field(const Vector &d) {
   const Table<dim> values = ReferenceCell<dim>::get().values;
-  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+  schedule.for_each([&](int cell) {
     degradation[cell] = discretization.materials[cell]->crack.degradation(
         times<dim>(values, gather<dim>(discretization.mesh.cells[cell], d)));
+ });
 }
 
 template <int dim> [[gnu::flatten]] Voigt<dim> Solid<dim>::strain(int cell, const Vector &u) const {
@@ -57,19 +59,26 @@ void Solid<dim>::respond(int cell, const Vector &u, material::Response<dim> &res
     law.elasticity.respond(strain(cell, u), degradation[cell], response, tangent);
 }
 
-template <int dim> [[gnu::flatten]] double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
+template <int dim>
+[[gnu::flatten]] Eigen::Array2d Solid<dim>::evaluate_cells(int first, int end, const Vector &u, Vector &forces) {
   Lanes<dim> potential = Lanes<dim>::Zero();
   Lanes<dim> elastic = Lanes<dim>::Zero();
   material::Response<dim> response;
-  for (int cell = 0; cell < discretization.n_cells(); ++cell) {
+  for (int cell = first; cell < end; ++cell) {
     respond(cell, u, response, tangents[cell], is_plastic ? &plastic_state[cell] : nullptr);
     add_forces(cell, response.stress, forces);
     driving_energy[cell] = response.driving_energy;
     potential += discretization.shapes[cell]->weights * response.potential;
     elastic += discretization.shapes[cell]->weights * response.elastic_energy;
   }
-  elastic_energy = elastic.sum();
-  return potential.sum();
+  return {potential.sum(), elastic.sum()};
+}
+
+template <int dim> double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
+  Eigen::Array2Xd energies = Eigen::Array2Xd::Zero(2, schedule.n_tasks());
+  schedule.run([&](int first, int end, int task) { energies.col(task) += evaluate_cells(first, end, u, forces); });
+  elastic_energy = energies.row(1).sum();
+  return energies.row(0).sum();
 }
 
 template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visitor) const {
@@ -83,9 +92,10 @@ template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visito
 }
 
 template <int dim>
-[[gnu::flatten]] void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
-  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
+  schedule.for_each([&](int cell) {
     add_forces(cell, tangents[cell].times(strain(cell, x), discretization.shapes[cell]->shares), result);
+  });
 }
 
 template <int dim>
@@ -93,7 +103,8 @@ template <int dim>
 Solid<dim>::stiffness(int cell, const material::Tangent<dim> &tangent) const {
   const CellShape<dim> &shape = *discretization.shapes[cell];
   CellMatrix matrix = CellMatrix::Zero();
-  for (int column = 0; column < matrix.cols(); ++column) {
+#pragma GCC unroll 8
+  for (int column = 0; column < dim << dim; ++column) {
     // The strain of a unit displacement of one node in one direction.
     const int direction = column >> dim;
     const int node = column % (1 << dim);

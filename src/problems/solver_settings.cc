@@ -32,7 +32,8 @@ void SolverSettings::declare(input::Parameters &parameters) {
   parameters.declare("Solver/Step cuts", "5",
                      "Halvings of a failed step before the run stops with status 3.");
   parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg"},
-                            "A sparse factorization, or algebraic multigrid for the fine problem. automatic takes cholmod while it is small, and amg beyond.");
+                            "A sparse factorization, or algebraic multigrid for the fine problem. automatic takes a multifrontal factorization while it is small, and amg beyond.");
+  parameters.declare("Solver/Threads", "1", "Of each rank. More than there are free cores make a run slower.");
   parameters.declare("Solver/Penalty", "1e3",
                      "Of the augmented Lagrangian that bounds d, as a multiple of the matrix diagonal.");
   parameters.declare("Solver/Bound tolerance", "1e-6",
@@ -54,7 +55,7 @@ SolverSettings::SolverSettings(const input::Parameters &parameters)
       backend(parameters.choice<solvers::Backend>("Solver/Linear solver")),
       augmented_lagrangian(parameters["Fracture/Irreversibility"].text() == "augmented-lagrangian"),
       penalty(parameters["Solver/Penalty"].between(1, 1e10)),
-      bound_tolerance(parameters["Solver/Bound tolerance"].between(1e-14, 0.1)) {
+      bound_tolerance(parameters["Solver/Bound tolerance"].between(1e-14, 0.1)), threads(parameters["Solver/Threads"].integer(1, 1024)) {
   if (parameters["Solver/Scheme"].text() == "staggered")
     stabilization = {};
 }

@@ -12,8 +12,6 @@ namespace {
 class Cholmod final : public Factorization {
 public:
   Cholmod() {
-    // CHOLMOD asks for four threads whatever the machine has, and is faster with one.
-    omp_set_max_active_levels(0);
     cholmod_start(&common);
     common.print = 0;
     common.supernodal = CHOLMOD_SUPERNODAL;
@@ -32,7 +30,11 @@ public:
       check();
       operations_per_entry = common.fl / common.lnz;
     }
+    // CHOLMOD asks for four threads whatever the machine has, and is faster with one.
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
     cholmod_factorize(&view, factor, &common);
+    omp_set_max_active_levels(levels);
     check();
     has_panels = false;
     return factor->minor == factor->n;

@@ -1,3 +1,4 @@
+#include <glofrac/parallel/profile.h>
 #include <glofrac/solvers/linear_solver.h>
 
 #include <cmath>
@@ -20,9 +21,15 @@ double remaining_error(const std::vector<double> &gains) {
   return std::max(gains[last], gains[last - 1] * ratio) * std::max(1.0, 2 * ratio / (1 - ratio));
 }
 
+const SparseMatrix &assemble(LinearOperator &matrix) {
+  const parallel::Timed timed(parallel::Phase::assembly);
+  return matrix.assemble();
+}
+
 } // namespace
 
 void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &upper) {
+  const parallel::Timed timed(parallel::Phase::factorization);
   if (!factorization)
     factorization = make_preconditioner(backend, matrix, upper.cols());
   if (factorization->is_direct() && !matrix.layout().distributed())
@@ -81,7 +88,7 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     return 0;
   bool fresh = stale;
   if (stale)
-    factorize(matrix, matrix.assemble());
+    factorize(matrix, assemble(matrix));
   const bool direct = factorization->is_direct();
 
   residual = b;
@@ -93,7 +100,7 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
   int iterations = 0;
   while (true) {
     preconditioned = residual;
-    factorization->precondition(preconditioned);
+    parallel::timed(parallel::Phase::substitution, [&] { factorization->precondition(preconditioned); });
     ++iteration_count;
     const double rz = layout.dot(residual, preconditioned);
     if (iterations++ == 0)
@@ -101,7 +108,7 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     else
       direction = preconditioned + rz / previous_rz * direction;
     previous_rz = rz;
-    matrix.apply(direction, product);
+    parallel::timed(parallel::Phase::products, [&] { matrix.apply(direction, product); });
     const double curvature = layout.dot(direction, product);
     if (!std::isfinite(curvature) || (!direct && rz < 0 && fresh)) {
       stale = true;
@@ -127,7 +134,7 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     if (iterations > max_multigrid_iterations)
       throw NotConverged("multigrid did not converge; try Solver/Linear solver = cholmod");
     if (!fresh && (rz < 0 || iterations > (direct ? 0.7 : multigrid_lifetime) * factorization->cost_in_solves())) {
-      factorize(matrix, matrix.assemble());
+      factorize(matrix, assemble(matrix));
       fresh = true;
       iterations = 0;
     }

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace glofrac::solvers {
 namespace {
@@ -14,67 +15,98 @@ constexpr int strip = 8;
 constexpr int panel_columns = 32;
 using Strip = Eigen::Array<float, strip, 1>;
 
-/// Entries of a factor decay far below the range of a float, and arithmetic on denormal numbers is slow.
-class FlushDenormals {
-#ifdef __SSE__
-public:
-  FlushDenormals() {
-    _mm_setcsr(saved | 0x8040U);
-  }
-  ~FlushDenormals() {
-    _mm_setcsr(saved);
-  }
-
-private:
-  unsigned int saved = _mm_getcsr();
-#endif
-};
+static_assert(strip == Front::strip);
 
 } // namespace
+
+#ifdef __SSE__
+FlushDenormals::FlushDenormals() : saved(_mm_getcsr()) {
+  _mm_setcsr(saved | 0x8040U);
+}
+FlushDenormals::~FlushDenormals() {
+  _mm_setcsr(saved);
+}
+#else
+FlushDenormals::FlushDenormals() = default;
+FlushDenormals::~FlushDenormals() = default;
+#endif
+
+std::size_t PanelFactor::memory(int n_rows, int n_columns) {
+  std::size_t sum = 0;
+  for (int first = 0; first < n_columns; first += panel_columns)
+    sum += static_cast<std::size_t>((n_rows - first + strip - 1) / strip) * strip * std::min(panel_columns, n_columns - first);
+  return sum;
+}
 
 void PanelFactor::reset(const int *permutation, int size, std::size_t n_entries) {
   order = permutation;
   panels.clear();
-  entries.clear();
-  entries.reserve(n_entries + std::size_t{strip} * size);
+  n_used = 0;
+  entries.resize(static_cast<Eigen::Index>(n_entries + std::size_t{strip} * size));
   permuted.resize(size);
   gathered.resize(size + strip);
 }
 
-void PanelFactor::add_supernode(const double *values, const int *rows, int n_rows, int n_columns) {
+/// `strip_at(top, column)` gives rows of the supernode. It may give anything above the diagonal.
+template <class Strips>
+void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows, int n_columns) {
   [[maybe_unused]] const FlushDenormals flush;
-  for (int first = 0; first < n_columns; first += panel_columns)
-    add_panel(values + static_cast<std::size_t>(first) * (n_rows + 1), n_rows, rows + first, n_rows - first,
-              std::min(panel_columns, n_columns - first));
+  const Strip lane = Strip::LinSpaced(0, strip - 1);
+  for (int first = 0; first < n_columns; first += panel_columns) {
+    const int n = std::min(panel_columns, n_columns - first);
+    const int n_strips = (n_rows - first + strip - 1) / strip;
+    panels.push_back({rows + first, n_rows - first, n, n_used});
+    float *block = entries.data() + std::exchange(n_used, n_used + static_cast<std::size_t>(n_strips) * strip * n);
+
+    Eigen::Matrix<float, panel_columns, panel_columns> triangle;
+    for (int top = 0; top < n_strips * strip; top += strip)
+      for (int j = 0; j < n; ++j) {
+        Strip values = j < top + strip ? strip_at(first + top, first + j) : Strip::Zero();
+        if (top < n) {
+          Strip::Map(&triangle(top, j)) = values;
+          // The product keeps the rows below the triangle, and the other term is the identity.
+          values = (lane + static_cast<float>(top - n + 1)).max(0).min(1) * values.min(1e30F).max(-1e30F) -
+                   (1 - (lane + static_cast<float>(top - j)).abs()).max(0);
+        }
+        Strip::Map(block + top * n + strip * j) = -values;
+      }
+    // M L11 = [I; -L21], solved from the last column to the first.
+    for (int j = n - 1; j >= 0; --j) {
+      const float inverse = 1 / triangle(j, j);
+      const auto solve_strips = [&](int top, auto count) {
+        std::array<Strip, count> sums;
+        for (int s = 0; s < count; ++s)
+          sums[s] = Strip::Map(block + (top + s) * strip * n + strip * j);
+        for (int k = n - 1; k > j; --k)
+          for (int s = 0; s < count; ++s)
+            sums[s] -= triangle(k, j) * Strip::Map(block + (top + s) * strip * n + strip * k);
+        for (int s = 0; s < count; ++s)
+          Strip::Map(block + (top + s) * strip * n + strip * j) = inverse * sums[s];
+      };
+      int top = j / strip;
+      for (; top + 4 <= n_strips; top += 4)
+        solve_strips(top, std::integral_constant<int, 4>());
+      for (; top < n_strips; ++top)
+        solve_strips(top, std::integral_constant<int, 1>());
+    }
+  }
 }
 
-void PanelFactor::add_panel(const double *values, int stride, const int *rows, int n_rows, int n_columns) {
-  const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> factor(values, n_rows, n_columns,
-                                                                          Eigen::OuterStride<>(stride));
-  Eigen::Matrix<float, panel_columns, panel_columns> triangle;
-  for (int j = 0; j < n_columns; ++j) {
-    triangle(j, j) = static_cast<float>(1 / factor(j, j));
-    for (int k = j + 1; k < n_columns; ++k)
-      triangle(k, j) = static_cast<float>(factor(k, j));
-  }
+void PanelFactor::add_supernode(const double *values, const int *rows, int n_rows, int n_columns) {
+  const auto strip_at = [&](int top, int column) {
+    Strip result = Strip::Zero();
+    for (int row = std::max(top, column); row < std::min(top + strip, n_rows); ++row)
+      result[row - top] = static_cast<float>(values[static_cast<std::size_t>(column) * n_rows + row]);
+    return result;
+  };
+  add_panels(strip_at, rows, n_rows, n_columns);
+}
 
-  panels.push_back({rows, n_rows, n_columns, entries.size()});
-  entries.resize(entries.size() + static_cast<std::size_t>((n_rows + strip - 1) / strip) * strip * n_columns);
-  float *block = entries.data() + panels.back().start;
-  for (int top = 0; top < n_rows; top += strip, block += strip * n_columns) {
-    for (int j = 0; j < n_columns; ++j) {
-      if (j >= top && j < top + strip)
-        block[strip * j + j - top] = 1;
-      for (int row = std::max(top, n_columns); row < std::min(top + strip, n_rows); ++row)
-        block[strip * j + row - top] = -static_cast<float>(factor(row, j));
-    }
-    // M L11 = [I; -L21], solved from the last column to the first.
-    for (int k = n_columns - 1; k >= 0; --k) {
-      const Strip column = Strip::Map(block + strip * k) *= triangle(k, k);
-      for (int j = 0; j < k; ++j)
-        Strip::Map(block + strip * j) -= triangle(k, j) * column;
-    }
-  }
+[[gnu::flatten]] void PanelFactor::add_front(const Front &front, const int *rows, int n_columns) {
+  const auto strip_at = [&](int top, int column) -> Strip {
+    return Eigen::Array<double, strip, 1>::Map(front.values + Front::position(top, column)).cast<float>();
+  };
+  add_panels(strip_at, rows, front.size, n_columns);
 }
 
 void PanelFactor::forward(const Panel &panel) const {
@@ -126,16 +158,25 @@ void PanelFactor::backward(const Panel &panel) const {
     multiply(j, std::integral_constant<int, 1>());
 }
 
-[[gnu::flatten]] void PanelFactor::solve(Eigen::VectorXd &x) const {
+[[gnu::flatten]] void PanelFactor::forward() const {
   [[maybe_unused]] const FlushDenormals flush;
+  for (const Panel &panel : panels)
+    forward(panel);
+}
+
+[[gnu::flatten]] void PanelFactor::backward() const {
+  [[maybe_unused]] const FlushDenormals flush;
+  for (auto panel = panels.rbegin(); panel != panels.rend(); ++panel)
+    backward(*panel);
+}
+
+void PanelFactor::solve(Eigen::VectorXd &x) const {
   const double size = x.lpNorm<Eigen::Infinity>() + 1e-300;
   const double inverse = 1 / size;
   for (int k = 0; k < permuted.size(); ++k)
     permuted[k] = static_cast<float>(x[order[k]] * inverse);
-  for (const Panel &panel : panels)
-    forward(panel);
-  for (auto panel = panels.rbegin(); panel != panels.rend(); ++panel)
-    backward(*panel);
+  forward();
+  backward();
   for (int k = 0; k < permuted.size(); ++k)
     x[order[k]] = size * permuted[k];
 }

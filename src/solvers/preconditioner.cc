@@ -3,15 +3,28 @@
 namespace glofrac::solvers {
 namespace {
 
+std::unique_ptr<Preconditioner> make_direct(Backend backend, Nodes nodes) {
+  if (backend == Backend::automatic && nodes.positions.size() > 0)
+    return make_multifrontal(std::move(nodes));
+  return make_factorization(backend);
+}
+
 /// The direct solver for a small system that is spread over ranks: the root factorizes the sum of the shares.
 class RootFactorization final : public Preconditioner {
 public:
-  RootFactorization(Backend backend, const parallel::Layout &layout, Eigen::Index size)
-      : layout(layout), numbers(layout.global_numbers(size)), factor(make_factorization(backend)) {
+  RootFactorization(Backend backend, const parallel::Layout &layout, const Nodes &nodes, Eigen::Index size)
+      : layout(layout), numbers(layout.global_numbers(size)) {
     for (int entry = 0; entry < size; ++entry)
       if (layout.owns(entry))
         own_entries.push_back(entry);
     counts = parallel::join(std::vector{static_cast<int>(own_entries.size())});
+    std::vector<double> coordinates;
+    for (int node = 0; node < nodes.positions.cols(); ++node)
+      if (layout.owns(node * static_cast<Eigen::Index>(nodes.components)))
+        coordinates.insert(coordinates.end(), nodes.positions.col(node).begin(), nodes.positions.col(node).end());
+    coordinates = parallel::join(coordinates, true);
+    const auto dimension = std::max<Eigen::Index>(nodes.positions.rows(), 1);
+    factor = make_direct(backend, {DenseMatrix::Map(coordinates.data(), dimension, static_cast<Eigen::Index>(coordinates.size()) / dimension), nodes.components});
   }
 
   bool factorize(const SparseMatrix &upper) override {
@@ -54,7 +67,7 @@ public:
 private:
   const parallel::Layout &layout;
   std::vector<int> numbers, own_entries, counts;
-  std::unique_ptr<Factorization> factor;
+  std::unique_ptr<Preconditioner> factor;
   double cost = 0;
 };
 
@@ -69,17 +82,15 @@ double multigrid_from(Eigen::Index dimension, int ranks) {
 std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const LinearOperator &matrix,
                                                     Eigen::Index size) {
   const parallel::Layout &layout = matrix.layout();
-  if (backend == Backend::automatic) {
-    const DenseMatrix positions = matrix.nodes().positions;
-    if (layout.sum(static_cast<double>(positions.cols())) >
-        multigrid_from(positions.rows(), layout.distributed() ? parallel::n_ranks() : 1))
-      backend = Backend::amg;
-  }
+  Nodes nodes = matrix.nodes();
+  if (backend == Backend::automatic && layout.sum(static_cast<double>(nodes.positions.cols())) >
+        multigrid_from(nodes.positions.rows(), layout.distributed() ? parallel::n_ranks() : 1))
+    backend = Backend::amg;
   if (backend == Backend::amg)
     return make_multigrid(matrix);
   if (layout.distributed())
-    return std::make_unique<RootFactorization>(backend, layout, size);
-  return make_factorization(backend);
+    return std::make_unique<RootFactorization>(backend, layout, nodes, size);
+  return make_direct(backend, std::move(nodes));
 }
 
 } // namespace glofrac::solvers

@@ -2,6 +2,8 @@
 
 #include <glofrac/output/history.h>
 
+#include <map>
+
 namespace glofrac::output {
 
 /// How a run ended.
@@ -17,6 +19,7 @@ struct Outcome {
   std::string parameters; ///< as a .prm file
   std::string picture;    ///< of the last state, as SVG
   std::vector<double> megabytes; ///< the most memory that each rank has used
+  std::map<std::string, double> profile; ///< wall seconds by phase, on the root, since the last resume
 };
 
 /// Global-local against single-scale. Differences are relative to single-scale.

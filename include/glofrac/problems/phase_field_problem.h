@@ -65,6 +65,7 @@ private:
   std::map<int, double> fixed_values;
   const Constraints constraints;
   Assembler assembler;
+  CellSchedule schedule;
   Vector penalties; ///< on the nodes at a bound; empty if there are no bounds
   mutable Vector distributed;
 };

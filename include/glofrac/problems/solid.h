@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/problems/cell_schedule.h>
 #include <glofrac/problems/discretization.h>
 
 namespace glofrac::problems {
@@ -45,11 +46,14 @@ public:
   std::vector<material::PlasticState<dim>> plastic_state, accepted_plastic_state;
 
 private:
+  /// Returns their potential and their elastic energy.
+  Eigen::Array2d evaluate_cells(int first, int end, const Vector &u, Vector &forces);
   void respond(int cell, const Vector &u, material::Response<dim> &response, material::Tangent<dim> &tangent,
                material::PlasticState<dim> *state) const;
   CellMatrix stiffness(int cell, const material::Tangent<dim> &tangent) const;
 
   bool is_plastic;
+  CellSchedule schedule;
   std::vector<Lanes<dim>> degradation;
   std::vector<material::Tangent<dim>> tangents;
 };

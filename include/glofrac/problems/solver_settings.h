@@ -30,6 +30,7 @@ struct SolverSettings {
   solvers::Backend direct_backend() const;
   bool augmented_lagrangian;
   double penalty, bound_tolerance;
+  int threads;
 };
 
 } // namespace glofrac::problems

@@ -26,7 +26,7 @@ public:
   virtual const SparseMatrix &assemble() = 0;
   /// Of the vectors that it takes and gives, which are whole.
   virtual const parallel::Layout &layout() const { return parallel::one_rank(); }
-  /// Multigrid needs these.
+  /// Multigrid and nested dissection need these.
   virtual Nodes nodes() const { return {}; }
 };
 

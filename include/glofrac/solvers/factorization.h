@@ -36,6 +36,9 @@ inline std::unique_ptr<Factorization> make_factorization(Backend backend) {
   return backend == Backend::umfpack ? make_umfpack() : make_cholmod();
 }
 
+/// The fastest direct preconditioner, for a matrix on one rank whose nodes have positions.
+std::unique_ptr<Preconditioner> make_multifrontal(Nodes nodes);
+
 /// These refer to the matrix's layout for as long as they live.
 std::unique_ptr<Preconditioner> make_multigrid(const LinearOperator &matrix);
 std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const LinearOperator &matrix,

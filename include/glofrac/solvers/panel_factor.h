@@ -1,10 +1,25 @@
 #pragma once
 
+#include <glofrac/solvers/front.h>
+
 #include <Eigen/Core>
 
 #include <vector>
 
 namespace glofrac::solvers {
+
+/// Entries of a factor decay far below the range of a float, and arithmetic on denormal numbers is slow. While
+/// this lives, its thread takes them as zero.
+class FlushDenormals {
+public:
+  FlushDenormals();
+  FlushDenormals(const FlushDenormals &) = delete;
+  FlushDenormals &operator=(const FlushDenormals &) = delete;
+  ~FlushDenormals();
+
+private:
+  unsigned int saved = 0;
+};
 
 /// A single-precision copy of a supernodal Cholesky factor, for use as a preconditioner. Solving is bound by
 /// memory and, for the many small supernodes, by the overhead of BLAS calls; this avoids both.
@@ -17,8 +32,15 @@ public:
   void reset(const int *permutation, int size, std::size_t n_entries);
   /// Takes the next supernode: its values by column, and its row numbers, which must stay valid.
   void add_supernode(const double *values, const int *rows, int n_rows, int n_columns);
+  /// The same for the first columns of an eliminated front, which need so many entries at most.
+  void add_front(const Front &front, const int *rows, int n_columns);
+  static std::size_t memory(int n_rows, int n_columns);
 
   void solve(Eigen::VectorXd &x) const;
+  /// The halves of a solve, for a factor that is part of a larger one. They act on a permuted vector of its own.
+  void forward() const;
+  void backward() const;
+  float *work() const { return permuted.data(); }
 
 private:
   struct Panel {
@@ -27,13 +49,14 @@ private:
     std::size_t start; ///< in `entries`, which holds it in strips of a few rows
   };
 
-  void add_panel(const double *values, int stride, const int *rows, int n_rows, int n_columns);
+  template <class Strips> void add_panels(const Strips &strip_at, const int *rows, int n_rows, int n_columns);
   void forward(const Panel &panel) const;
   void backward(const Panel &panel) const;
 
   const int *order = nullptr;
   std::vector<Panel> panels;
-  std::vector<float> entries;
+  Eigen::VectorXf entries;
+  std::size_t n_used = 0;
   mutable Eigen::VectorXf permuted, gathered;
 };
 

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+
+namespace glofrac::parallel {
+
+/// The threads of this rank. They share loops between two communications, and never communicate themselves.
+int n_threads();
+void set_threads(int count);
+
+/// Calls task(0) to task(count - 1), side by side if there are threads. Passes on the exception of the first
+/// task that throws.
+void side_by_side(int count, const std::function<void(int task)> &task);
+
+/// Into how many tasks a loop over so many cells or nodes is worth splitting.
+int n_tasks(long items);
+
+/// Calls range(first, end) for consecutive ranges that cover 0 to `size`, side by side.
+template <class Range> void in_ranges(long size, const Range &range) {
+  const int count = n_tasks(size);
+  side_by_side(count, [&](int task) { range(size * task / count, size * (task + 1) / count); });
+}
+
+} // namespace glofrac::parallel

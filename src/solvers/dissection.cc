@@ -1,0 +1,161 @@
+#include <glofrac/solvers/dissection.h>
+
+#include <algorithm>
+
+namespace glofrac::solvers {
+namespace {
+
+/// Smaller pieces would save less fill than they cost in overhead.
+constexpr int leaf_unknowns = 24;
+/// Several cuts are tried along each axis for pieces with at least so many nodes.
+constexpr int careful_nodes = 300;
+
+class Bisection {
+public:
+  Bisection(const SparseMatrix &upper, const Nodes &nodes, Dissection &result)
+      : components(nodes.components), coupled(upper.cols()), vertices(nodes.positions.cols()),
+        dimension(static_cast<int>(nodes.positions.rows())), result(result) {
+    place(nodes.positions);
+    const std::vector<bool> hub = find_hubs(upper);
+    for_each_edge(upper, [&](int i, int j) {
+      if (Vertex &a = vertices[i / components], &b = vertices[j / components]; !hub[a.node] && !hub[b.node]) {
+        a.reach = a.reach.max(b.position);
+        b.reach = b.reach.max(a.position);
+      }
+    });
+
+    for (int unknown = 0; unknown < upper.cols(); ++unknown)
+      if (coupled[unknown] == 0)
+        result.order.push_back(unknown);
+    result.n_isolated = static_cast<int>(result.order.size());
+    const auto end = std::remove_if(vertices.begin(), vertices.end(),
+                                    [&](const Vertex &vertex) { return degree(vertex.node) == 0; });
+    const auto hubs =
+        std::partition(vertices.begin(), end, [&](const Vertex &vertex) { return !hub[vertex.node]; });
+    const int rest = dissect(vertices.begin(), hubs);
+    if (hubs != end)
+      add_piece(hubs, end, {rest});
+  }
+
+private:
+  /// A node with the largest coordinates among its neighbours. A cut at c leaves it on the low side if
+  /// reach <= c, on the high side if position > c, and in the separator otherwise.
+  struct Vertex {
+    Eigen::Array3i position, reach;
+    int node;
+  };
+  using Iterator = std::vector<Vertex>::iterator;
+
+  template <class Visitor> static void for_each_edge(const SparseMatrix &upper, const Visitor &visit) {
+    for (int column = 0; column < upper.cols(); ++column)
+      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry)
+        if (entry.index() != column)
+          visit(entry.index(), column);
+  }
+
+  /// Whole numbers put the nodes of a mesh line at one coordinate, whatever their rounding errors.
+  void place(const DenseMatrix &positions) {
+    if (vertices.empty())
+      return;
+    const Vector low = positions.rowwise().minCoeff();
+    const double scale = 1e7 / ((positions.rowwise().maxCoeff() - low).maxCoeff() + 1e-300);
+    for (int node = 0; node < positions.cols(); ++node) {
+      Eigen::Array3i position = Eigen::Array3i::Zero();
+      for (int axis = 0; axis < dimension; ++axis)
+        position[axis] = static_cast<int>(scale * (positions(axis, node) - low[axis]) + 0.3183);
+      vertices[node] = {position, position, node};
+    }
+  }
+
+  int degree(int node) const { return coupled.segment(components * node, components).maxCoeff(); }
+
+  /// Nodes with many more neighbours than a mesh gives, such as those of a frame, would spoil every cut.
+  std::vector<bool> find_hubs(const SparseMatrix &upper) {
+    coupled.setZero();
+    for_each_edge(upper, [&](int i, int j) {
+      ++coupled[i];
+      ++coupled[j];
+    });
+    std::vector<bool> hub(vertices.size());
+    for (const Vertex &vertex : vertices)
+      hub[vertex.node] = degree(vertex.node) > components * (dimension == 2 ? 20 : 80);
+    return hub;
+  }
+
+  /// The axis and coordinate with the smallest separator for the sides that it makes. No axis if nothing splits.
+  std::pair<int, int> best_cut(Iterator first, Iterator end) {
+    const auto size = static_cast<int>(end - first);
+    const int spread = size >= careful_nodes ? 2 : 0;
+    std::pair best = {-1, 0};
+    double least_cost = std::numeric_limits<double>::infinity();
+    for (int axis = 0; axis < dimension; ++axis) {
+      samples.clear();
+      for (int k = 0; k < size; k += 1 + size / 128)
+        samples.push_back(first[k].position[axis]);
+      for (int shift = -spread; shift <= spread; ++shift) {
+        const auto quantile = samples.begin() + static_cast<int>(samples.size() - 1) * (8 + shift) / 16;
+        std::nth_element(samples.begin(), quantile, samples.end());
+        int low = 0;
+        int high = 0;
+        for (auto vertex = first; vertex != end; ++vertex) {
+          low += vertex->reach[axis] <= *quantile ? 1 : 0;
+          high += vertex->position[axis] > *quantile ? 1 : 0;
+        }
+        if (const double cost = (size - low - high + 0.5) / (low + 1e-3) / (high + 1e-3);
+            low + high > 0 && std::max(low, high) < size && cost < least_cost) {
+          least_cost = cost;
+          best = {axis, *quantile};
+        }
+      }
+    }
+    return best;
+  }
+
+  int dissect(Iterator first, Iterator end) {
+    const std::pair cut = (end - first) * components > leaf_unknowns ? best_cut(first, end) : std::pair(-1, 0);
+    if (cut.first < 0)
+      return add_piece(first, end, {});
+    const auto high =
+        std::partition(first, end, [&](const Vertex &vertex) { return vertex.reach[cut.first] <= cut.second; });
+    const auto separator =
+        std::partition(high, end, [&](const Vertex &vertex) { return vertex.position[cut.first] > cut.second; });
+    std::vector<int> children;
+    if (first != high)
+      children.push_back(dissect(first, high));
+    if (high != separator)
+      children.push_back(dissect(high, separator));
+    return add_piece(separator, end, std::move(children));
+  }
+
+  /// Sorted by position, the part of a separator that a descendant touches is a few runs of unknowns.
+  int add_piece(Iterator first, Iterator end, std::vector<int> children) {
+    if (!children.empty())
+      std::sort(first, end, [](const Vertex &a, const Vertex &b) {
+        return std::tie(a.position[2], a.position[1], a.position[0], a.node) <
+               std::tie(b.position[2], b.position[1], b.position[0], b.node);
+      });
+    const auto start = static_cast<int>(result.order.size());
+    for (auto vertex = first; vertex != end; ++vertex)
+      for (int unknown = components * vertex->node; unknown < components * (vertex->node + 1); ++unknown)
+        if (coupled[unknown] > 0)
+          result.order.push_back(unknown);
+    result.pieces.push_back({start, static_cast<int>(result.order.size()), std::move(children)});
+    return static_cast<int>(result.pieces.size()) - 1;
+  }
+
+  int components;
+  Eigen::VectorXi coupled; ///< for each unknown, to how many others
+  std::vector<Vertex> vertices;
+  int dimension;
+  std::vector<int> samples;
+  Dissection &result;
+};
+
+} // namespace
+
+Dissection::Dissection(const SparseMatrix &upper, const Nodes &nodes) {
+  order.reserve(upper.cols());
+  [[maybe_unused]] const Bisection bisection(upper, nodes, *this);
+}
+
+} // namespace glofrac::solvers

@@ -1,0 +1,141 @@
+#include <glofrac/solvers/front.h>
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+namespace glofrac::solvers {
+namespace {
+
+constexpr int side = Front::strip;
+using Column = Eigen::Array<double, side, 1>;
+
+/// As many sums as the vector registers hold.
+#ifdef EIGEN_VECTORIZE_AVX512
+constexpr int strips_at_once = 3;
+constexpr int columns_at_once = 8;
+#else
+constexpr int strips_at_once = 1;
+constexpr int columns_at_once = 4;
+#endif
+
+/// Subtracts from the tile at `left` of each strip the product of its first `depth` columns with those of `other`.
+template <int count>
+void subtract_products(const std::array<double *, count> &strips, const double *other, int left, int depth) {
+  for (int first = 0; first < side; first += columns_at_once) {
+    std::array<std::array<Column, columns_at_once>, count> sums;
+#pragma GCC unroll 24
+    for (int k = 0; k < count * columns_at_once; ++k)
+      sums[k % count][k / count] = Column::Map(strips[k % count] + side * (left + first + k / count));
+    for (int inner = 0; inner < side * depth; inner += side)
+#pragma GCC unroll 24
+      for (int k = 0; k < count * columns_at_once; ++k)
+        sums[k % count][k / count] -= Column::Map(strips[k % count] + inner) * other[inner + first + k / count];
+#pragma GCC unroll 24
+    for (int k = 0; k < count * columns_at_once; ++k)
+      Column::Map(strips[k % count] + side * (left + first + k / count)) = sums[k % count][k / count];
+  }
+}
+
+/// Eliminates the first `pivots` columns of a tile below the finished tile `diagonal`.
+void substitute(double *tile, const double *diagonal, const double *inverses, int pivots) {
+  std::array<Column, side> columns;
+#pragma GCC unroll 8
+  for (int j = 0; j < side; ++j)
+    columns[j] = Column::Map(tile + side * j);
+#pragma GCC unroll 8
+  for (int j = 0; j < side; ++j)
+    if (j < pivots) {
+      columns[j] *= inverses[j];
+#pragma GCC unroll 8
+      for (int k = j + 1; k < side; ++k)
+        columns[k] -= columns[j] * diagonal[side * j + k];
+    }
+#pragma GCC unroll 8
+  for (int j = 0; j < side; ++j)
+    Column::Map(tile + side * j) = columns[j];
+}
+
+bool factorize_tile(double *tile, double *inverses, int pivots) {
+  for (int j = 0; j < pivots; ++j) {
+    const double pivot = tile[side * j + j];
+    if (!(pivot > 0))
+      return false;
+    inverses[j] = 1 / std::sqrt(pivot);
+    const Column column = Column::Map(tile + side * j) *= inverses[j];
+    for (int k = j + 1; k < side; ++k)
+      Column::Map(tile + side * k) -= column * tile[side * j + k];
+  }
+  return true;
+}
+
+/// Brings the tiles of `count` strips, from row `top` on, to their final values from column `left` to `right`.
+template <int count>
+void finish_tiles(double *values, int top, int left, int right, int pivots, const double *inverses) {
+  std::array<double *, count> strips{};
+  for (int k = 0; k < count; ++k)
+    strips[k] = values + Front::position(top + side * k, 0);
+  for (; left < right; left += side) {
+    const double *other = values + Front::position(left, 0);
+    if (left > 0)
+      subtract_products<count>(strips, other, left, std::min(left, pivots));
+    if (left < pivots)
+      for (double *rows : strips)
+        substitute(rows + side * left, other + side * left, inverses + left, pivots - left);
+  }
+}
+
+} // namespace
+
+/// Row by row, so that every tile is written once: L_ij = (A_ij - sum of L_ik L_jk^T) L_jj^-T.
+[[gnu::flatten]] bool Front::eliminate(int pivots) {
+  thread_local std::vector<double> inverses;
+  inverses.resize(pivots);
+  for (int top = 0; top < size && pivots > 0; top += side * strips_at_once) {
+    const bool full = top + side * (strips_at_once - 1) < size;
+    if (full)
+      finish_tiles<strips_at_once>(values, top, 0, top, pivots, inverses.data());
+    for (int row = top; row < std::min(size, top + side * strips_at_once); row += side) {
+      finish_tiles<1>(values, row, full ? top : 0, row, pivots, inverses.data());
+      double *rows = values + position(row, 0);
+      subtract_products<1>({rows}, rows, row, std::min(row, pivots));
+      if (row < pivots && !factorize_tile(rows + side * row, &inverses[row], std::min(side, pivots - row)))
+        return false;
+    }
+  }
+  return true;
+}
+
+void Front::add(const Front &child, int pivots, const int *targets) {
+  targets -= pivots;
+  for (int row = pivots; row < child.size;) {
+    // The rows from here that follow each other within one strip of both fronts.
+    int length = 1;
+    while (row + length < child.size && targets[row + length] == targets[row] + length &&
+           (row + length) % side != 0 && targets[row + length] % side != 0)
+      ++length;
+    const double *from = child.values + position(row, 0);
+    double *to = values + position(targets[row], 0);
+    const int end = row + length;
+#ifdef EIGEN_VECTORIZE_AVX512
+    const auto lanes = static_cast<__mmask8>((1 << length) - 1);
+    const int lane = targets[row] % side;
+    const auto target_lanes = static_cast<__mmask8>(lanes << lane);
+    for (int column = pivots; column < end; ++column) {
+      double *sum = to - lane + side * targets[column];
+      const __m512d term = _mm512_maskz_loadu_pd(target_lanes, from - lane + side * column);
+      _mm512_store_pd(sum, _mm512_load_pd(sum) + term);
+    }
+#else
+    for (int column = pivots; column < end; ++column)
+      for (int k = 0; k < length; ++k)
+        to[side * targets[column] + k] += from[side * column + k];
+#endif
+    row = end;
+  }
+}
+
+} // namespace glofrac::solvers
