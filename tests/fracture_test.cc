@@ -161,7 +161,7 @@ TEST(Regions, AnUnbreakableRegionStopsTheCrack) {
 
 TEST(GlobalFields, BothHomogenizedPhaseFieldsShowTheCrack) {
   const problems::Fields global = solve_fields(small_notch(), {"Local domain/Growth threshold=0.3",
-                                                               "Local domain/Nucleation fraction=10"})[0]
+                                                               "Local domain/Nucleation fraction=10", "Coupling/Complement=intact"})[0]
                                       .snapshot.global;
   for (const char *name : {"phase_field", "phase_field_smeared"}) {
     std::array<double, 2> near_and_far = {0, 0};

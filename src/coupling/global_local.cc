@@ -15,6 +15,10 @@ constexpr double slow_contraction = 0.2;
 /// While an iteration changes d by more than this, the crack is running and the past says nothing of the
 /// future.
 constexpr double running_crack = 0.1;
+/// When d has changed by this much somewhere, a tip has moved by about a length scale.
+constexpr double tip_travel = 0.3;
+/// The estimate from which the complement's error is worth a warning.
+constexpr double large_complement_error = 0.02;
 
 } // namespace
 
@@ -162,11 +166,13 @@ template <int dim> std::vector<int> GlobalLocal<dim>::solve_local(problems::Work
       breaking = growth.starting_to_break(local, fracture_domain);
     return !reached.empty() || !breaking.empty();
   };
-  static const int interval = getenv("K") ? atoi(getenv("K")) : 8;
-  int sweeps = 0;
+  Vector followed = local.phase_field;
   const auto adjust = [&] {
-    if (global.damaged() && settings.exact_stiffness && !frame->dofs.empty() && ++sweeps % interval == 0)
-      follow_with_damage();
+    if (!global.damaged() || !settings.exact_stiffness || frame->dofs.empty() ||
+        local.layout().largest_magnitude(local.phase_field - followed) < tip_travel)
+      return;
+    followed = local.phase_field;
+    follow_with_damage();
   };
   while (!problems::solve_staggered(local, model.solver, work, domain_too_small, adjust) && !breaking.empty()) {
     for (const int cell : breaking)
@@ -194,7 +200,7 @@ template <int dim> std::vector<int> GlobalLocal<dim>::couple(problems::Work &wor
                                 ? Vector(-(complement_reaction + robin_stiffness * stretch))
                                 : Vector(local.frame_reaction().cwiseProduct(free_mask));
     if (local.layout().largest_magnitude(local.phase_field - phase_field_before) > running_crack)
-      fixed_point.restart();
+      fixed_point.forget();
     const Vector residual = fictitious->schur_product(stretch) - (reaction + complement_reaction);
     if ((settings.exact_stiffness && global.linear()) || !reached.empty())
       interface_load += residual;
@@ -279,8 +285,13 @@ template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
 }
 
 template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
-  if (domain.adaptive)
-    return {};
+  std::vector<std::string> result = domain.adaptive ? std::vector<std::string>() : fixed_domain_warnings();
+  if (complement_error > large_complement_error)
+    result.emplace_back("The coarse cells outside the local domain make the force too large by an estimated 2% or more; see the column complement_error. Use more global cells or a larger local domain.");
+  return result;
+}
+
+template <int dim> std::vector<std::string> GlobalLocal<dim>::fixed_domain_warnings() const {
   if (!growth.reached_by_crack(local.image(), &global).empty())
     return {"d on the interface of the fixed local domain exceeds the growth threshold, so the crack is held "
             "back. "
@@ -307,6 +318,7 @@ template <int dim> problems::State GlobalLocal<dim>::save() const {
   problems::State state;
   global.save(state);
   local.save(state);
+  state["coupling/damaged"] = {global.damaged() ? 1.0 : 0.0};
   state["coupling/scales"] = {accepted_scales.displacement, accepted_scales.force};
   state["coupling/fracture domain"].assign(fracture_domain.begin(), fracture_domain.end());
   std::vector<double> &stages = state["coupling/growth"];
@@ -320,6 +332,10 @@ template <int dim> problems::State GlobalLocal<dim>::save() const {
 }
 
 template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) {
+  // A run goes on as it began, and those of format 1 had an intact complement.
+  if (const auto damaged = state.find("coupling/damaged"); settings.complement == CouplingSettings::Complement::automatic &&
+      (damaged == state.end() || damaged->second == std::vector{0.0}))
+    global.drop_damage();
   std::vector<int> cells;
   std::vector<int> grown;
   for (const double cell : state.at("coupling/growth")) {

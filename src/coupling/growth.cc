@@ -13,7 +13,7 @@ constexpr double inner_share = 0.2;
 
 /// A homogeneous bar peaks at d = 1/4 and then localizes, which coarse cells cannot. At this d it carries 93% of its
 /// strength.
-const double largest_coarse_damage = getenv("CAP") ? atof(getenv("CAP")) : 0.15;
+constexpr double largest_coarse_damage = 0.15;
 
 /// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
 class Candidates {

@@ -50,7 +50,7 @@ void CouplingSettings::declare(input::Parameters &parameters) {
       "Global cells average the regions in them, or regions exist in the local domain only.");
   parameters.declare_choice("Coupling/Complement", {"automatic", "damaged", "intact"},
                             "Whether elastic global cells carry the homogeneous damage of AT2. automatic: they do if the local domain is adaptive.");
-  parameters.declare("Coupling/Damage tolerance", "1e-4",
+  parameters.declare("Coupling/Damage tolerance", "1e-3",
                      "A step is corrected until an update of that damage would change the force by less than this share.");
 }
 

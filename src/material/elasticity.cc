@@ -1,7 +1,5 @@
 #include <glofrac/material/elasticity.h>
 
-#include <Eigen/Eigenvalues>
-
 namespace glofrac::material {
 namespace {
 
@@ -24,25 +22,62 @@ inline PrincipalAxes<2> principal_axes(const Voigt<2> &strain) {
   return {{centre + radius, centre - radius}, {{{0.5 + c, 0.5 - c, s}, {0.5 - c, 0.5 + c, -s}, {-s, s, c}}}};
 }
 
+/// Jacobi's rotations, on all points at once. Each sweep squares the error, and equal strains do no harm.
 inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
-  PrincipalAxes<3> axes;
-  for (int q = 0; q < 8; ++q) {
-    Eigen::Matrix3d tensor;
-    for (int k = 0; k < 6; ++k) {
-      const auto [i, j] = indices_of<3>(k);
-      tensor(i, j) = tensor(j, i) = strain[k][q] * (i == j ? 1 : 0.5);
+  using Values = Lanes<3>;
+  std::array<Values, 3> e = {strain[0], strain[1], strain[2]};
+  std::array<Values, 3> shear = {0.5 * strain[5], 0.5 * strain[4], 0.5 * strain[3]}; // by the axis that it leaves out
+  std::array<std::array<Values, 3>, 3> n;                                             // by axis and component
+  for (int a = 0; a < 3; ++a)
+    for (int i = 0; i < 3; ++i)
+      n[a][i].setConstant(a == i ? 1 : 0);
+  const auto rotate = [](Values &x, Values &y, const Values &c, const Values &s) {
+    const Values rotated = c * x - s * y;
+    y = s * x + c * y;
+    x = rotated;
+  };
+  const Values size = e[0].abs() + e[1].abs() + e[2].abs() + strain[3].abs() + strain[4].abs() + strain[5].abs();
+  for (int sweep = 0; sweep < 8 && (shear[0].abs() + shear[1].abs() + shear[2].abs() - 1e-14 * size).maxCoeff() > 0; ++sweep)
+#pragma GCC unroll 3
+    for (int r = 0; r < 3; ++r) {
+      const int p = (r + 1) % 3;
+      const int q = (r + 2) % 3;
+      // Rounding errors are dropped, before their squares become denormal.
+      const Values off = where_positive<Values>(shear[r].abs() - 1e-17 * size, shear[r], Values::Zero());
+      const Values gap = 0.5 * (e[q] - e[p]);
+      const Values reach = gap.abs() + (gap * gap + off * off).sqrt() + 1e-150;
+      const Values tangent = where_positive<Values>(gap, off, -off) / reach;
+      const Values c = (1 + tangent * tangent).sqrt().inverse();
+      const Values s = c * tangent;
+      e[p] -= tangent * off;
+      e[q] += tangent * off;
+      shear[r].setZero();
+      rotate(shear[q], shear[p], c, s);
+      for (int i = 0; i < 3; ++i)
+        rotate(n[p][i], n[q][i], c, s);
     }
-    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> eigen(tensor);
-    const Eigen::Matrix3d n = eigen.eigenvectors().rowwise().reverse();
-    for (int a = 0; a < 3; ++a)
-      axes.strains[a][q] = eigen.eigenvalues()[2 - a];
-    for (int pair = 0; pair < 6; ++pair)
-      for (int k = 0; k < 6; ++k) {
-        const auto [a, b] = indices_of<3>(pair);
-        const auto [i, j] = indices_of<3>(k);
-        axes.dyads[pair][k][q] = (n(i, a) * n(j, b) + n(j, a) * n(i, b)) / 2;
-      }
+  for (const int a : {0, 1, 0}) {
+    const Values excess = e[a + 1] - e[a];
+    const auto order = [&](Values &x, Values &y) {
+      const Values larger = where_positive(excess, y, x);
+      y = where_positive(excess, x, y);
+      x = larger;
+    };
+    order(e[a], e[a + 1]);
+    for (int i = 0; i < 3; ++i)
+      order(n[a][i], n[a + 1][i]);
   }
+
+  PrincipalAxes<3> axes;
+  axes.strains = e;
+#pragma GCC unroll 6
+  for (int pair = 0; pair < 6; ++pair)
+#pragma GCC unroll 6
+    for (int k = 0; k < 6; ++k) {
+      const auto [a, b] = indices_of<3>(pair);
+      const auto [i, j] = indices_of<3>(k);
+      axes.dyads[pair][k] = 0.5 * (n[a][i] * n[b][j] + n[a][j] * n[b][i]);
+    }
   return axes;
 }
 
@@ -85,7 +120,7 @@ template <int dim> void Elasticity<dim>::set_fibers(double angle, double chi, do
 
 template <int dim>
 [[gnu::flatten]] void Elasticity<dim>::respond(const Voigt<dim> &strain, const Lanes<dim> &g,
-                                               Response<dim> &response, Tangent<dim> &tangent) const {
+                                               Response<dim> &__restrict response, Tangent<dim> &__restrict tangent) const {
   using Values = Lanes<dim>;
   const Values one = Values::Ones();
   Values dilatation = trace<dim>(strain);
@@ -133,8 +168,13 @@ template <int dim>
       }
 
   // The energy is homogeneous of degree two, so by Euler's theorem the tangent gives it and the stress.
-  response.stress = tangent.times(strain, one);
-  response.potential = response.elastic_energy = 0.5 * work<dim>(response.stress, strain);
+  const Voigt<dim> stress = tangent.times(strain, one);
+  const Values energy = 0.5 * work<dim>(stress, strain);
+  // One by one, since a wider copy would wait for the stores that it reads.
+  for (int k = 0; k < n_components<dim>; ++k)
+    response.stress[k] = stress[k];
+  response.potential = energy;
+  response.elastic_energy = energy;
   response.plastic_energy.setZero();
 }
 

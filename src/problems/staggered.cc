@@ -92,7 +92,7 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
     const auto result =
         problem.sweep(reduction, plain ? SolverSettings::Stabilization() : settings.stabilization);
     const Vector residual = problem.image() - problem.phase_field;
-    change = layout.largest_magnitude(residual);
+    const double last_change = std::exchange(change, layout.largest_magnitude(residual));
     ++work.staggered_iterations;
     work.newton_iterations += result.newton.iterations;
     work.linear_iterations += result.linear_iterations;
@@ -110,7 +110,9 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
       work.truncated = true;
       return true;
     }
-    reduction = small || change <= 0.1 * settings.tolerance ? 0 : inner_reduction;
+    // Only a sweep with an exact displacement can be the last, so one that is likely to be solves exactly.
+    const double expected_change = change * (sweep == 0 ? 0.3 : std::min(1.0, change / last_change));
+    reduction = small || expected_change <= 3 * settings.tolerance ? 0 : inner_reduction;
     if (small) {
       plain = true;
     } else if (plain && settings.stabilization.any()) {

@@ -76,7 +76,7 @@ public:
       x[order[k]] *= inverse_diagonal[k];
   }
 
-  double cost_in_solves() const override { static const double c = getenv("C") ? atof(getenv("C")) : 14; return c + operations_per_entry / 25; }
+  double cost_in_solves() const override { return 10 + operations_per_entry / 100; }
 
 private:
   /// The elimination of one piece of the tree.

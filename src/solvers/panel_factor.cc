@@ -13,6 +13,8 @@ namespace {
 
 constexpr int strip = 8;
 constexpr int panel_columns = 32;
+/// A large factor streams from memory, which is asked for its entries this far in advance.
+constexpr int look_ahead = 1024;
 using Strip = Eigen::Array<float, strip, 1>;
 
 static_assert(strip == Front::strip);
@@ -120,6 +122,7 @@ void PanelFactor::forward(const Panel &panel) const {
     Strip odd = Strip::Zero();
     int j = 0;
     for (; j + 1 < n; j += 2) {
+      __builtin_prefetch(block + strip * j + look_ahead);
       even += own[j] * Strip::Map(block + strip * j);
       odd += own[j + 1] * Strip::Map(block + strip * (j + 1));
     }
@@ -141,13 +144,17 @@ void PanelFactor::backward(const Panel &panel) const {
   Strip::Map(values + (panel.n_rows - 1) / strip * strip).setZero();
   for (int row = 0; row < panel.n_rows; ++row)
     values[row] = x[panel.rows[row]];
+  const float *ahead = entries.data() + panel.start;
   const auto multiply = [&](int first, auto count) {
     std::array<Strip, count> sums;
     sums.fill(Strip::Zero());
     const float *block = entries.data() + panel.start + strip * first;
     for (int top = 0; top < panel.n_rows; top += strip, block += strip * n)
-      for (int k = 0; k < count; ++k)
+      for (int k = 0; k < count; ++k) {
+        if (k % 2 == 0)
+          __builtin_prefetch(ahead -= 2 * strip);
         sums[k] += Strip::Map(values + top) * Strip::Map(block + strip * k);
+      }
     for (int k = 0; k < count; ++k)
       own[first + k] = sums[k].sum();
   };

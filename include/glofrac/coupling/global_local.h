@@ -31,6 +31,7 @@ public:
   std::vector<std::string> warnings() const override;
 
 private:
+  std::vector<std::string> fixed_domain_warnings() const;
   void begin_step(double t);
   /// Iterates until the gaps close, and returns nothing, or until the crack reaches some cells, and returns
   /// those.

@@ -18,6 +18,7 @@ public:
 
   /// From now on the complement carries its homogeneous damage, if it has any and is elastic.
   void carry_damage();
+  void drop_damage() { damage.reset(); }
   /// Brings that damage and its load up to the current displacement. Returns the work of the change.
   double update_damage();
   bool damaged() const { return damage.has_value(); }

@@ -20,6 +20,8 @@ public:
   explicit FixedPoint(const AcceleratorSettings &settings) : layout(*settings.layout), accelerator(settings.make()) {}
 
   void restart();
+  /// Forgets the past iterates, but not the lack of progress, so that a cycle of restarts is still caught.
+  void forget() { accelerator->restart(); }
   /// Moves x to the next iterate, given f = G(x) - x.
   void advance(Vector &x, const Vector &residual, const Bounds *bounds = nullptr);
 

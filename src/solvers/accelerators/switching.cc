@@ -11,7 +11,7 @@ class Switching final : public Accelerator {
 public:
   explicit Switching(const AcceleratorSettings &settings)
       : layout(*settings.layout), anderson(settings.make("anderson")), relaxation(settings.make("over-relaxation")),
-        switch_count(static_cast<int>(settings.options.at("Switch count"))) {}
+        switch_count(static_cast<int>(settings.options.at("Switch count"))), momentum(settings.options.at("Momentum")) {}
 
   void update(const Vector &residual, Vector &step) override {
     const double size = layout.norm(residual);
@@ -31,8 +31,13 @@ public:
       relaxing = true;
       falls = 0;
       relaxation->restart();
+      last_step.resize(0);
     }
+    const bool onwards = last_step.size() > 0 && layout.dot(last_step, residual) > 0;
     relaxation->update(residual, step);
+    if (onwards)
+      step += momentum * last_step;
+    last_step = step;
   }
 
   void restart() override {
@@ -46,6 +51,8 @@ private:
   const parallel::Layout &layout;
   std::unique_ptr<Accelerator> anderson, relaxation;
   int switch_count;
+  double momentum;
+  Vector last_step;
   bool relaxing = false;
   int falls = 0;
   double last_size = std::numeric_limits<double>::infinity();
@@ -54,7 +61,8 @@ private:
 const bool switching_registered = register_accelerator<Switching>(
     "switching",
     {{"Switch count", "5",
-      "Falls of the residual in a row after which switching returns to Anderson's method.", 1, 1e6, true}});
+      "Falls of the residual in a row after which switching returns to Anderson's method.", 1, 1e6, true},
+ {"Momentum", "0.4", "The share of its last step that switching adds while it relaxes. 0 is the published method.", 0, 0.6, false}});
 
 } // namespace
 } // namespace glofrac::solvers
