@@ -31,8 +31,8 @@ void SolverSettings::declare(input::Parameters &parameters) {
       "column truncated.");
   parameters.declare("Solver/Step cuts", "5",
                      "Halvings of a failed step before the run stops with status 3.");
-  parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg"},
-                            "A sparse factorization, or algebraic multigrid for the fine problem. automatic takes a multifrontal factorization while it is small, and amg beyond.");
+  parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg", "multifrontal"},
+                            "For the fine problem: one of three sparse factorizations, or algebraic multigrid. automatic takes multifrontal while it is small, and amg beyond.");
   parameters.declare("Solver/Threads", "1", "Of each rank. More than there are free cores make a run slower.");
   parameters.declare("Solver/Penalty", "1e3",
                      "Of the augmented Lagrangian that bounds d, as a multiple of the matrix diagonal.");

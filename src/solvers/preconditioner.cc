@@ -4,7 +4,7 @@ namespace glofrac::solvers {
 namespace {
 
 std::unique_ptr<Preconditioner> make_direct(Backend backend, Nodes nodes) {
-  if (backend == Backend::automatic && nodes.positions.size() > 0)
+  if ((backend == Backend::automatic || backend == Backend::multifrontal) && nodes.positions.size() > 0)
     return make_multifrontal(std::move(nodes));
   return make_factorization(backend);
 }

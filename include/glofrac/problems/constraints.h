@@ -108,7 +108,10 @@ private:
       if (!constraints.is_free(j))
         continue;
       const int start = matrix.outerIndexPtr()[j];
-      while (matrix.innerIndexPtr()[start + offset] < n * a.node)
+      const int *rows = matrix.innerIndexPtr() + start;
+      if (const int length = matrix.outerIndexPtr()[j + 1] - start; length > 64 && offset == 0)
+        offset = static_cast<int>(std::lower_bound(rows, rows + length, n * a.node) - rows);
+      while (rows[offset] < n * a.node)
         ++offset;
       double *value = matrix.valuePtr() + start + offset;
       for (int row = 0; row < n; ++row)

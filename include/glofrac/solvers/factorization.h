@@ -6,7 +6,7 @@
 
 namespace glofrac::solvers {
 
-enum class Backend { automatic, cholmod, umfpack, amg };
+enum class Backend { automatic, cholmod, umfpack, amg, multifrontal };
 
 /// An approximate inverse of symmetric positive definite matrices that share one pattern.
 class Preconditioner {
