@@ -43,7 +43,8 @@ include(cmake/install.cmake)
 # The flags with which scripts/lint parses the sources.
 file(GENERATE OUTPUT lint_flags.txt CONTENT "-std=c++17\n-I${PROJECT_SOURCE_DIR}/include
 -isystem$<JOIN:$<REMOVE_DUPLICATES:$<FILTER:$<TARGET_PROPERTY:glofrac_dependencies,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>>,\n-isystem>
--DNDEBUG\n-DGLOFRAC_VERSION=\"\"\n-DGLOFRAC_SOURCE_DIR=\"\"\n-DGLOFRAC_BINARY_DIR=\"\"\n" CONDITION $<COMPILE_LANGUAGE:CXX>)
+-DNDEBUG\n-DGLOFRAC_VERSION=\"\"\n-DGLOFRAC_SOURCE_DIR=\"\"\n-DGLOFRAC_BINARY_DIR=\"\"\n-DGLOFRAC_MPIEXEC=\"\"\n"
+  CONDITION $<COMPILE_LANGUAGE:CXX>)
 
 if(GLOFRAC_TESTS)
   enable_testing()

@@ -134,11 +134,6 @@ private:
   pid_t pid;
 };
 
-void wait_for_rows(const Path &folder, std::size_t rows) {
-  for (int tries = 0; tries < 60'000 && output::History::read(folder / "history.csv").size() < rows; ++tries)
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-}
-
 void expect_same_rows(const Result &run, const Result &expected) {
   for (const char *column : {"step", "force_y", "elastic_energy", "fracture_energy", "plastic_energy",
                              "staggered_iterations", "local_dofs"})

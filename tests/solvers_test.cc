@@ -131,5 +131,58 @@ TEST(Factorization, ThePreconditionerIsTheInverseToSinglePrecision) {
   EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm());
 }
 
+TEST(Factorization, NestedDissectionInvertsRandomMeshes) {
+  std::mt19937 generator(6);
+  std::uniform_real_distribution<double> uniform(0, 1);
+  for (int trial = 0; trial < 24; ++trial) {
+    // Springs join near points. Some meshes fall into pieces, and in some all points lie on a few lines.
+    const int dimension = 2 + trial % 2;
+    const int components = trial % 3 == 0 ? 1 : dimension;
+    const int count = 1 + static_cast<int>(generator() % 250);
+    solvers::Nodes nodes{Eigen::MatrixXd::NullaryExpr(dimension, count, [&] { return uniform(generator); }),
+                         components};
+    if (trial % 4 == 0)
+      nodes.positions = (3 * nodes.positions).array().round() / 3;
+    const int n = count * components;
+    Eigen::MatrixXd dense = Eigen::MatrixXd::Identity(n, n);
+    for (int j = 0; j < n; ++j)
+      for (int i = 0; i < j; ++i)
+        if ((nodes.positions.col(i / components) - nodes.positions.col(j / components)).norm() < 0.15) {
+          dense(i, j) = -uniform(generator);
+          dense(i, i) -= dense(i, j);
+          dense(j, j) -= dense(i, j);
+        }
+    const auto factorization = solvers::make_multifrontal(nodes);
+    ASSERT_TRUE(factorization->factorize(dense.sparseView()));
+    const Vector expected = Vector::NullaryExpr(n, [&] { return uniform(generator) - 0.5; });
+    Vector x = dense.selfadjointView<Eigen::Upper>() * expected;
+    factorization->precondition(x);
+    EXPECT_LT((x - expected).norm(), 1e-5 * expected.norm()) << trial;
+    dense(n / 2, n / 2) = -1;
+    EXPECT_FALSE(factorization->factorize(dense.sparseView())) << trial;
+  }
+}
+
+TEST(LinearSolvers, AllGiveTheSameCurve) {
+  for (const char *method : {"Method=single-scale", "Method=global-local"}) {
+    const Result expected = solve(small_notch(), {method, "Solver/Linear solver=cholmod"});
+    for (const std::string name : {"automatic", "multifrontal", "umfpack", "amg"})
+      EXPECT_TRUE(follows(solve(small_notch(), {method, "Solver/Linear solver=" + name}), expected.history,
+                          5e-4, 5e-4))
+          << method << " with " << name;
+  }
+}
+
+TEST(Threads, GiveTheCurveOfOneAndRepeatExactly) {
+  const Settings fine = {"Geometry/Refinements=2"};
+  for (const auto &[file, settings] : {std::pair(small_notch(), fine),
+                                       {small_notch(), fine + Settings{"Method=single-scale"}},
+                                       {source("tests/specimens/ductile_double_notch.prm"), Settings{}}}) {
+    const Result two = solve(file, settings + Settings{"Solver/Threads=2"});
+    EXPECT_TRUE(follows(two, solve(file, settings).history, 1e-3, 2e-3)) << file;
+    EXPECT_EQ(solve(file, settings + Settings{"Solver/Threads=2"}).force(), two.force()) << file;
+  }
+}
+
 } // namespace
 } // namespace glofrac::tests

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <sstream>
+#include <thread>
 
 namespace glofrac::tests {
 
@@ -28,18 +29,31 @@ Path write(const std::string &name, const std::string &content) {
   return scratch(name);
 }
 
-Result execute(const Path &case_file, const Settings &settings, const Path &folder) {
-  static int runs = 0;
-  const Path target = folder.empty() ? scratch("run-" + std::to_string(++runs)) : folder;
-  std::vector<std::string> arguments = {case_file, "--output", target};
+std::vector<std::string> arguments_for(const Path &case_file, const Settings &settings, const Path &folder) {
+  std::vector<std::string> arguments = {case_file, "--output", folder};
   for (const std::string &setting : settings) {
     if (setting.rfind("--", 0) != 0)
       arguments.emplace_back("--set");
     arguments.push_back(setting);
   }
+  return arguments;
+}
+
+Path folder_or_new(const Path &folder) {
+  static int runs = 0;
+  return folder.empty() ? scratch("run-" + std::to_string(++runs)) : folder;
+}
+
+void wait_for_rows(const Path &folder, std::size_t rows) {
+  for (int tries = 0; tries < 60'000 && output::History::read(folder / "history.csv").size() < rows; ++tries)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
+
+Result execute(const Path &case_file, const Settings &settings, const Path &folder) {
+  const Path target = folder_or_new(folder);
   std::ostringstream printed;
   std::ostringstream messages;
-  const int status = app::execute(arguments, printed, messages);
+  const int status = app::execute(arguments_for(case_file, settings, target), printed, messages);
   return {status, printed.str(), messages.str(), target, output::History::read(target / "history.csv")};
 }
 

@@ -45,6 +45,13 @@ Result execute(const Path &case_file, const Settings &settings = {}, const Path 
 /// The same, and throws unless the status is 0.
 Result solve(const Path &case_file, const Settings &settings = {}, const Path &folder = {});
 
+/// The command line of `execute`, without the program.
+std::vector<std::string> arguments_for(const Path &case_file, const Settings &settings, const Path &folder);
+/// `folder`, or a new one if that is empty.
+Path folder_or_new(const Path &folder);
+/// Waits up to a minute for another process to write so many rows of history.
+void wait_for_rows(const Path &folder, std::size_t rows);
+
 /// An intact elastic unit square of 4 x 4 cells with free sides, E = 210 and nu = 0.3, pulled by 1e-3.
 Path square();
 /// Its force in plane strain.

@@ -59,7 +59,11 @@ std::unique_ptr<Accelerator> AcceleratorSettings::make() const {
 }
 
 std::unique_ptr<Accelerator> AcceleratorSettings::make(const std::string &other) const {
-  return registry().at(other).factory(*this);
+  AcceleratorSettings complete = *this;
+  for (const auto &[owner, plugin] : registry())
+    for (const AcceleratorOption &option : plugin.options)
+      complete.options.try_emplace(option.name, std::stod(option.default_value));
+  return registry().at(other).factory(complete);
 }
 
 } // namespace glofrac::solvers

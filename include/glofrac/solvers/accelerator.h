@@ -37,7 +37,7 @@ struct AcceleratorOption {
 /// The accelerator that a subsection names, and the values of all options there.
 struct AcceleratorSettings {
   std::string name = "none";
-  std::map<std::string, double> options;
+  std::map<std::string, double> options; ///< one that is left out has its default
   /// Of the iterates. Take norms and products from it, so that they cover all ranks.
   const parallel::Layout *layout = &parallel::one_rank();
 

@@ -1,0 +1,50 @@
+#include "support.h"
+
+namespace glofrac::tests {
+namespace {
+
+/// A square in uniaxial stress that is all complement. Its uniform damage is d = E e^2 / (E e^2 + Gc / l).
+Result pulled_square(const std::string &complement, const std::string &steps) {
+  return solve(square(), {"Fracture/Model=AT2", "Fracture/Toughness=2.1e-3", "Fracture/Length scale=0.25",
+                          "Material/Poisson ratio=0", "Loading/Steps=" + steps,
+                          "Coupling/Complement=" + complement});
+}
+
+TEST(Complement, CarriesTheUniformDamageOfABarWithOneFactorization) {
+  const Result run = pulled_square("damaged", "5 x 3e-4; 2 x -5e-4");
+  ASSERT_EQ(run.last("local_dofs"), 0);
+  EXPECT_EQ(run.total("global_factorizations"), 1);
+  double largest = 0;
+  for (std::size_t step = 0; step < run.history.size(); ++step) {
+    const double strain = run["t"][step];
+    largest = std::max(largest, strain);
+    const double d = 210 * largest * largest / (210 * largest * largest + 2.1e-3 / 0.25);
+    EXPECT_NEAR(run["force_y"][step] / (210 * strain), (1 - d) * (1 - d), 1e-5) << step;
+    EXPECT_LT(run["complement_error"][step], 1e-9);
+  }
+  EXPECT_FALSE(mentions(run.messages, "complement_error"));
+}
+
+TEST(Complement, AnIntactOneEstimatesItsErrorAndWarns) {
+  const Result intact = pulled_square("intact", "5 x 3e-4");
+  EXPECT_NEAR(intact.last("force_y"), 210 * 1.5e-3, 1e-12);
+  const double error = 1 - pulled_square("damaged", "5 x 3e-4").last("force_y") / intact.last("force_y");
+  EXPECT_GT(error, 0.1);
+  EXPECT_NEAR(intact.last("complement_error"), error, 1e-4);
+  EXPECT_TRUE(mentions(intact.messages, "complement_error"));
+}
+
+TEST(Complement, TheEstimateSeesCoarseCellsThatAreTooStiffInBending) {
+  const Settings cantilever = {"Geometry/Size=4, 1", "Geometry/Cells=8, 2", "Geometry/Refinements=3",
+                               "Loading/Displacement=left x: 0; left y: 0; right y: t",
+                               "Loading/Measured at=right"};
+  const Result run = solve(square(), cantilever);
+  const double error =
+      1 - solve(square(), cantilever + Settings{"Method=single-scale"}).last("force_y") / run.last("force_y");
+  EXPECT_GT(error, 0.05);
+  EXPECT_NEAR(run.last("complement_error") / error, 1, 0.3);
+  EXPECT_TRUE(mentions(run.messages, "Use more global cells"));
+}
+
+} // namespace
+} // namespace glofrac::tests
