@@ -13,6 +13,16 @@
 namespace glofrac::tests {
 namespace {
 
+/// Multigrid starts MPI within the tests' own process, and mpirun refuses to run in the environment that leaves.
+void forget_own_mpi() {
+  Settings entries;
+  for (char **entry = environ; *entry != nullptr; ++entry)
+    entries.emplace_back(*entry);
+  for (const std::string &entry : entries)
+    if (entry.rfind("OMPI_", 0) == 0 || entry.rfind("PMIX_", 0) == 0 || entry.rfind("ORTE_", 0) == 0)
+      unsetenv(entry.substr(0, entry.find('=')).c_str());
+}
+
 /// The program under mpirun.
 class Ranks {
 public:
@@ -20,6 +30,7 @@ public:
       : folder(folder_or_new(target)), log(folder_or_new({})), pid(fork()) {
     if (pid != 0)
       return;
+    forget_own_mpi();
     for (const char *name : {"OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
                              "OMPI_MCA_rmaps_base_oversubscribe", "OMPI_MCA_mpi_yield_when_idle"})
       setenv(name, "1", 1);
