@@ -27,7 +27,7 @@ class Cost:
 
 
 def measure(command: Sequence[str | Path], folder: Path | None = None, log: Path | None = None) -> Cost:
-    """Runs a command on one thread. The cost is that of the whole process, its start-up included."""
+    """Runs a command with its libraries on one thread. The cost is that of the whole process, its start-up included."""
     environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "DEAL_II_NUM_THREADS": "1"}
     start = time.monotonic()
     with open(log or os.devnull, "w", encoding="utf-8") as stream:
@@ -52,13 +52,17 @@ class Run:
     summary: dict[str, Any]
     history: Table
 
-    def difference_from(self, reference: Table) -> str:
-        """Peak and curve, by the measures of doc/results.md, as two cells of a table."""
+    def differences(self, reference: Table) -> tuple[float, float]:
+        """Peak and curve, by the measures of doc/results.md."""
         column = "force_" + self.summary["load_axis"]
         ours, theirs = self.history[column][: len(reference[column])], reference[column]
         peak = max(abs(force) for force in ours) / max(abs(force) for force in theirs) - 1
         gaps = (min(abs(force - other) for other in theirs[max(0, i - 1): i + 2]) for i, force in enumerate(ours))
-        return f"{peak:+.2%} | {sum(gaps) / sum(abs(force) for force in theirs):.2%}"
+        return peak, sum(gaps) / sum(abs(force) for force in theirs)
+
+    def difference_from(self, reference: Table) -> str:
+        """Those as two cells of a table."""
+        return "{:+.2%} | {:.2%}".format(*self.differences(reference))
 
 
 def command_for(case: str, folder: Path, settings: Iterable[str] = ()) -> list[str | Path]:
@@ -75,9 +79,12 @@ def load(folder: Path, cost: Cost) -> Run:
     return Run(folder, cost, summary, read_table(folder / "history.csv"))
 
 
-def run(case: str, label: str, *settings: str) -> Run:
+def run(case: str, label: str, *settings: str, ranks: int = 1) -> Run:
     folder = OUTPUT / case / label
-    return load(folder, measure(command_for(case, folder, settings)))
+    launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    if launcher and os.geteuid() == 0:
+        launcher.append("--allow-run-as-root")
+    return load(folder, measure([*launcher, *command_for(case, folder, settings)]))
 
 
 def reference(case: str) -> Table:
@@ -94,6 +101,27 @@ def heading(*cells: str) -> None:
     print("|" + "---|" * len(cells))
 
 
+class Targets:
+    """A table of figures beside the bounds that they should keep."""
+
+    def __init__(self) -> None:
+        self.rows: list[tuple[str, str, str, str]] = []
+
+    def add(self, what: str, figure: str, target: str, met: bool) -> None:
+        self.rows.append((what, figure, target, "yes" if met else "**no**"))
+
+    def at_least(self, what: str, ratio: float, bound: float) -> None:
+        self.add(what, f"{ratio:.3g}", f"at least {bound:.3g}", ratio >= bound)
+
+    def at_most(self, what: str, ratio: float, bound: float) -> None:
+        self.add(what, f"{ratio:.3g}", f"at most {bound:.3g}", ratio <= bound)
+
+    def show(self) -> None:
+        heading("Figure", "Measured", "Target", "Met")
+        for cells in self.rows:
+            row(*cells)
+
+
 def prepare() -> None:
     """Builds glofrac, unless GLOFRAC names one, and says what machine this is."""
     if "GLOFRAC" not in os.environ:
@@ -102,4 +130,4 @@ def prepare() -> None:
     info = Path("/proc/cpuinfo")
     lines = info.read_text(encoding="utf-8").splitlines() if info.exists() else []
     names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
-    print(f"One core of {names[0] if names else platform.machine()}.")
+    print(f"{names[0] if names else platform.machine()}, with {os.cpu_count()} cores.")

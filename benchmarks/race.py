@@ -1,51 +1,124 @@
 #!/usr/bin/env python3
-"""Times prm/race_shear.prm against pfm-cracks, or against single-scale if no peer is given."""
+"""Makes the first tables of doc/speed.md: notched shear against the peers, against single-scale, and against itself."""
 
 import argparse
-import re
 from pathlib import Path
 
-from common import OUTPUT, Cost, heading, measure, prepare, reference, row, run
+import peers
+from common import Run, Targets, heading, prepare, reference, row, run
+
+SINGLE_SCALE = "Method=single-scale"
+# Each run's case and settings. The wide specimen needs five more steps for a patch as large as the small one's.
+RUNS = {
+    "race_shear": ("race_shear", []),
+    "race_shear, single-scale": ("race_shear", [SINGLE_SCALE]),
+    "sen_tension": ("sen_tension", []),
+    "fine_shear": ("fine_shear", []),
+    "fine_shear, single-scale": ("fine_shear", [SINGLE_SCALE]),
+    "fine_shear, ten times wider": ("fine_shear", ["Geometry/Size=10, 1", "Geometry/Cells=320, 32",
+                                                   "Loading/Steps=20 x 1e-3"]),
+    "fine_shear, refined again": ("fine_shear", ["Geometry/Refinements=4"]),
+    "fine_shear, 2 threads": ("fine_shear", ["Solver/Threads=2"]),
+    "fine_shear, single-scale, 2 threads": ("fine_shear", [SINGLE_SCALE, "Solver/Threads=2"]),
+}
 
 
-def run_peer(binary: Path, shipped_file: Path, direct: bool) -> Cost:
-    """Runs the peer's adaptive shear case with two adaptive cycles, which gives it our cell size."""
-    folder = OUTPUT / "peer"
-    (folder / "output").mkdir(parents=True, exist_ok=True)
-    text = shipped_file.read_text(encoding="utf-8")
-    for name, value in (("Adaptive refinement cycles", "2"), ("Use Direct Inner Solver", str(direct).lower())):
-        text, count = re.subn(rf"(set {name}\s*=).*", rf"\1 {value}", text)
-        if count != 1:
-            raise SystemExit(f"{shipped_file} does not set \"{name}\" once")
-    (folder / "shear.prm").write_text(text, encoding="utf-8")
-    return measure([binary.resolve(), "shear.prm"], folder, folder / "log.txt")
+def median_run(number: int, case: str, settings: list[str]) -> Run:
+    runs = [run(case, f"race-{number}", *settings) for _ in range(3)]
+    return sorted(runs, key=lambda result: result.cost.wall_seconds)[1]
+
+
+def run_glofrac() -> dict[str, Run]:
+    heading("Run", "Unknowns", "Sweeps", "CPU s", "Wall s", "MB")
+    runs = {}
+    for number, (name, (case, settings)) in enumerate(RUNS.items()):
+        result = runs[name] = median_run(number, case, settings)
+        row(name, result.summary["local_dofs"], result.summary["staggered_iterations"],
+            f"{result.cost.cpu_seconds:.2f}", f"{result.cost.wall_seconds:.2f}", f"{result.cost.megabytes:.0f}")
+    return runs
+
+
+def run_peers(arguments: argparse.Namespace) -> tuple[float | None, float | None]:
+    """The CPU seconds of pfm-cracks, with the faster of its solvers, and of the gallery's solver."""
+    def tell(name: str, seconds: float) -> float:
+        row(name, "", "", f"{seconds:.0f}", "", "")
+        return seconds
+
+    pfm_cracks = gallery = None
+    if arguments.peer:
+        solvers = ["direct"] if arguments.peer_direct else ["iterative", "direct"]
+        pfm_cracks = min(tell(f"pfm-cracks, {solver}",
+                              peers.pfm_cracks_seconds(arguments.peer, arguments.peer_file, solver == "direct"))
+                         for solver in solvers)
+    elif arguments.peer_seconds:
+        pfm_cracks = tell("pfm-cracks, as stated", arguments.peer_seconds)
+    if arguments.gallery:
+        gallery = tell("gallery L-BFGS", peers.gallery_seconds(arguments.gallery, arguments.gallery_example))
+    elif arguments.gallery_seconds:
+        gallery = tell("gallery L-BFGS, as stated", arguments.gallery_seconds)
+    return pfm_cracks, gallery
+
+
+def show_targets(runs: dict[str, Run], pfm_cracks: float | None, gallery: float | None) -> None:
+    def per_sweep(result: Run) -> float:
+        """Without the start-up, which would flatter the larger run."""
+        return float(result.summary["cpu_seconds"] / result.summary["staggered_iterations"])
+
+    targets = Targets()
+    fine, full = runs["fine_shear"].cost, runs["fine_shear, single-scale"].cost
+    if pfm_cracks:
+        targets.at_least("pfm-cracks over race_shear", pfm_cracks / runs["race_shear"].cost.cpu_seconds, 50)
+    if gallery:
+        targets.at_least("Gallery L-BFGS over fine_shear", gallery / fine.cpu_seconds, 100)
+    targets.at_least("Single-scale over global-local, fine_shear", full.cpu_seconds / fine.cpu_seconds, 15)
+    targets.at_least("The same in memory", full.megabytes / fine.megabytes, 3)
+    for case in ("race_shear", "fine_shear", "sen_tension"):
+        peak, curve = runs[case].differences(reference(case))
+        targets.add(f"Peak and curve, {case}", f"{peak:+.2%}, {curve:.2%}", "within 1%, 2%",
+                    abs(peak) <= 0.01 and curve <= 0.02)
+    targets.at_most("Ten times wider over fine_shear",
+                    runs["fine_shear, ten times wider"].cost.cpu_seconds / fine.cpu_seconds, 1.5)
+    targets.at_most("Refined again over fine_shear, per sweep",
+                    per_sweep(runs["fine_shear, refined again"]) / per_sweep(runs["fine_shear"]), 6)
+    targets.at_least("1 thread over 2, wall time, fine_shear",
+                     fine.wall_seconds / runs["fine_shear, 2 threads"].cost.wall_seconds, 1.4)
+    targets.show()
+
+
+def show_profile(runs: dict[str, Run]) -> None:
+    shares: dict[str, list[str]] = {}
+    for result in runs.values():
+        seconds = dict(result.summary["phase_seconds"])
+        seconds["other"] = result.summary["seconds"] - sum(seconds.values())
+        seconds["start-up"] = result.cost.wall_seconds - result.summary["seconds"]
+        for phase, value in seconds.items():
+            shares.setdefault(phase, []).append(f"{value / result.cost.wall_seconds:.0%}")
+    heading("Phase", *runs)
+    for phase, cells in shares.items():
+        row(phase, *cells)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="a pfm-cracks binary, built elsewhere")
     parser.add_argument("--peer-file", type=Path,
-                        help="its parameters_miehe_shear_adaptive.prm; by default it is sought above the binary")
-    parser.add_argument("--peer-direct", action="store_true", help="use its direct solver, which is slower")
+                        help=f"its {peers.PFM_FILE}; by default it is sought above the binary")
+    parser.add_argument("--peer-direct", action="store_true", help="run only its direct solver, and not both")
+    parser.add_argument("--peer-seconds", type=float, help="its CPU time on this machine, instead of a run")
+    parser.add_argument("--gallery", type=Path, help="the deal.II gallery's L-BFGS solver, built elsewhere")
+    parser.add_argument("--gallery-example", type=Path,
+                        help=f"its {peers.GALLERY_EXAMPLE}; by default it is sought above the binary")
+    parser.add_argument("--gallery-seconds", type=float, help="its CPU time on this machine, instead of a run")
     arguments = parser.parse_args()
-    shipped = arguments.peer_file
-    if arguments.peer and not shipped:
-        candidates = (folder / "parameters_miehe_shear_adaptive.prm" for folder in arguments.peer.resolve().parents)
-        shipped = next((path for path in candidates if path.exists()), None)
-        if not shipped:
-            parser.error("the peer's parameter file was not found; give --peer-file")
+    if arguments.peer and not arguments.peer_file:
+        arguments.peer_file = peers.find_above(arguments.peer, peers.PFM_FILE)
+    if arguments.gallery and not arguments.gallery_example:
+        arguments.gallery_example = peers.find_above(arguments.gallery, peers.GALLERY_EXAMPLE)
     prepare()
 
-    runs = {method: run("race_shear", method, f"Method={method}") for method in ("global-local", "single-scale")}
-    ours = runs["global-local"].cost.cpu_seconds
-    heading("Program", "CPU s", "Over global-local", "MB", "Peak", "Curve")
-    for method, result in runs.items():
-        cost = result.cost
-        row(f"glofrac, {method}", f"{cost.cpu_seconds:.1f}", f"{cost.cpu_seconds / ours:.1f}",
-            f"{cost.megabytes:.0f}", result.difference_from(reference("race_shear")))
-    if arguments.peer:
-        cost = run_peer(arguments.peer, shipped, arguments.peer_direct)
-        row("pfm-cracks", f"{cost.cpu_seconds:.1f}", f"{cost.cpu_seconds / ours:.1f}", f"{cost.megabytes:.0f}", "", "")
+    runs = run_glofrac()
+    show_targets(runs, *run_peers(arguments))
+    show_profile({name: runs[name] for name in ("race_shear", "fine_shear", "fine_shear, single-scale")})
 
 
 if __name__ == "__main__":

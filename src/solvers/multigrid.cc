@@ -118,14 +118,13 @@ private:
     list.set("null space: vectors", motions.data());
     list.set("aggregation: type", "Uncoupled");
     // Broken cells couple weakly, and an aggregate must not join the two sides of a crack.
-    list.set("aggregation: threshold", getenv("THR") ? atof(getenv("THR")) : 0.01);
+    list.set("aggregation: threshold", 0.01);
     list.set("smoother: type", "Chebyshev");
-    list.set("smoother: sweeps", getenv("DEG") ? atoi(getenv("DEG")) : 2);
-    list.set("smoother: Chebyshev alpha", getenv("ALPHA") ? atof(getenv("ALPHA")) : 10.0);
+    list.set("smoother: sweeps", 2);
+    list.set("smoother: Chebyshev alpha", 10.0);
     list.set("coarse: type", "Amesos-KLU");
     list.set("coarse: max size", 1000);
     list.set("initialize random seed", true);
-    if (getenv("MLOUT")) list.set("ML output", 10);
     return list;
   }
 

@@ -72,9 +72,10 @@ private:
 };
 
 /// The number of nodes from which multigrid is the faster; doc/clusters.md has the measurements. A factor is
-/// the work of one rank, so it loses sooner where there are more.
+/// the work of one rank, so it loses at much smaller sizes where there are more. Small problems always have one, so
+/// that their results do not depend on the number of ranks.
 double multigrid_from(Eigen::Index dimension, int ranks) {
-  return (dimension == 2 ? 2e6 : 4e4) / ranks;
+  return std::max(2e4, (dimension == 2 ? 2e6 : 4e4) / std::pow(ranks, 3));
 }
 
 } // namespace
