@@ -5,9 +5,9 @@ namespace {
 
 /// A square in uniaxial stress that is all complement. Its uniform damage is d = E e^2 / (E e^2 + Gc / l).
 Result pulled_square(const std::string &complement, const std::string &steps) {
-  return solve(square(), {"Fracture/Model=AT2", "Fracture/Toughness=2.1e-3", "Fracture/Length scale=0.25",
-                          "Material/Poisson ratio=0", "Loading/Steps=" + steps,
-                          "Coupling/Complement=" + complement});
+  return solve(square(),
+               {"Fracture/Model=AT2", "Fracture/Toughness=2.1e-3", "Fracture/Length scale=0.25",
+                "Material/Poisson ratio=0", "Loading/Steps=" + steps, "Coupling/Complement=" + complement});
 }
 
 TEST(Complement, CarriesTheUniformDamageOfABarWithOneFactorization) {

@@ -160,9 +160,10 @@ TEST(Regions, AnUnbreakableRegionStopsTheCrack) {
 }
 
 TEST(GlobalFields, BothHomogenizedPhaseFieldsShowTheCrack) {
-  const problems::Fields global = solve_fields(small_notch(), {"Local domain/Growth threshold=0.3",
-                                                               "Local domain/Nucleation fraction=10", "Coupling/Complement=intact"})[0]
-                                      .snapshot.global;
+  const problems::Fields global =
+      solve_fields(small_notch(), {"Local domain/Growth threshold=0.3", "Local domain/Nucleation fraction=10",
+                                   "Coupling/Complement=intact"})[0]
+          .snapshot.global;
   for (const char *name : {"phase_field", "phase_field_smeared"}) {
     std::array<double, 2> near_and_far = {0, 0};
     for (std::size_t corner = 0; corner < global.corners.size(); ++corner)

@@ -13,7 +13,8 @@
 namespace glofrac::tests {
 namespace {
 
-/// Multigrid starts MPI within the tests' own process, and mpirun refuses to run in the environment that leaves.
+/// Multigrid starts MPI within the tests' own process, and mpirun refuses to run in the environment that
+/// leaves.
 void forget_own_mpi() {
   Settings entries;
   for (char **entry = environ; *entry != nullptr; ++entry)
@@ -41,7 +42,8 @@ public:
     Settings words = Settings{GLOFRAC_MPIEXEC, "-n", std::to_string(count), GLOFRAC_BINARY_DIR "/glofrac"} +
                      arguments_for(case_file, settings, folder);
     std::vector<char *> pointers(words.size() + 1);
-    std::transform(words.begin(), words.end(), pointers.begin(), [](std::string &word) { return word.data(); });
+    std::transform(words.begin(), words.end(), pointers.begin(),
+                   [](std::string &word) { return word.data(); });
     execv(pointers.front(), pointers.data());
     _exit(127);
   }
@@ -102,7 +104,8 @@ TEST_P(RanksWithMethod, ASlabGivesThePlaneStrainCurveTimesItsDepth) {
       "Dimension=3", "Geometry/Size=1, 1, 0.08", "Geometry/Cells=12, 12, 1",
       "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t; front z: 0; back z: 0"};
   EXPECT_TRUE(follows(solve_on(2, small_notch(), method + slab + multigrid),
-                      solve(small_notch(), method + Settings{"Geometry/Thickness=0.08"}).history, 0.002, 0.002));
+                      solve(small_notch(), method + Settings{"Geometry/Thickness=0.08"}).history, 0.002,
+                      0.002));
 }
 
 TEST_P(RanksWithMethod, TheIntactSquareIsExactWithAPatchOnItsLoadedEdge) {
@@ -140,7 +143,8 @@ TEST(Ranks, EveryAcceleratorSchemeAndModelWorks) {
   for (const std::string &name : solvers::accelerator_names())
     variants.push_back({"Solver/Acceleration=" + name});
   for (const Settings &variant : variants)
-    EXPECT_TRUE(follows(solve_on(2, small_notch(), variant), solve(small_notch(), variant).history, 0.002, 0.002))
+    EXPECT_TRUE(
+        follows(solve_on(2, small_notch(), variant), solve(small_notch(), variant).history, 0.002, 0.002))
         << variant.front();
 }
 
@@ -203,9 +207,11 @@ TEST(Ranks, TheSignalOfAQueueWritesACheckpoint) {
 }
 
 TEST(Ranks, ARefusalIsPrintedOnce) {
-  EXPECT_TRUE(said_once(Ranks(3, square(), {"Material/Poisson ratio=0.5"}).finish(), 2, "Material/Poisson ratio "));
+  EXPECT_TRUE(
+      said_once(Ranks(3, square(), {"Material/Poisson ratio=0.5"}).finish(), 2, "Material/Poisson ratio "));
   EXPECT_TRUE(said_once(Ranks(2, square(), {}, write("file", "") / "below").finish(), 2, "cannot write"));
-  EXPECT_TRUE(said_once(Ranks(2, square(), {"--sweep=Geometry/Thickness=1|2", "--jobs=2"}).finish(), 2, "--jobs"));
+  EXPECT_TRUE(
+      said_once(Ranks(2, square(), {"--sweep=Geometry/Thickness=1|2", "--jobs=2"}).finish(), 2, "--jobs"));
 }
 
 TEST(Ranks, AnErrorOnOneEndsAll) {

@@ -217,6 +217,14 @@ TEST(Resume, ACheckpointOfFormatOneStillOpens) {
   EXPECT_TRUE(follows(run, solve(folder / "case.prm").history, 1e-3, 1e-3));
 }
 
+TEST(Resume, ACheckpointOfFormatTwoStillOpens) {
+  const Path folder = scratch("two ranks");
+  fs::copy(source("tests/format_2"), folder);
+  const Result run = solve(folder / "case.prm", {"--resume"}, folder);
+  EXPECT_TRUE(mentions(run.messages, "Resuming after step 12"));
+  EXPECT_TRUE(follows(run, solve(folder / "case.prm").history, 1e-3, 1e-3));
+}
+
 TEST(Manual, TheParameterReferenceIsCurrent) {
   std::ostringstream printed;
   ASSERT_EQ(app::execute({"--parameters"}, printed, printed), 0);

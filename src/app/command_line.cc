@@ -173,8 +173,8 @@ ExitStatus dispatch(const Options &options, std::ostream &results, Console &cons
 
 } // namespace
 
-int execute(const std::vector<std::string> &arguments, std::ostream &result_stream, std::ostream &message_stream,
-            bool terminal) {
+int execute(const std::vector<std::string> &arguments, std::ostream &result_stream,
+            std::ostream &message_stream, bool terminal) {
   // All ranks would say the same, so only the root speaks.
   std::ostream silence(nullptr);
   std::ostream &results = parallel::is_root() ? result_stream : silence;

@@ -1,4 +1,3 @@
-#include <glofrac/parallel/profile.h>
 #include <glofrac/app/resume.h>
 #include <glofrac/app/run.h>
 #include <glofrac/app/signals.h>
@@ -9,6 +8,7 @@
 #include <glofrac/output/fields.h>
 #include <glofrac/output/iteration_log.h>
 #include <glofrac/output/report.h>
+#include <glofrac/parallel/profile.h>
 #include <glofrac/solvers/linear_solver.h>
 
 #include <fmt/core.h>
@@ -50,8 +50,7 @@ public:
 
   RunResult execute(bool resume) {
     std::vector<std::string> passed_over;
-    auto checkpoint =
-        resume ? find_checkpoint(directory, parameters, *problem, passed_over) : std::nullopt;
+    auto checkpoint = resume ? find_checkpoint(directory, parameters, *problem, passed_over) : std::nullopt;
     for (const std::string &warning : passed_over)
       warn(warning);
     parallel::take_profile();
@@ -225,7 +224,7 @@ private:
   }
 
   void show(const problems::Snapshot &snapshot) {
-  const parallel::Timed timed(parallel::Phase::output);
+    const parallel::Timed timed(parallel::Phase::output);
     output::write_fields(directory, steps_done(), snapshot);
     if (steps_done() == steps_wanted() || !outcome.failure.empty())
       outcome.picture =
@@ -233,13 +232,13 @@ private:
   }
 
   void write_checkpoint() {
-  const parallel::Timed timed(parallel::Phase::output);
+    const parallel::Timed timed(parallel::Phase::output);
     if (history_file)
       history_file->sync();
     auto values = parameters.values();
     values.erase("Output/Directory"); // results may be moved and shared
     output::write_checkpoint(directory, {steps_done(), accepted_t, seconds(), outcome.mesh_fingerprint,
-                                                values, outcome.warnings, method->save()});
+                                         values, outcome.warnings, method->save()});
   }
 
   void finish() {

@@ -93,7 +93,8 @@ ExitStatus Sweep::run_member(std::size_t index) {
       const bool resume = parallel::any(root && is_current(index));
       select(index);
       const std::string request = parameters.print(false);
-      if (resume && parallel::any(output::finished_on_mesh(folder, coupling::read_case(parameters)->mesh_fingerprint)))
+      if (resume &&
+          parallel::any(output::finished_on_mesh(folder, coupling::read_case(parameters)->mesh_fingerprint)))
         return;
       if (!resume && root) {
         output::Directory(folder).clear("", 0);
@@ -163,7 +164,8 @@ ExitStatus Sweep::run(std::optional<std::size_t> only, int jobs) {
   if (only && *only >= size())
     throw input::Error(fmt::format("--index {}: the members of this sweep are 0 to {}.", *only, size() - 1));
   if (jobs > 1 && parallel::is_distributed())
-    throw input::Error("--jobs does not go with mpirun, where all ranks work on each member. Use one of them.");
+    throw input::Error(
+        "--jobs does not go with mpirun, where all ranks work on each member. Use one of them.");
   write_table();
   const StopSignals signals;
   const std::size_t end = only ? *only + 1 : size();

@@ -33,7 +33,8 @@ public:
     thickness = model.specimen.thickness;
     steps = model.loading.steps();
     step_cuts = model.solver.step_cuts;
-    mesh_fingerprint = fingerprint(model.specimen.mesh) + parallel::sum(fingerprint(patch.mesh(), patch.serial_numbers()));
+    mesh_fingerprint =
+        fingerprint(model.specimen.mesh) + parallel::sum(fingerprint(patch.mesh(), patch.serial_numbers()));
     describe_meshes();
     check_resolution();
   }
@@ -111,8 +112,8 @@ private:
                         "broken material. Move it onto edges, or choose a crack model.",
                         slit.entry.text()));
       const std::string extent = fmt::format(" over {:.3g} of its length {:.3g},", seeded, slit.length());
-      notes.push_back(fmt::format("Slit {} is seeded as broken material{} where it follows no fine edge.", k + 1,
-                                  parallel::is_distributed() ? "" : extent));
+      notes.push_back(fmt::format("Slit {} is seeded as broken material{} where it follows no fine edge.",
+                                  k + 1, parallel::is_distributed() ? "" : extent));
     }
     notes.push_back(fmt::format("Load path: {} steps, to t = {:g}.", steps.size(), steps.back()));
   }
@@ -138,7 +139,8 @@ private:
     for (int cell = 0; cell < patch.mesh().n_cells(); ++cell)
       if (const auto &law = model.material_of(patch, cell); foreign)
         consider(patch.mesh().size(patch.mesh().cells[cell]), law);
-    for (const auto &[their_ratio, their_size, their_length] : parallel::join(std::vector{std::array{ratio, size, length}}))
+    for (const auto &[their_ratio, their_size, their_length] :
+         parallel::join(std::vector{std::array{ratio, size, length}}))
       if (their_ratio < ratio)
         std::tie(ratio, size, length) = std::tie(their_ratio, their_size, their_length);
     if (std::isfinite(ratio) && ratio > 1 + 1e-9) {

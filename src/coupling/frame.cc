@@ -11,7 +11,7 @@ int position_in(const std::vector<int> &sorted, int value) {
 }
 
 std::vector<mesh::Tie> tie_by_mortar(const mesh::GlobalMesh<2> &global, const mesh::Patch<2> &patch,
-                                    const std::vector<int> &faces) {
+                                     const std::vector<int> &faces) {
   Polyline frame{global.nodes, {}};
   for (const int face : faces)
     frame.segments.push_back(global.face(face));

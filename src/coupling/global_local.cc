@@ -1,6 +1,6 @@
-#include <glofrac/parallel/profile.h>
 #include <glofrac/coupling/global_local.h>
 #include <glofrac/coupling/transfer.h>
+#include <glofrac/parallel/profile.h>
 #include <glofrac/problems/postprocessing.h>
 #include <glofrac/problems/staggered.h>
 #include <glofrac/solvers/fixed_point.h>
@@ -104,7 +104,8 @@ template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) 
     else if (++corrections < settings.max_iterations)
       solve_global();
     else
-      throw solvers::NotConverged("the damage of the complement did not settle within Coupling/Max iterations");
+      throw solvers::NotConverged(
+          "the damage of the complement did not settle within Coupling/Max iterations");
   }
   work.global_factorizations +=
       global.factorizations() - std::exchange(reported_factorizations, global.factorizations());
@@ -115,11 +116,12 @@ template <int dim> bool GlobalLocal<dim>::damage_lags() {
   if (!global.damaged())
     return false;
   const double energy = global.body().elastic_energy;
-  return global.update_damage() > 2 * settings.damage_tolerance * std::max(energy, 0.1 * global.accepted_state().path.peak_energy);
+  return global.update_damage() >
+         2 * settings.damage_tolerance * std::max(energy, 0.1 * global.accepted_state().path.peak_energy);
 }
 
-/// Damage that stayed where the tip has been would wedge the crack shut, as a transformed wake does. With the exact
-/// Robin condition, two global solves bring it up to date without disturbing the sweeps.
+/// Damage that stayed where the tip has been would wedge the crack shut, as a transformed wake does. With the
+/// exact Robin condition, two global solves bring it up to date without disturbing the sweeps.
 template <int dim> void GlobalLocal<dim>::follow_with_damage() {
   const parallel::Timed timed(parallel::Phase::global);
   const Vector stretch = local.frame_displacement() - global.displacement()(frame->dofs);
@@ -174,7 +176,8 @@ template <int dim> std::vector<int> GlobalLocal<dim>::solve_local(problems::Work
     followed = local.phase_field;
     follow_with_damage();
   };
-  while (!problems::solve_staggered(local, model.solver, work, domain_too_small, adjust) && !breaking.empty()) {
+  while (!problems::solve_staggered(local, model.solver, work, domain_too_small, adjust) &&
+         !breaking.empty()) {
     for (const int cell : breaking)
       fracture_domain[cell] = true;
     local.confine_phase_field(fracture_domain);
@@ -262,7 +265,8 @@ template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
   forces(frame->dofs) += local.measure(measurement);
   problems::add_place(model.specimen.mesh, model.loading.measured().on_complement(patch.covered()),
                       global.displacement(), forces, measurement);
-  const double energy = std::max({measurement.elastic_energy, global.accepted_state().path.peak_energy, 1e-300});
+  const double energy =
+      std::max({measurement.elastic_energy, global.accepted_state().path.peak_energy, 1e-300});
   complement_error = measurement.complement_error = global.excess_work() / (2 * energy);
   return measurement;
 }
@@ -287,7 +291,9 @@ template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
 template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
   std::vector<std::string> result = domain.adaptive ? std::vector<std::string>() : fixed_domain_warnings();
   if (complement_error > large_complement_error)
-    result.emplace_back("The coarse cells outside the local domain make the force too large by an estimated 2% or more; see the column complement_error. Use more global cells or a larger local domain.");
+    result.emplace_back(
+        "The coarse cells outside the local domain make the force too large by an estimated 2% or more; see "
+        "the column complement_error. Use more global cells or a larger local domain.");
   return result;
 }
 
@@ -333,7 +339,8 @@ template <int dim> problems::State GlobalLocal<dim>::save() const {
 
 template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) {
   // A run goes on as it began, and those of format 1 had an intact complement.
-  if (const auto damaged = state.find("coupling/damaged"); settings.complement == CouplingSettings::Complement::automatic &&
+  if (const auto damaged = state.find("coupling/damaged");
+      settings.complement == CouplingSettings::Complement::automatic &&
       (damaged == state.end() || damaged->second == std::vector{0.0}))
     global.drop_damage();
   std::vector<int> cells;

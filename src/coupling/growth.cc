@@ -11,8 +11,8 @@ constexpr double nearly = 0.8;
 /// so it grows at this share of the threshold.
 constexpr double inner_share = 0.2;
 
-/// A homogeneous bar peaks at d = 1/4 and then localizes, which coarse cells cannot. At this d it carries 93% of its
-/// strength.
+/// A homogeneous bar peaks at d = 1/4 and then localizes, which coarse cells cannot. At this d it carries 93%
+/// of its strength.
 constexpr double largest_coarse_damage = 0.15;
 
 /// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
@@ -42,12 +42,16 @@ private:
 
 } // namespace
 
-template <int dim> std::vector<int> Growth<dim>::reached_by_crack(const problems::Vector &phase_field, const problems::GlobalProblem<dim> *global) const {
+template <int dim>
+std::vector<int> Growth<dim>::reached_by_crack(const problems::Vector &phase_field,
+                                               const problems::GlobalProblem<dim> *global) const {
   Candidates candidates;
   for (const mesh::OpenFace<dim> &face : patch.open_faces())
     if (face.kind == mesh::OpenFace<dim>::interface) {
-      const int cell = model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim));
-      const double level = global != nullptr ? std::min(global->damage_level(cell), largest_coarse_damage) : 0;
+      const int cell =
+          model.specimen.mesh.neighbour(face.global_face / (2 * dim), face.global_face % (2 * dim));
+      const double level =
+          global != nullptr ? std::min(global->damage_level(cell), largest_coarse_damage) : 0;
       candidates.add(cell, (phase_field(face.nodes).maxCoeff() - level) / settings.growth_threshold);
     }
   return candidates.of_all_ranks().chosen();
@@ -66,7 +70,8 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     if (patch.covered()[cell])
       continue;
-    if (ratios(mesh.cells[cell]).maxCoeff() > settings.nucleation_fraction || global.damage_level(cell) > largest_coarse_damage)
+    if (ratios(mesh.cells[cell]).maxCoeff() > settings.nucleation_fraction ||
+        global.damage_level(cell) > largest_coarse_damage)
       cells.push_back(cell);
     else
       yielding.add(cell, global.plastic_increment(cell) / (settings.plastic_threshold + 1e-300));
@@ -76,8 +81,8 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
   return cells;
 }
 
-/// Around a crack tip the stress is high over a wide area, but no other crack starts on that slope, and damaged
-/// coarse cells follow it well. A plateau counts as a summit.
+/// Around a crack tip the stress is high over a wide area, but no other crack starts on that slope, and
+/// damaged coarse cells follow it well. A plateau counts as a summit.
 template <int dim> void Growth<dim>::keep_summits(problems::Vector &ratios) const {
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
   const problems::Vector all = ratios;

@@ -9,8 +9,9 @@ void LocalDomainSettings::declare(input::Parameters &parameters) {
       "Local domain/Initial", "",
       "An expression for the global cells that are local from the start. Cells at slits and holes "
       "always are, and so are those where a place in use falls between global nodes.");
-  parameters.declare("Local domain/Growth threshold", "0.05",
-                     "The domain grows where d on its interface exceeds that of the global cell beyond by this.");
+  parameters.declare(
+      "Local domain/Growth threshold", "0.05",
+      "The domain grows where d on its interface exceeds that of the global cell beyond by this.");
   parameters.declare(
       "Local domain/Nucleation fraction", "0.75",
       "Global cells become local where the stress exceeds this fraction of the critical stress.");
@@ -49,9 +50,11 @@ void CouplingSettings::declare(input::Parameters &parameters) {
       "Coupling/Global material", {"averaged", "base"},
       "Global cells average the regions in them, or regions exist in the local domain only.");
   parameters.declare_choice("Coupling/Complement", {"automatic", "damaged", "intact"},
-                            "Whether elastic global cells carry the homogeneous damage of AT2. automatic: they do if the local domain is adaptive.");
-  parameters.declare("Coupling/Damage tolerance", "1e-3",
-                     "A step is corrected until an update of that damage would change the force by less than this share.");
+                            "Whether elastic global cells carry the homogeneous damage of AT2. automatic: "
+                            "they do if the local domain is adaptive.");
+  parameters.declare(
+      "Coupling/Damage tolerance", "1e-3",
+      "A step is corrected until an update of that damage would change the force by less than this share.");
 }
 
 CouplingSettings::CouplingSettings(const input::Parameters &parameters)
@@ -62,6 +65,7 @@ CouplingSettings::CouplingSettings(const input::Parameters &parameters)
       tolerance(parameters["Coupling/Tolerance"].between(1e-14, 1)),
       max_iterations(parameters["Coupling/Max iterations"].integer(1, 1'000'000'000)),
       averaged_material(parameters["Coupling/Global material"].text() == "averaged"),
- complement(parameters.choice<Complement>("Coupling/Complement")), damage_tolerance(parameters["Coupling/Damage tolerance"].between(1e-12, 1)) {}
+      complement(parameters.choice<Complement>("Coupling/Complement")),
+      damage_tolerance(parameters["Coupling/Damage tolerance"].between(1e-12, 1)) {}
 
 } // namespace glofrac::coupling

@@ -26,8 +26,9 @@ inline PrincipalAxes<2> principal_axes(const Voigt<2> &strain) {
 inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
   using Values = Lanes<3>;
   std::array<Values, 3> e = {strain[0], strain[1], strain[2]};
-  std::array<Values, 3> shear = {0.5 * strain[5], 0.5 * strain[4], 0.5 * strain[3]}; // by the axis that it leaves out
-  std::array<std::array<Values, 3>, 3> n;                                             // by axis and component
+  std::array<Values, 3> shear = {0.5 * strain[5], 0.5 * strain[4],
+                                 0.5 * strain[3]}; // by the axis that it leaves out
+  std::array<std::array<Values, 3>, 3> n;          // by axis and component
   for (int a = 0; a < 3; ++a)
     for (int i = 0; i < 3; ++i)
       n[a][i].setConstant(a == i ? 1 : 0);
@@ -36,8 +37,10 @@ inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
     y = s * x + c * y;
     x = rotated;
   };
-  const Values size = e[0].abs() + e[1].abs() + e[2].abs() + strain[3].abs() + strain[4].abs() + strain[5].abs();
-  for (int sweep = 0; sweep < 8 && (shear[0].abs() + shear[1].abs() + shear[2].abs() - 1e-14 * size).maxCoeff() > 0; ++sweep)
+  const Values size =
+      e[0].abs() + e[1].abs() + e[2].abs() + strain[3].abs() + strain[4].abs() + strain[5].abs();
+  for (int sweep = 0;
+       sweep < 8 && (shear[0].abs() + shear[1].abs() + shear[2].abs() - 1e-14 * size).maxCoeff() > 0; ++sweep)
 #pragma GCC unroll 3
     for (int r = 0; r < 3; ++r) {
       const int p = (r + 1) % 3;
@@ -120,7 +123,8 @@ template <int dim> void Elasticity<dim>::set_fibers(double angle, double chi, do
 
 template <int dim>
 [[gnu::flatten]] void Elasticity<dim>::respond(const Voigt<dim> &strain, const Lanes<dim> &g,
-                                               Response<dim> &__restrict response, Tangent<dim> &__restrict tangent) const {
+                                               Response<dim> &__restrict response,
+                                               Tangent<dim> &__restrict tangent) const {
   using Values = Lanes<dim>;
   const Values one = Values::Ones();
   Values dilatation = trace<dim>(strain);

@@ -57,8 +57,9 @@ void sort_by_bisection(const GlobalMesh<dim> &mesh, std::vector<int>::iterator f
   int axis = 0;
   (high - low).maxCoeff(&axis);
   const auto middle = first + (last - first) / 2;
-  std::nth_element(first, middle, last,
-                   [&](int a, int b) { return std::pair(centre(a)[axis], a) < std::pair(centre(b)[axis], b); });
+  std::nth_element(first, middle, last, [&](int a, int b) {
+    return std::pair(centre(a)[axis], a) < std::pair(centre(b)[axis], b);
+  });
   sort_by_bisection(mesh, first, middle);
   sort_by_bisection(mesh, middle, last);
 }
@@ -66,7 +67,8 @@ void sort_by_bisection(const GlobalMesh<dim> &mesh, std::vector<int>::iterator f
 } // namespace
 
 template <int dim>
-Share partition(const GlobalMesh<dim> &mesh, const std::vector<bool> &covered, const std::vector<int> &levels) {
+Share partition(const GlobalMesh<dim> &mesh, const std::vector<bool> &covered,
+                const std::vector<int> &levels) {
   using Library = P4est<dim>;
   std::vector<int> cells;
   for (int cell = 0; cell < mesh.n_cells(); ++cell)

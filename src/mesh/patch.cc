@@ -8,8 +8,10 @@
 namespace glofrac::mesh {
 
 template <int dim>
-Patch<dim>::Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells, bool distributed)
-    : specimen(specimen), levels(std::move(levels)), nested(true), spread(distributed), covered_cells(cells.size()) {
+Patch<dim>::Patch(const Specimen<dim> &specimen, std::vector<int> levels, const std::vector<bool> &cells,
+                  bool distributed)
+    : specimen(specimen), levels(std::move(levels)), nested(true), spread(distributed),
+      covered_cells(cells.size()) {
   std::vector<int> list;
   for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
     if (cells[cell])
@@ -20,8 +22,8 @@ Patch<dim>::Patch(const Specimen<dim> &specimen, std::vector<int> levels, const 
 
 template <int dim>
 Patch<dim>::Patch(const Specimen<dim> &specimen, Mesh<dim> mesh, const input::Entry &source)
-    : specimen(specimen), levels(specimen.mesh.cells.size()), nested(false), spread(parallel::is_distributed()), fine(std::move(mesh)),
-      covered_cells(levels.size()) {
+    : specimen(specimen), levels(specimen.mesh.cells.size()), nested(false),
+      spread(parallel::is_distributed()), fine(std::move(mesh)), covered_cells(levels.size()) {
   cover_with_foreign_mesh(source);
   build();
 }

@@ -25,7 +25,8 @@ std::vector<std::int64_t> name_nodes(const Mesh<dim> &mesh, const std::vector<Ce
   std::vector<std::int64_t> ids(mesh.nodes.size(), std::numeric_limits<std::int64_t>::max());
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (int corner = 0; corner < 1 << dim; ++corner)
-      ids[mesh.cells[cell][corner]] = std::min(ids[mesh.cells[cell][corner]], keys[cell].packed() << dim | corner);
+      ids[mesh.cells[cell][corner]] =
+          std::min(ids[mesh.cells[cell][corner]], keys[cell].packed() << dim | corner);
   return ids;
 }
 
@@ -115,7 +116,8 @@ template <int dim> void Patch<dim>::keep(const std::vector<bool> &owned) {
   for (OpenFace<dim> &face : std::exchange(faces, {})) {
     face.nodes = renumbered(face.nodes);
     face.cell = cell_numbers[face.cell];
-    // Another rank's face of the interface shrinks to the nodes that this one has, which must be tied here too.
+    // Another rank's face of the interface shrinks to the nodes that this one has, which must be tied here
+    // too.
     const int kept = *std::max_element(face.nodes.begin(), face.nodes.end());
     std::replace(face.nodes.begin(), face.nodes.end(), -1, kept);
     if (face.cell >= 0 || (face.kind == OpenFace<dim>::interface && kept >= 0))

@@ -47,7 +47,8 @@ template <int dim> std::vector<int> nearest_node(const Patch<dim> &patch, const 
                            patch.layout().distributed() ? patch.node_ids()[node] : node, node});
   const auto [distance, id, node] = best;
   const bool nearest = distance == parallel::min(distance);
-  const std::vector<std::int64_t> ids = parallel::join(nearest ? std::vector{id} : std::vector<std::int64_t>());
+  const std::vector<std::int64_t> ids =
+      parallel::join(nearest ? std::vector{id} : std::vector<std::int64_t>());
   return nearest && id == *std::min_element(ids.begin(), ids.end()) ? std::vector{node} : std::vector<int>();
 }
 

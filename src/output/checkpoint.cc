@@ -67,7 +67,8 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
                           header.at("mesh_fingerprint"),
                           header.at("parameters"),
                           header.at("warnings"),
-                          {}, header.value("parts", 0)};
+                          {},
+                          header.value("parts", 0)};
     for (const auto &[name, size] : header.at("arrays").get<std::map<std::string, std::size_t>>()) {
       if (size > rest.size() / sizeof(double))
         return std::nullopt;

@@ -20,7 +20,8 @@ Path part_file(Path checkpoint, int part) {
 Checkpoint write_part(const Path &path, const Checkpoint &checkpoint) {
   Checkpoint rest = checkpoint;
   rest.parts = parallel::n_ranks();
-  rest.seconds = parallel::max(checkpoint.seconds); // the same in all files, which tells that they belong together
+  rest.seconds =
+      parallel::max(checkpoint.seconds); // the same in all files, which tells that they belong together
   Checkpoint part{rest.step, rest.t, rest.seconds, rest.mesh_fingerprint, {}, {}, {}};
   for (const char *name : arrays_of_a_rank)
     std::swap(part.state[name], rest.state[name]);
@@ -29,16 +30,19 @@ Checkpoint write_part(const Path &path, const Checkpoint &checkpoint) {
   return rest;
 }
 
-/// Keeps a checkpoint and the one before. A later one is a damaged leftover that the run has resumed from before.
+/// Keeps a checkpoint and the one before. A later one is a damaged leftover that the run has resumed from
+/// before.
 void remove_other_checkpoints(const Path &kept, int parts) {
   const std::vector<Path> files = checkpoint_files(kept.parent_path());
-  const auto earlier = std::find_if(files.begin(), files.end(), [&](const Path &file) { return file < kept; });
+  const auto earlier =
+      std::find_if(files.begin(), files.end(), [&](const Path &file) { return file < kept; });
   static const std::regex pattern(R"((checkpoint-[0-9]{8})(\.([0-9]{1,8}))?\.bin)");
   for (const Path &file : std::vector<Path>(std::filesystem::directory_iterator(kept.parent_path()), {})) {
     const std::string name = file.filename();
-    if (std::smatch match; std::regex_match(name, match, pattern) &&
-                           (earlier == files.end() || match[1] != earlier->stem().string()) &&
-                           (match[1] != kept.stem().string() || (match[3].matched && std::stoi(match[3]) >= parts)))
+    if (std::smatch match;
+        std::regex_match(name, match, pattern) &&
+        (earlier == files.end() || match[1] != earlier->stem().string()) &&
+        (match[1] != kept.stem().string() || (match[3].matched && std::stoi(match[3]) >= parts)))
       std::filesystem::remove(file);
   }
 }
@@ -57,7 +61,8 @@ void write_checkpoint(const Path &directory, const Checkpoint &checkpoint) {
 
 std::optional<Checkpoint> read_checkpoint(const Path &file) {
   std::optional<Checkpoint> checkpoint = Checkpoint::parse(read_file(file));
-  for (int number = parallel::rank(); checkpoint && number < checkpoint->parts; number += parallel::n_ranks()) {
+  for (int number = parallel::rank(); checkpoint && number < checkpoint->parts;
+       number += parallel::n_ranks()) {
     auto part = Checkpoint::parse(read_file(part_file(file, number)));
     if (!part || part->step != checkpoint->step || part->seconds != checkpoint->seconds)
       checkpoint.reset();

@@ -78,15 +78,17 @@ void write_pieces(const Path &directory, int step, const problems::Fields &field
   write_file(directory / fmt::format("local-{:05}.pvtu", step), text.str());
 }
 
-/// The field files in a directory, as (step, part) with their paths. The global mesh is part 1, and the pieces
-/// that a .pvtu file names count as part -1.
+/// The field files in a directory, as (step, part) with their paths. The global mesh is part 1, and the
+/// pieces that a .pvtu file names count as part -1.
 std::multimap<std::pair<int, int>, Path> field_files(const Path &directory) {
   static const std::regex pattern(R"((local|global)-([0-9]{5,8})(\.[0-9]+)?\.p?vtu)");
   std::multimap<std::pair<int, int>, Path> files;
   for (const auto &entry : std::filesystem::directory_iterator(directory)) {
     const std::string name = entry.path().filename();
     if (std::smatch match; std::regex_match(name, match, pattern))
-      files.emplace(std::pair(std::stoi(match[2]), match[3].matched ? -1 : match[1] == "global" ? 1 : 0),
+      files.emplace(std::pair(std::stoi(match[2]), match[3].matched       ? -1
+                                                   : match[1] == "global" ? 1
+                                                                          : 0),
                     entry.path());
   }
   return files;
@@ -97,8 +99,8 @@ void write_index(const Path &directory) {
   std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
   for (const auto &[key, path] : field_files(directory))
     if (key.second >= 0)
-    text += fmt::format("<DataSet timestep=\"{}\" part=\"{}\" name=\"{}\" file=\"{}\"/>\n", key.first,
-                        key.second, key.second == 0 ? "local" : "global", path.filename().string());
+      text += fmt::format("<DataSet timestep=\"{}\" part=\"{}\" name=\"{}\" file=\"{}\"/>\n", key.first,
+                          key.second, key.second == 0 ? "local" : "global", path.filename().string());
   write_file(directory / "solution.pvd", text + "</Collection>\n</VTKFile>\n");
 }
 
@@ -106,7 +108,8 @@ void write_index(const Path &directory) {
 
 void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot) {
   // A run that stopped here may have left this step's files from another number of ranks.
-  for (const auto &[key, path] : parallel::is_root() ? field_files(directory) : decltype(field_files(directory))())
+  for (const auto &[key, path] :
+       parallel::is_root() ? field_files(directory) : decltype(field_files(directory))())
     if (key.first == step)
       std::filesystem::remove(path);
   parallel::meet();
@@ -120,7 +123,8 @@ void write_fields(const Path &directory, int step, const problems::Snapshot &sna
   // once.
   const auto [low, high] =
       std::minmax_element(snapshot.global.corners.begin(), snapshot.global.corners.end());
-  write_vtu(directory / fmt::format("global-{:05}.vtu", step), snapshot.global, low == high ? 0 : 1e-3 * ((*low)[0] - (*high)[0]));
+  write_vtu(directory / fmt::format("global-{:05}.vtu", step), snapshot.global,
+            low == high ? 0 : 1e-3 * ((*low)[0] - (*high)[0]));
   write_index(directory);
 }
 

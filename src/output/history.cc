@@ -41,7 +41,7 @@ History::Row History::make_row(int step, double t, int dimension, double thickne
                          {"local_domains", measurement.local_domains},
                          {"seconds", seconds},
                          {"linear_iterations", work.linear_iterations},
- {"complement_error", measurement.complement_error}});
+                         {"complement_error", measurement.complement_error}});
   return row;
 }
 

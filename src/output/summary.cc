@@ -49,7 +49,7 @@ void write_summary(const Path &directory, const Outcome &outcome) {
                   {"cpu_seconds", outcome.cpu_seconds},
                   {"peak_megabytes", peak_megabytes()},
                   {"rank_megabytes", outcome.megabytes},
- {"phase_seconds", outcome.profile}};
+                  {"phase_seconds", outcome.profile}};
   for (const char *column : {"staggered_iterations", "coupling_iterations", "newton_iterations",
                              "phase_field_solves", "global_factorizations", "step_cuts", "linear_iterations"})
     summary[column] = std::llround(history.total(column));

@@ -78,7 +78,8 @@ std::vector<int> Layout::global_numbers(Eigen::Index size) const {
 std::vector<std::vector<double>> Layout::values_of_peers(const Vector &values) const {
   std::vector<std::vector<double>> buffers;
   for (const std::vector<int> &entries : shared)
-    Vector::Map(buffers.emplace_back(entries.size()).data(), static_cast<int>(entries.size())) = values(entries);
+    Vector::Map(buffers.emplace_back(entries.size()).data(), static_cast<int>(entries.size())) =
+        values(entries);
   swap_with(peers, buffers);
   return buffers;
 }

@@ -61,7 +61,8 @@ void start_mpi() {
 /// Starting MPI takes longer than a small case does, so it is done only if a launcher has left its mark.
 bool launched() {
   const std::array marks = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
-  return std::any_of(marks.begin(), marks.end(), [](const char *name) { return std::getenv(name) != nullptr; });
+  return std::any_of(marks.begin(), marks.end(),
+                     [](const char *name) { return std::getenv(name) != nullptr; });
 }
 
 void wait_for(std::vector<MPI_Request> &requests) {
@@ -152,7 +153,8 @@ std::vector<std::string> exchange_bytes(const std::vector<std::string> &outgoing
   if (!is_distributed())
     return outgoing;
   std::vector<std::uint64_t> sizes(outgoing.size());
-  std::transform(outgoing.begin(), outgoing.end(), sizes.begin(), [](const auto &bytes) { return bytes.size(); });
+  std::transform(outgoing.begin(), outgoing.end(), sizes.begin(),
+                 [](const auto &bytes) { return bytes.size(); });
   meet();
   MPI_Alltoall(MPI_IN_PLACE, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
   std::vector<std::string> incoming(sizes.size());

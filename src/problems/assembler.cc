@@ -76,7 +76,8 @@ void Assembler::add_last_block(const solvers::SparseMatrix &block, int first_col
   const int start = constraints.size() - static_cast<int>(block.cols());
   for (int j = start + first_column; j < start + first_column + columns; ++j) {
     int position = matrix.outerIndexPtr()[j];
-    for (solvers::SparseMatrix::InnerIterator entry(block, j - start); entry && constraints.is_free(j); ++entry)
+    for (solvers::SparseMatrix::InnerIterator entry(block, j - start); entry && constraints.is_free(j);
+         ++entry)
       if (const int i = start + entry.index(); i <= j && constraints.is_free(i)) {
         while (matrix.innerIndexPtr()[position] != i)
           ++position;

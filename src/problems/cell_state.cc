@@ -30,7 +30,8 @@ template <int dim> const double *unpack(const double *values, const std::vector<
 }
 
 [[noreturn]] void refuse_array(const std::string &name) {
-  throw input::Error("the checkpoint's \"" + name + "\" does not fit this case. Run it again without --resume.");
+  throw input::Error("the checkpoint's \"" + name +
+                     "\" does not fit this case. Run it again without --resume.");
 }
 
 void restore_scalars(const std::vector<double> &scalars, LoadPath &path) {
@@ -110,8 +111,8 @@ void AcceptedState<dim>::restore(Solid<dim> &solid, const std::vector<int> &orde
 }
 
 template <int dim>
-void AcceptedState<dim>::save(const Solid<dim> &solid, const mesh::Patch<dim> &patch, const std::string &prefix,
-                              State &state) const {
+void AcceptedState<dim>::save(const Solid<dim> &solid, const mesh::Patch<dim> &patch,
+                              const std::string &prefix, State &state) const {
   std::vector<int> order(patch.keys().size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
@@ -170,11 +171,13 @@ void AcceptedState<dim>::restore(Solid<dim> &solid, const mesh::Patch<dim> &patc
     settle_nodes(patch.layout(), claims);
 }
 
-template <int dim> void AcceptedState<dim>::settle_nodes(const parallel::Layout &layout, const Vector &claims) {
+template <int dim>
+void AcceptedState<dim>::settle_nodes(const parallel::Layout &layout, const Vector &claims) {
   Vector strongest = claims;
   layout.take_largest(strongest);
   const auto settle = [&](auto &&field) {
-    Vector values = (claims.array() == strongest.array()).select(field, std::numeric_limits<double>::lowest());
+    Vector values =
+        (claims.array() == strongest.array()).select(field, std::numeric_limits<double>::lowest());
     layout.take_largest(values);
     field = values;
   };

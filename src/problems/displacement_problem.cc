@@ -44,7 +44,9 @@ template <int dim> void DisplacementProblem<dim>::follow(const Prescribed &presc
 }
 
 template <int dim> std::pair<int, int> DisplacementProblem<dim>::robin_share() const {
-  const auto start = [&](int rank) { return static_cast<int>(robin.stiffness.cols() * rank / parallel::n_ranks()); };
+  const auto start = [&](int rank) {
+    return static_cast<int>(robin.stiffness.cols() * rank / parallel::n_ranks());
+  };
   return {start(parallel::rank()), start(parallel::rank() + 1) - start(parallel::rank())};
 }
 
@@ -68,8 +70,10 @@ template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Ve
 
   // Strains are differences of displacements, so a rigid motion leaves rounding errors of about this energy.
   const Discretization<dim> &cells = solid.discretization;
-  rounding_energy = cells.n_cells() == 0 ? 0 : 1e-28 * cells.materials.front()->elasticity.young_modulus() *
-                    std::pow(cells.shapes.front()->weights.sum(), 1 - 2.0 / dim) * u.squaredNorm();
+  rounding_energy = cells.n_cells() == 0
+                        ? 0
+                        : 1e-28 * cells.materials.front()->elasticity.young_modulus() *
+                              std::pow(cells.shapes.front()->weights.sum(), 1 - 2.0 / dim) * u.squaredNorm();
   rounding_energy = layout().sum(rounding_energy);
   elastic_energy = layout().sum(solid.elastic_energy);
   return layout().sum(energy);
@@ -106,7 +110,8 @@ template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector 
 
 template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::assemble() {
   const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
-  assembler.lay_out(solid.discretization.n_cells(), dim, [&](int cell) { return mesh.cells[cell]; }, robin.stiffness);
+  assembler.lay_out(
+      solid.discretization.n_cells(), dim, [&](int cell) { return mesh.cells[cell]; }, robin.stiffness);
   assembler.begin();
   assembler.add_cells<dim>([&](int cell) { return solid.stiffness(cell); });
   const auto [first_column, columns] = robin_share();

@@ -23,7 +23,8 @@ FractureProblem<dim>::FractureProblem(const Model<dim> &model, const mesh::Patch
       fracture_cells(patch.covered().size(), model.fractures()),
       displacement_tolerance(model.fractures() ? 1e-2 * std::min(model.solver.tolerance, 1e-4) : 1e-10) {}
 
-template <int dim> void FractureProblem<dim>::append_cells(const Attachment &attachment, const Newcomer &newcomer) {
+template <int dim>
+void FractureProblem<dim>::append_cells(const Attachment &attachment, const Newcomer &newcomer) {
   const mesh::Mesh<dim> &mesh = patch.mesh();
   const int first_cell = discretization.n_cells();
   const auto first_node = phase_field.size();
@@ -69,9 +70,8 @@ template <int dim> void FractureProblem<dim>::unpack(const Attachment &attachmen
     return;
 
   std::map<int, NewCell<dim>> new_cells;
-  accepted.restore(solid, patch, "accepted/", luggage, [&](int cell) {
-    return (new_cells[cell] = newcomer(cell)).accepted;
-  });
+  accepted.restore(solid, patch, "accepted/", luggage,
+                   [&](int cell) { return (new_cells[cell] = newcomer(cell)).accepted; });
   AcceptedState<dim> trial{{u, u}, phase_field, mapped_d, driving};
   trial.restore(solid, patch, "trial/", std::exchange(luggage, {}), [&](int cell) {
     CellState<dim> state = new_cells.at(cell).accepted;
@@ -103,7 +103,10 @@ template <int dim> void FractureProblem<dim>::extend(const Attachment &attachmen
   std::vector<mesh::Tie> ties = attachment.ties;
   for (mesh::Tie &tie : patch.hanging_nodes())
     ties.push_back(std::move(tie));
-  mechanics.emplace(solid, Constraints(u.size() / dim, dim, ties, fixed, parallel::Layout(patch.node_ids(), frame_size / dim, dim)), model.solver.backend);
+  mechanics.emplace(solid,
+                    Constraints(u.size() / dim, dim, ties, fixed,
+                                parallel::Layout(patch.node_ids(), frame_size / dim, dim)),
+                    model.solver.backend);
   mechanics->frame_positions = attachment.positions;
   mechanics->robin.rest = attachment.current;
   build_phase_field_problem();
@@ -240,7 +243,8 @@ template <int dim> Vector FractureProblem<dim>::measure(Measurement &measurement
   if (mapped_d.size() > 0)
     own.max_phase_field = mapped_d.maxCoeff();
   for (int node = 0; node < patch.mesh().n_nodes(); ++node)
-    own.local_dofs += (layout().owns(node) ? dim : 0) + (node < crack->n_nodes() && crack->layout().owns(node) ? 1 : 0);
+    own.local_dofs +=
+        (layout().owns(node) ? dim : 0) + (node < crack->n_nodes() && crack->layout().owns(node) ? 1 : 0);
   add_ranks(own, measurement);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());

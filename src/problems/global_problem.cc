@@ -225,7 +225,8 @@ template <int dim> double GlobalProblem<dim>::excess_work() const {
   if (!damage && model.fractures())
     solid.visit(u, [&](int cell, const material::Response<dim> &response) {
       const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;
-      const Lanes<dim> g = crack.degradation(crack.homogeneous_damage(history(cell, response.driving_energy)));
+      const Lanes<dim> g =
+          crack.degradation(crack.homogeneous_damage(history(cell, response.driving_energy)));
       const Lanes<dim> tensile = response.driving_energy.min(response.elastic_energy);
       if (!fictitious[cell])
         work += 2 * (discretization.shapes[cell]->weights * (1 - g) * tensile).sum();

@@ -168,7 +168,8 @@ template <int dim> void Loading<dim>::check(const mesh::Patch<dim> &patch) const
                                    "somewhere on the boundary, and a slit has lips only along fine edges.",
                                    name));
   for (const Item &item : tractions)
-    if (!parallel::any(!item.place->on(patch).faces.empty()) && item.place->on_complement(patch.covered()).faces.empty())
+    if (!parallel::any(!item.place->on(patch).faces.empty()) &&
+        item.place->on_complement(patch.covered()).faces.empty())
       item.value.entry().fail(fmt::format(
           "acts on \"{}\", which has no area. Name a stretch of the boundary.", item.place->name()));
   if (!stops_rigid_motions(&patch))

@@ -28,13 +28,14 @@ PhaseFieldProblem<dim>::PhaseFieldProblem(const Discretization<dim> &discretizat
     : linear_solver(settings.backend), settings(settings), mesh(discretization.mesh),
       constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes, patch)),
       assembler(constraints),
- schedule(static_cast<int>(cells.size()), n_nodes(), [&](int cell) { return cells[cell].nodes; }) {}
+      schedule(static_cast<int>(cells.size()), n_nodes(), [&](int cell) { return cells[cell].nodes; }) {}
 
 template <int dim>
 Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discretization,
                                                const std::vector<int> &cell_numbers,
                                                const std::vector<mesh::Tie> &hanging_nodes,
-                                               const std::vector<int> &broken_nodes, const mesh::Patch<dim> *patch) {
+                                               const std::vector<int> &broken_nodes,
+                                               const mesh::Patch<dim> *patch) {
   std::vector<int> own(mesh.nodes.size(), -1);
   const auto take = [&](int node) {
     if (own[node] < 0) {
@@ -93,8 +94,7 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
   return {n_nodes(), 1, ties, fixed, parallel::Layout(ids)};
 }
 
-template <int dim>
-Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
+template <int dim> Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
   const parallel::Timed timed(parallel::Phase::material);
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
@@ -176,7 +176,8 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
     d += correction;
     multipliers -= penalties.cwiseProduct(correction);
 
-    const double violation = layout().largest_magnitude((lower - d).array().max(d.array() - 1).max(0).matrix());
+    const double violation =
+        layout().largest_magnitude((lower - d).array().max(d.array() - 1).max(0).matrix());
     const double change = layout().largest_magnitude(correction);
     const bool settled = change <= 0.01 * std::max(settings.tolerance, layout().largest_magnitude(d - start));
     if (violation <= settings.bound_tolerance && settled && iteration > 0) {
@@ -191,8 +192,7 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
   throw solvers::NotConverged("the bounds on the phase field were not met");
 }
 
-template <int dim>
-void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
+template <int dim> void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
   distributed = x;

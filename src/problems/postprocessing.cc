@@ -115,8 +115,10 @@ void add_scalar_field(Fields &fields, const std::string &name, const std::functi
 
 template void add_cell(const Solid<2> &, int, const material::Response<2> &, Measurement &, Vector &);
 template void add_cell(const Solid<3> &, int, const material::Response<3> &, Measurement &, Vector &);
-template void add_place(const mesh::Mesh<2> &, const mesh::Selection<2> &, const Vector &, const Vector &, Measurement &, const parallel::Layout &);
-template void add_place(const mesh::Mesh<3> &, const mesh::Selection<3> &, const Vector &, const Vector &, Measurement &, const parallel::Layout &);
+template void add_place(const mesh::Mesh<2> &, const mesh::Selection<2> &, const Vector &, const Vector &,
+                        Measurement &, const parallel::Layout &);
+template void add_place(const mesh::Mesh<3> &, const mesh::Selection<3> &, const Vector &, const Vector &,
+                        Measurement &, const parallel::Layout &);
 template Fields mechanical_fields(const Solid<2> &, const Vector &);
 template Fields mechanical_fields(const Solid<3> &, const Vector &);
 template void add_scalar_field<2>(Fields &, const std::string &, const std::function<Nodal<2>(int)> &);

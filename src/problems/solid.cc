@@ -10,7 +10,8 @@ template <int dim> void Solid<dim>::extend() {
   degradation.resize(n, Lanes<dim>::Ones());
   driving_energy.resize(n, Lanes<dim>::Zero());
   tangents.resize(n);
-  schedule = CellSchedule(discretization.n_cells(), discretization.mesh.n_nodes(), [&](int cell) { return discretization.mesh.cells[cell]; });
+  schedule = CellSchedule(discretization.n_cells(), discretization.mesh.n_nodes(),
+                          [&](int cell) { return discretization.mesh.cells[cell]; });
   if (is_plastic) {
     plastic_state.resize(n, material::PlasticState<dim>::virgin());
     accepted_plastic_state.resize(n, material::PlasticState<dim>::virgin());
@@ -22,7 +23,7 @@ template <int dim> void Solid<dim>::set_phase_field(const Vector &d) {
   schedule.for_each([&](int cell) {
     degradation[cell] = discretization.materials[cell]->crack.degradation(
         times<dim>(values, gather<dim>(discretization.mesh.cells[cell], d)));
- });
+  });
 }
 
 template <int dim> [[gnu::flatten]] Voigt<dim> Solid<dim>::strain(int cell, const Vector &u) const {
@@ -60,7 +61,8 @@ void Solid<dim>::respond(int cell, const Vector &u, material::Response<dim> &res
 }
 
 template <int dim>
-[[gnu::flatten]] Eigen::Array2d Solid<dim>::evaluate_cells(int first, int end, const Vector &u, Vector &forces) {
+[[gnu::flatten]] Eigen::Array2d Solid<dim>::evaluate_cells(int first, int end, const Vector &u,
+                                                           Vector &forces) {
   Lanes<dim> potential = Lanes<dim>::Zero();
   Lanes<dim> elastic = Lanes<dim>::Zero();
   material::Response<dim> response;
@@ -76,7 +78,8 @@ template <int dim>
 
 template <int dim> double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
   Eigen::Array2Xd energies = Eigen::Array2Xd::Zero(2, schedule.n_tasks());
-  schedule.run([&](int first, int end, int task) { energies.col(task) += evaluate_cells(first, end, u, forces); });
+  schedule.run(
+      [&](int first, int end, int task) { energies.col(task) += evaluate_cells(first, end, u, forces); });
   elastic_energy = energies.row(1).sum();
   return energies.row(0).sum();
 }
@@ -91,8 +94,7 @@ template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visito
   }
 }
 
-template <int dim>
-void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
+template <int dim> void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
   schedule.for_each([&](int cell) {
     add_forces(cell, tangents[cell].times(strain(cell, x), discretization.shapes[cell]->shares), result);
   });

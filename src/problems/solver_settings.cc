@@ -31,9 +31,12 @@ void SolverSettings::declare(input::Parameters &parameters) {
       "column truncated.");
   parameters.declare("Solver/Step cuts", "5",
                      "Halvings of a failed step before the run stops with status 3.");
-  parameters.declare_choice("Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg", "multifrontal"},
-                            "For the fine problem: one of three sparse factorizations, or algebraic multigrid. automatic takes multifrontal while it is small, and amg beyond.");
-  parameters.declare("Solver/Threads", "1", "Of each rank. More than there are free cores make a run slower.");
+  parameters.declare_choice("Solver/Linear solver",
+                            {"automatic", "cholmod", "umfpack", "amg", "multifrontal"},
+                            "For the fine problem: one of three sparse factorizations, or algebraic "
+                            "multigrid. automatic takes multifrontal while it is small, and amg beyond.");
+  parameters.declare("Solver/Threads", "1",
+                     "Of each rank. More than there are free cores make a run slower.");
   parameters.declare("Solver/Penalty", "1e3",
                      "Of the augmented Lagrangian that bounds d, as a multiple of the matrix diagonal.");
   parameters.declare("Solver/Bound tolerance", "1e-6",
@@ -55,7 +58,8 @@ SolverSettings::SolverSettings(const input::Parameters &parameters)
       backend(parameters.choice<solvers::Backend>("Solver/Linear solver")),
       augmented_lagrangian(parameters["Fracture/Irreversibility"].text() == "augmented-lagrangian"),
       penalty(parameters["Solver/Penalty"].between(1, 1e10)),
-      bound_tolerance(parameters["Solver/Bound tolerance"].between(1e-14, 0.1)), threads(parameters["Solver/Threads"].integer(1, 1024)) {
+      bound_tolerance(parameters["Solver/Bound tolerance"].between(1e-14, 0.1)),
+      threads(parameters["Solver/Threads"].integer(1, 1024)) {
   if (parameters["Solver/Scheme"].text() == "staggered")
     stabilization = {};
 }

@@ -82,7 +82,8 @@ private:
     return hub;
   }
 
-  /// The axis and coordinate with the smallest separator for the sides that it makes. No axis if nothing splits.
+  /// The axis and coordinate with the smallest separator for the sides that it makes. No axis if nothing
+  /// splits.
   std::pair<int, int> best_cut(Iterator first, Iterator end) {
     const auto size = static_cast<int>(end - first);
     const int spread = size >= careful_nodes ? 2 : 0;
@@ -112,13 +113,14 @@ private:
   }
 
   int dissect(Iterator first, Iterator end) {
-    const std::pair cut = (end - first) * components > leaf_unknowns ? best_cut(first, end) : std::pair(-1, 0);
+    const std::pair cut =
+        (end - first) * components > leaf_unknowns ? best_cut(first, end) : std::pair(-1, 0);
     if (cut.first < 0)
       return add_piece(first, end, {});
-    const auto high =
-        std::partition(first, end, [&](const Vertex &vertex) { return vertex.reach[cut.first] <= cut.second; });
-    const auto separator =
-        std::partition(high, end, [&](const Vertex &vertex) { return vertex.position[cut.first] > cut.second; });
+    const auto high = std::partition(
+        first, end, [&](const Vertex &vertex) { return vertex.reach[cut.first] <= cut.second; });
+    const auto separator = std::partition(
+        high, end, [&](const Vertex &vertex) { return vertex.position[cut.first] > cut.second; });
     std::vector<int> children;
     if (first != high)
       children.push_back(dissect(first, high));

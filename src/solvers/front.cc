@@ -22,7 +22,8 @@ constexpr int strips_at_once = 1;
 constexpr int columns_at_once = 4;
 #endif
 
-/// Subtracts from the tile at `left` of each strip the product of its first `depth` columns with those of `other`.
+/// Subtracts from the tile at `left` of each strip the product of its first `depth` columns with those of
+/// `other`.
 template <int count>
 void subtract_products(const std::array<double *, count> &strips, const double *other, int left, int depth) {
   for (int first = 0; first < side; first += columns_at_once) {
@@ -33,7 +34,8 @@ void subtract_products(const std::array<double *, count> &strips, const double *
     for (int inner = 0; inner < side * depth; inner += side)
 #pragma GCC unroll 24
       for (int k = 0; k < count * columns_at_once; ++k)
-        sums[k % count][k / count] -= Column::Map(strips[k % count] + inner) * other[inner + first + k / count];
+        sums[k % count][k / count] -=
+            Column::Map(strips[k % count] + inner) * other[inner + first + k / count];
 #pragma GCC unroll 24
     for (int k = 0; k < count * columns_at_once; ++k)
       Column::Map(strips[k % count] + side * (left + first + k / count)) = sums[k % count][k / count];
@@ -72,7 +74,8 @@ bool factorize_tile(double *tile, double *inverses, int pivots) {
   return true;
 }
 
-/// Brings the tiles of `count` strips, from row `top` on, to their final values from column `left` to `right`.
+/// Brings the tiles of `count` strips, from row `top` on, to their final values from column `left` to
+/// `right`.
 template <int count>
 void finish_tiles(double *values, int top, int left, int right, int pivots, const double *inverses) {
   std::array<double *, count> strips{};

@@ -10,14 +10,15 @@ constexpr int max_multigrid_iterations = 5000;
 /// A multigrid hierarchy is built again after iterations that have cost this many times as much.
 constexpr double multigrid_lifetime = 4;
 
-/// Each iteration removes a known gain from the squared error (Hestenes and Stiefel). With multigrid the gains
-/// fall about geometrically, which gives what remains.
+/// Each iteration removes a known gain from the squared error (Hestenes and Stiefel). With multigrid the
+/// gains fall about geometrically, which gives what remains.
 double remaining_error(const std::vector<double> &gains) {
   const std::size_t last = gains.size() - 1;
   if (last == 0)
     return std::numeric_limits<double>::infinity();
   const std::size_t span = std::min<std::size_t>(last, 4);
-  const double ratio = std::min(0.99, std::pow(gains[last] / gains[last - span], 1.0 / static_cast<double>(span)));
+  const double ratio =
+      std::min(0.99, std::pow(gains[last] / gains[last - span], 1.0 / static_cast<double>(span)));
   return std::max(gains[last], gains[last - 1] * ratio) * std::max(1.0, 2 * ratio / (1 - ratio));
 }
 
@@ -133,7 +134,8 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
       break;
     if (iterations > max_multigrid_iterations)
       throw NotConverged("multigrid did not converge; try Solver/Linear solver = cholmod");
-    if (!fresh && (rz < 0 || iterations > (direct ? 0.7 : multigrid_lifetime) * factorization->cost_in_solves())) {
+    if (!fresh &&
+        (rz < 0 || iterations > (direct ? 0.7 : multigrid_lifetime) * factorization->cost_in_solves())) {
       factorize(matrix, assemble(matrix));
       fresh = true;
       iterations = 0;

@@ -31,7 +31,8 @@ public:
     parallel::side_by_side(n_twigs(), [&](int k) { eliminate_branch(branches[k]); });
     eliminate_branch(branches.back());
     return inverse_diagonal.allFinite() && (inverse_diagonal.array() > 0).all() &&
-           std::all_of(branches.begin(), branches.end(), [](const Branch &branch) { return branch.definite; });
+           std::all_of(branches.begin(), branches.end(),
+                       [](const Branch &branch) { return branch.definite; });
   }
 
   /// Each branch works on a vector of its own. The trunk sums what the others send to its rows.
@@ -177,8 +178,9 @@ private:
     const int root = static_cast<int>(steps.size()) - 1;
     std::vector<int> roots = {root};
     while (static_cast<int>(roots.size()) < parallel::n_tasks(static_cast<long>(tree->order.size()) / 4)) {
-      const auto heaviest = std::max_element(roots.begin(), roots.end(),
-                                             [&](int a, int b) { return steps[a].operations < steps[b].operations; });
+      const auto heaviest = std::max_element(roots.begin(), roots.end(), [&](int a, int b) {
+        return steps[a].operations < steps[b].operations;
+      });
       const std::vector<int> &children = tree->pieces[*heaviest].children;
       if (children.empty())
         break;

@@ -1,6 +1,7 @@
 #include <glofrac/solvers/factorization.h>
 
-#include <Epetra_FECrsMatrix.h>
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Export.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
@@ -29,10 +30,10 @@ public:
   }
 
   bool factorize(const SparseMatrix &upper) override {
+    const std::vector<int> lengths = row_lengths(upper);
     inside_trilinos([&] {
       cycle.reset();
-      copy_rows(upper);
-      rows->GlobalAssemble();
+      copy_rows(upper, lengths);
       find_rigid_motions();
       cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*rows, settings());
     });
@@ -70,13 +71,33 @@ private:
     }
   }
 
-  void copy_rows(const SparseMatrix &upper) {
+  /// A bound for each own row, with the entries that other ranks add to it.
+  std::vector<int> row_lengths(const SparseMatrix &upper) const {
+    Vector lengths = Vector::Zero(upper.cols());
+    for (int column = 0; column < upper.cols(); ++column)
+      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry) {
+        ++lengths[column];
+        lengths[entry.row()] += entry.row() == column ? 0 : 1;
+      }
+    layout.add_shares(lengths);
+    std::vector<int> result(n_own() + 1);
+    Eigen::VectorXi::Map(result.data(), n_own()) = lengths(own_entries).cast<int>();
+    return result;
+  }
+
+  /// With a fixed profile, Epetra fills one block of memory. Otherwise it would hold the matrix twice.
+  void copy_rows(const SparseMatrix &upper, const std::vector<int> &lengths) {
     rows.reset();
+    rows = std::make_unique<Epetra_CrsMatrix>(Copy, *map, lengths.data(), true);
+    std::vector<int> foreign_numbers;
+    for (int row = 0; row < upper.cols(); ++row)
+      if (!layout.owns(row))
+        foreign_numbers.push_back(numbers[row]);
+    const Epetra_Map foreign_map(-1, static_cast<int>(foreign_numbers.size()), foreign_numbers.data(), 0,
+                                 map->Comm());
+    Epetra_CrsMatrix foreign_rows(Copy, foreign_map, 0);
+
     const SparseMatrix lower = upper.transpose();
-    std::vector<int> lengths(n_own() + 1);
-    for (int k = 0; k < n_own(); ++k)
-      lengths[k] = static_cast<int>(upper.col(own_entries[k]).nonZeros() + lower.col(own_entries[k]).nonZeros());
-    rows = std::make_unique<Epetra_FECrsMatrix>(Copy, *map, lengths.data());
     std::vector<int> columns;
     std::vector<double> values;
     for (int row = 0; row < upper.cols(); ++row) {
@@ -88,8 +109,19 @@ private:
             columns.push_back(numbers[entry.row()]);
             values.push_back(entry.value());
           }
-      rows->InsertGlobalValues(numbers[row], static_cast<int>(values.size()), values.data(), columns.data());
+      Epetra_CrsMatrix &target = layout.owns(row) ? *rows : foreign_rows;
+      check(target.InsertGlobalValues(numbers[row], static_cast<int>(values.size()), values.data(),
+                                      columns.data()));
     }
+    check(foreign_rows.FillComplete(*map, *map));
+    check(rows->Export(foreign_rows, Epetra_Export(foreign_map, *map), Add));
+    check(rows->FillComplete());
+  }
+
+  /// Positive codes are only remarks.
+  static void check(int code) {
+    if (code < 0)
+      throw std::runtime_error("Epetra gave the error code " + std::to_string(code));
   }
 
   /// Translations and, for a displacement, rotations. A constrained unknown, whose row has one entry, rests.
@@ -117,14 +149,13 @@ private:
     list.set("null space: dimension", static_cast<int>(motions.cols()));
     list.set("null space: vectors", motions.data());
     list.set("aggregation: type", "Uncoupled");
-    // Broken cells couple weakly, and an aggregate must not join the two sides of a crack.
-    list.set("aggregation: threshold", 0.01);
     list.set("smoother: type", "Chebyshev");
     list.set("smoother: sweeps", 2);
     list.set("smoother: Chebyshev alpha", 10.0);
     list.set("coarse: type", "Amesos-KLU");
     list.set("coarse: max size", 1000);
     list.set("initialize random seed", true);
+    list.set("low memory usage", true);
     return list;
   }
 
@@ -133,7 +164,7 @@ private:
   std::vector<int> numbers, own_entries;
   DenseMatrix motions;
   std::optional<Epetra_Map> map;
-  std::unique_ptr<Epetra_FECrsMatrix> rows;
+  std::unique_ptr<Epetra_CrsMatrix> rows;
   std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
 };
 

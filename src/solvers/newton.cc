@@ -68,7 +68,8 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
 
     const double length = line_search(energy, step, x, value, gradient);
     // The slope that is left along the step measures how far the energy is from quadratic.
-    const double error = length < 1 ? decrement : linear_error + std::abs(energy.layout().dot(gradient, step));
+    const double error =
+        length < 1 ? decrement : linear_error + std::abs(energy.layout().dot(gradient, step));
     if (error <= 2 * reduction * reduction * first_decrement || error <= energy.negligible_error())
       return {iteration, error <= energy.negligible_error()};
     // A forcing term proportional to the error keeps the convergence quadratic.

@@ -36,7 +36,8 @@ FlushDenormals::~FlushDenormals() = default;
 std::size_t PanelFactor::memory(int n_rows, int n_columns) {
   std::size_t sum = 0;
   for (int first = 0; first < n_columns; first += panel_columns)
-    sum += static_cast<std::size_t>((n_rows - first + strip - 1) / strip) * strip * std::min(panel_columns, n_columns - first);
+    sum += static_cast<std::size_t>((n_rows - first + strip - 1) / strip) * strip *
+           std::min(panel_columns, n_columns - first);
   return sum;
 }
 
@@ -58,7 +59,8 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
     const int n = std::min(panel_columns, n_columns - first);
     const int n_strips = (n_rows - first + strip - 1) / strip;
     panels.push_back({rows + first, n_rows - first, n, n_used});
-    float *block = entries.data() + std::exchange(n_used, n_used + static_cast<std::size_t>(n_strips) * strip * n);
+    float *block =
+        entries.data() + std::exchange(n_used, n_used + static_cast<std::size_t>(n_strips) * strip * n);
 
     Eigen::Matrix<float, panel_columns, panel_columns> triangle;
     for (int top = 0; top < n_strips * strip; top += strip)

@@ -21,10 +21,14 @@ public:
     std::vector<double> coordinates;
     for (int node = 0; node < nodes.positions.cols(); ++node)
       if (layout.owns(node * static_cast<Eigen::Index>(nodes.components)))
-        coordinates.insert(coordinates.end(), nodes.positions.col(node).begin(), nodes.positions.col(node).end());
+        coordinates.insert(coordinates.end(), nodes.positions.col(node).begin(),
+                           nodes.positions.col(node).end());
     coordinates = parallel::join(coordinates, true);
     const auto dimension = std::max<Eigen::Index>(nodes.positions.rows(), 1);
-    factor = make_direct(backend, {DenseMatrix::Map(coordinates.data(), dimension, static_cast<Eigen::Index>(coordinates.size()) / dimension), nodes.components});
+    factor =
+        make_direct(backend, {DenseMatrix::Map(coordinates.data(), dimension,
+                                               static_cast<Eigen::Index>(coordinates.size()) / dimension),
+                              nodes.components});
   }
 
   bool factorize(const SparseMatrix &upper) override {
@@ -72,8 +76,8 @@ private:
 };
 
 /// The number of nodes from which multigrid is the faster; doc/clusters.md has the measurements. A factor is
-/// the work of one rank, so it loses at much smaller sizes where there are more. Small problems always have one, so
-/// that their results do not depend on the number of ranks.
+/// the work of one rank, so it loses at much smaller sizes where there are more. Small problems always have
+/// one, so that their results do not depend on the number of ranks.
 double multigrid_from(Eigen::Index dimension, int ranks) {
   return std::max(2e4, (dimension == 2 ? 2e6 : 4e4) / std::pow(ranks, 3));
 }
@@ -84,8 +88,9 @@ std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const Linea
                                                     Eigen::Index size) {
   const parallel::Layout &layout = matrix.layout();
   Nodes nodes = matrix.nodes();
-  if (backend == Backend::automatic && layout.sum(static_cast<double>(nodes.positions.cols())) >
-        multigrid_from(nodes.positions.rows(), layout.distributed() ? parallel::n_ranks() : 1))
+  if (backend == Backend::automatic &&
+      layout.sum(static_cast<double>(nodes.positions.cols())) >
+          multigrid_from(nodes.positions.rows(), layout.distributed() ? parallel::n_ranks() : 1))
     backend = Backend::amg;
   if (backend == Backend::amg)
     return make_multigrid(matrix);

@@ -16,7 +16,8 @@ public:
 
   /// The cells beyond the faces of the interface that the phase field has reached, over and above the
   /// damage that they carry in `global`.
-  std::vector<int> reached_by_crack(const problems::Vector &phase_field, const problems::GlobalProblem<dim> *global = nullptr) const;
+  std::vector<int> reached_by_crack(const problems::Vector &phase_field,
+                                    const problems::GlobalProblem<dim> *global = nullptr) const;
   /// The cells of the complement that near their strength, flow plastically, or carry a point force.
   std::vector<int> nucleating(const problems::GlobalProblem<dim> &global) const;
   /// The local cells outside the fracture domain where damage starts, or into which it spreads.

@@ -11,6 +11,7 @@ using Share = std::map<int, std::vector<bool>>;
 /// Deals the fine cells of the covered global cells out evenly. They form a p4est forest, with one tree for
 /// each global cell, and each rank gets one stretch of its space-filling curve.
 template <int dim>
-Share partition(const GlobalMesh<dim> &mesh, const std::vector<bool> &covered, const std::vector<int> &levels);
+Share partition(const GlobalMesh<dim> &mesh, const std::vector<bool> &covered,
+                const std::vector<int> &levels);
 
 } // namespace glofrac::mesh

@@ -34,7 +34,8 @@ template <int dim> struct OpenFace {
 };
 
 /// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
-/// mesh. On one rank, growing only appends cells and nodes, so whatever is stored by their numbers stays valid.
+/// mesh. On one rank, growing only appends cells and nodes, so whatever is stored by their numbers stays
+/// valid.
 ///
 /// On several ranks, each holds its own cells with their nodes, and the nodes that those are tied to. Growing
 /// deals the cells out anew, and only their keys stay.

@@ -16,9 +16,9 @@ struct Outcome {
   double cpu_seconds = 0;
   double mesh_fingerprint = 0;
   std::vector<std::string> notes, warnings;
-  std::string parameters; ///< as a .prm file
-  std::string picture;    ///< of the last state, as SVG
-  std::vector<double> megabytes; ///< the most memory that each rank has used
+  std::string parameters;                ///< as a .prm file
+  std::string picture;                   ///< of the last state, as SVG
+  std::vector<double> megabytes;         ///< the most memory that each rank has used
   std::map<std::string, double> profile; ///< wall seconds by phase, on the root, since the last resume
 };
 

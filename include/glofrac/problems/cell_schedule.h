@@ -12,8 +12,7 @@ class CellSchedule {
 public:
   /// `nodes_of(cell)` lists the nodes that a cell adds to.
   template <class NodesOf>
-  CellSchedule(int n_cells, int n_nodes, const NodesOf &nodes_of)
-      : stretches(parallel::n_tasks(n_cells)) {
+  CellSchedule(int n_cells, int n_nodes, const NodesOf &nodes_of) : stretches(parallel::n_tasks(n_cells)) {
     const auto count = static_cast<long>(stretches.size());
     std::vector<int> holders(count > 1 ? n_nodes : 0, -1);
     for (int cell = 0; cell < n_cells; ++cell) {

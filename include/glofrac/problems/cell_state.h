@@ -42,8 +42,8 @@ template <int dim> struct AcceptedState {
             State &state) const;
   /// Takes this rank's cells from whichever rank's `state` has them. A cell that none has is `missing`, and
   /// yields to its neighbours at the nodes that it shares with them.
-  void restore(Solid<dim> &solid, const mesh::Patch<dim> &patch, const std::string &prefix, const State &state,
-               const std::function<CellState<dim>(int cell)> &missing = {});
+  void restore(Solid<dim> &solid, const mesh::Patch<dim> &patch, const std::string &prefix,
+               const State &state, const std::function<CellState<dim>(int cell)> &missing = {});
 
 private:
   /// Gives each copy of a node the values of the copy with the strongest claim.

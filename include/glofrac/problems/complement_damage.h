@@ -10,8 +10,9 @@ template <int dim> class ComplementDamage {
 public:
   explicit ComplementDamage(const Discretization<dim> &cells) : body(cells, false) {}
 
-  /// Computes the damage at a displacement, and the load that stands in for it there. Returns the work that the
-  /// change of that load does, in magnitude cell by cell, which bounds what it changes in the work of the supports.
+  /// Computes the damage at a displacement, and the load that stands in for it there. Returns the work that
+  /// the change of that load does, in magnitude cell by cell, which bounds what it changes in the work of the
+  /// supports.
   double update(const Vector &u, const std::vector<Lanes<dim>> &history, const std::vector<bool> &fictitious);
 
   Solid<dim> body; ///< with the degradation of the last update
@@ -22,8 +23,9 @@ private:
   std::vector<Voigt<dim>> lost_stress;
 };
 
-/// Twice the energy by which the cells that are not `fictitious` are too stiff, for each cell. It is the distance
-/// of their stress from its nodal averages (Zienkiewicz and Zhu), in the norm of the intact compliance.
+/// Twice the energy by which the cells that are not `fictitious` are too stiff, for each cell. It is the
+/// distance of their stress from its nodal averages (Zienkiewicz and Zhu), in the norm of the intact
+/// compliance.
 template <int dim>
 Vector discretization_errors(const Solid<dim> &solid, const Vector &u, const std::vector<bool> &fictitious);
 

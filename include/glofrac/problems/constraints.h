@@ -39,15 +39,16 @@ private:
   std::vector<int> fixed_dofs;
 };
 
-/// Sums cell matrices into the upper triangle of the constrained matrix. Unless it is laid out beforehand, the
-/// first pass finds the pattern; later ones add into it.
+/// Sums cell matrices into the upper triangle of the constrained matrix. Unless it is laid out beforehand,
+/// the first pass finds the pattern; later ones add into it.
 class Assembler {
 public:
   explicit Assembler(const Constraints &constraints) : constraints(constraints) {}
 
   /// Finds the pattern, once, of the cells with the nodes `nodes_of(cell)` and of a block in the last corner.
   template <class NodesOf>
-  void lay_out(int n_cells, int node_components, const NodesOf &nodes_of, const solvers::SparseMatrix &last_block = {}) {
+  void lay_out(int n_cells, int node_components, const NodesOf &nodes_of,
+               const solvers::SparseMatrix &last_block = {}) {
     if (!first_term.empty())
       return;
     components = node_components;
@@ -116,7 +117,8 @@ private:
       double *value = matrix.valuePtr() + start + offset;
       for (int row = 0; row < n; ++row)
         if (const int i = n * a.node + row; i <= j && constraints.is_free(i))
-          *value++ += a.weight * b.weight * cell_matrix(corners * row + a.corner, corners * column + b.corner);
+          *value++ +=
+              a.weight * b.weight * cell_matrix(corners * row + a.corner, corners * column + b.corner);
     }
   }
 

@@ -55,7 +55,8 @@ public:
   double plastic_increment(int cell) const;
   /// The internal forces of the complement.
   Vector measure(Measurement &measurement) const;
-  /// Twice the energy by which the complement is too stiff: because it is coarse, and for damage that it lacks.
+  /// Twice the energy by which the complement is too stiff: because it is coarse, and for damage that it
+  /// lacks.
   double excess_work() const;
   Fields fields() const;
 

@@ -14,7 +14,8 @@ void add_cell(const Solid<dim> &solid, int cell, const material::Response<dim> &
 /// Adds the displacement and force of one mesh's part of the measured place. `forces` is a share.
 template <int dim>
 void add_place(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &place, const Vector &u,
-               const Vector &forces, Measurement &measurement, const parallel::Layout &nodes = parallel::one_rank());
+               const Vector &forces, Measurement &measurement,
+               const parallel::Layout &nodes = parallel::one_rank());
 
 /// Adds what the ranks have measured, each on its own cells.
 void add_ranks(const Measurement &own, Measurement &total);

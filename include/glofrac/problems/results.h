@@ -23,7 +23,8 @@ struct Measurement {
     std::array<double, 3> sum{};
     double weight = 0;
   } over_faces, over_nodes;
-  /// By about how much the coarse cells make the force too large, relative to the state of most energy so far.
+  /// By about how much the coarse cells make the force too large, relative to the state of most energy so
+  /// far.
   double complement_error = 0;
 
   double displacement(int axis) const {

@@ -4,8 +4,8 @@
 
 namespace glofrac::solvers {
 
-/// An elimination order by nested dissection, from the positions of the nodes. Each piece of the tree separates
-/// its children from each other, and is eliminated after them.
+/// An elimination order by nested dissection, from the positions of the nodes. Each piece of the tree
+/// separates its children from each other, and is eliminated after them.
 struct Dissection {
   Dissection(const SparseMatrix &upper, const Nodes &nodes);
 
@@ -15,7 +15,7 @@ struct Dissection {
   };
 
   std::vector<int> order;
-  int n_isolated = 0;        ///< the first unknowns in `order` have only a diagonal entry, and belong to no piece
+  int n_isolated = 0; ///< the first unknowns in `order` have only a diagonal entry, and belong to no piece
   std::vector<Piece> pieces; ///< children before parents; the last is the root
 };
 

@@ -17,7 +17,8 @@ struct Bounds {
 /// - if the iterates neither converge nor travel, plain steps follow, twice as many each time.
 class FixedPoint {
 public:
-  explicit FixedPoint(const AcceleratorSettings &settings) : layout(*settings.layout), accelerator(settings.make()) {}
+  explicit FixedPoint(const AcceleratorSettings &settings)
+      : layout(*settings.layout), accelerator(settings.make()) {}
 
   void restart();
   /// Forgets the past iterates, but not the lack of progress, so that a cycle of restarts is still caught.

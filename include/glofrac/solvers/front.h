@@ -4,8 +4,8 @@
 
 namespace glofrac::solvers {
 
-/// The lower triangle of a dense symmetric matrix, in memory that it does not own. It is stored in strips of a
-/// few rows, column by column up to the diagonal, which is the order in which vector registers want it.
+/// The lower triangle of a dense symmetric matrix, in memory that it does not own. It is stored in strips of
+/// a few rows, column by column up to the diagonal, which is the order in which vector registers want it.
 class Front {
 public:
   static constexpr int strip = 8;
@@ -19,8 +19,8 @@ public:
   }
   static std::size_t memory(int size) { return position((size + strip - 1) / strip * strip, 0); }
 
-  /// Turns the first `pivots` columns into those of the Cholesky factor, and the rest into the Schur complement.
-  /// False if a pivot is not positive.
+  /// Turns the first `pivots` columns into those of the Cholesky factor, and the rest into the Schur
+  /// complement. False if a pivot is not positive.
   bool eliminate(int pivots);
   /// Adds the Schur complement of a smaller front, whose row `pivots` + k is row targets[k] here.
   void add(const Front &child, int pivots, const int *targets);

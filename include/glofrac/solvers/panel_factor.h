@@ -8,8 +8,8 @@
 
 namespace glofrac::solvers {
 
-/// Entries of a factor decay far below the range of a float, and arithmetic on denormal numbers is slow. While
-/// this lives, its thread takes them as zero.
+/// Entries of a factor decay far below the range of a float, and arithmetic on denormal numbers is slow.
+/// While this lives, its thread takes them as zero.
 class FlushDenormals {
 public:
   FlushDenormals();
@@ -37,7 +37,8 @@ public:
   static std::size_t memory(int n_rows, int n_columns);
 
   void solve(Eigen::VectorXd &x) const;
-  /// The halves of a solve, for a factor that is part of a larger one. They act on a permuted vector of its own.
+  /// The halves of a solve, for a factor that is part of a larger one. They act on a permuted vector of its
+  /// own.
   void forward() const;
   void backward() const;
   float *work() const { return permuted.data(); }

@@ -9,7 +9,8 @@ namespace {
 /// which follows a slow drift, such as a running crack, omega / (2 - omega) times as fast as plain sweeps.
 class OverRelaxation final : public Accelerator {
 public:
-  explicit OverRelaxation(const AcceleratorSettings &settings) : layout(*settings.layout), omega(settings.options.at("Omega")) {}
+  explicit OverRelaxation(const AcceleratorSettings &settings)
+      : layout(*settings.layout), omega(settings.options.at("Omega")) {}
 
   void update(const Vector &residual, Vector &step) override {
     if (started)

@@ -10,8 +10,10 @@ namespace {
 class Switching final : public Accelerator {
 public:
   explicit Switching(const AcceleratorSettings &settings)
-      : layout(*settings.layout), anderson(settings.make("anderson")), relaxation(settings.make("over-relaxation")),
-        switch_count(static_cast<int>(settings.options.at("Switch count"))), momentum(settings.options.at("Momentum")) {}
+      : layout(*settings.layout), anderson(settings.make("anderson")),
+        relaxation(settings.make("over-relaxation")),
+        switch_count(static_cast<int>(settings.options.at("Switch count"))),
+        momentum(settings.options.at("Momentum")) {}
 
   void update(const Vector &residual, Vector &step) override {
     const double size = layout.norm(residual);
@@ -62,7 +64,9 @@ const bool switching_registered = register_accelerator<Switching>(
     "switching",
     {{"Switch count", "5",
       "Falls of the residual in a row after which switching returns to Anderson's method.", 1, 1e6, true},
- {"Momentum", "0.4", "The share of its last step that switching adds while it relaxes. 0 is the published method.", 0, 0.6, false}});
+     {"Momentum", "0.4",
+      "The share of its last step that switching adds while it relaxes. 0 is the published method.", 0, 0.6,
+      false}});
 
 } // namespace
 } // namespace glofrac::solvers
