@@ -32,7 +32,7 @@ class GlobalLocalReference : public testing::TestWithParam<std::string> {};
 TEST_P(GlobalLocalReference, Matches) {
   const Result run = solve(shipped(GetParam()));
   const output::History expected = reference(GetParam());
-  EXPECT_TRUE(follows(run, expected, 0.02, 0.03));
+  EXPECT_TRUE(follows(run, expected, 0.01, 0.02));
   EXPECT_NEAR(run.last("fracture_energy") / expected["fracture_energy"].back(), 1, 0.03);
   EXPECT_EQ(run.total("global_factorizations"), 1);
   EXPECT_GT(run.last("local_dofs"), 2 * run["local_dofs"].front());
