@@ -9,7 +9,7 @@ from common import Run, Targets, heading, prepare, reference, row, run
 
 SINGLE_SCALE = "Method=single-scale"
 # Each run's case and settings. The wide specimen needs five more steps for a patch as large as the small one's.
-RUNS = {
+RUNS: dict[str, tuple[str, list[str]]] = {
     "race_shear": ("race_shear", []),
     "race_shear, single-scale": ("race_shear", [SINGLE_SCALE]),
     "sen_tension": ("sen_tension", []),
