@@ -299,13 +299,11 @@ template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
 
 template <int dim> std::vector<std::string> GlobalLocal<dim>::fixed_domain_warnings() const {
   if (!growth.reached_by_crack(local.image(), &global).empty())
-    return {"d on the interface of the fixed local domain exceeds the growth threshold, so the crack is held "
-            "back. "
-            "Make the domain larger or adaptive."};
+    return {"d on the interface of the fixed local domain exceeds the growth threshold, so the crack is "
+            "held back. Make the domain larger or adaptive."};
   if (global.stress_ratios().maxCoeff() > 1)
     return {"The stress outside the fixed local domain exceeds the strength, but nothing can break there. "
-            "Make the "
-            "domain larger or adaptive."};
+            "Make the domain larger or adaptive."};
   return {};
 }
 

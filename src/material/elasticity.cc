@@ -46,7 +46,7 @@ inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
       const int p = (r + 1) % 3;
       const int q = (r + 2) % 3;
       // Rounding errors are dropped, before their squares become denormal.
-      const Values off = where_positive<Values>(shear[r].abs() - 1e-17 * size, shear[r], Values::Zero());
+      const auto off = where_positive<Values>(shear[r].abs() - 1e-17 * size, shear[r], Values::Zero());
       const Values gap = 0.5 * (e[q] - e[p]);
       const Values reach = gap.abs() + (gap * gap + off * off).sqrt() + 1e-150;
       const Values tangent = where_positive<Values>(gap, off, -off) / reach;

@@ -31,11 +31,12 @@ void subtract_products(const std::array<double *, count> &strips, const double *
 #pragma GCC unroll 24
     for (int k = 0; k < count * columns_at_once; ++k)
       sums[k % count][k / count] = Column::Map(strips[k % count] + side * (left + first + k / count));
-    for (int inner = 0; inner < side * depth; inner += side)
+    for (int inner = 0; inner < side * depth; inner += side) {
 #pragma GCC unroll 24
       for (int k = 0; k < count * columns_at_once; ++k)
         sums[k % count][k / count] -=
             Column::Map(strips[k % count] + inner) * other[inner + first + k / count];
+    }
 #pragma GCC unroll 24
     for (int k = 0; k < count * columns_at_once; ++k)
       Column::Map(strips[k % count] + side * (left + first + k / count)) = sums[k % count][k / count];
@@ -77,12 +78,12 @@ bool factorize_tile(double *tile, double *inverses, int pivots) {
 /// Brings the tiles of `count` strips, from row `top` on, to their final values from column `left` to
 /// `right`.
 template <int count>
-void finish_tiles(double *values, int top, int left, int right, int pivots, const double *inverses) {
+void finish_tiles(const Front &front, int top, int left, int right, int pivots, const double *inverses) {
   std::array<double *, count> strips{};
   for (int k = 0; k < count; ++k)
-    strips[k] = values + Front::position(top + side * k, 0);
+    strips[k] = front.values + Front::position(top + side * k, 0);
   for (; left < right; left += side) {
-    const double *other = values + Front::position(left, 0);
+    const double *other = front.values + Front::position(left, 0);
     if (left > 0)
       subtract_products<count>(strips, other, left, std::min(left, pivots));
     if (left < pivots)
@@ -94,15 +95,15 @@ void finish_tiles(double *values, int top, int left, int right, int pivots, cons
 } // namespace
 
 /// Row by row, so that every tile is written once: L_ij = (A_ij - sum of L_ik L_jk^T) L_jj^-T.
-[[gnu::flatten]] bool Front::eliminate(int pivots) {
+[[gnu::flatten]] bool Front::eliminate(int pivots) const {
   thread_local std::vector<double> inverses;
   inverses.resize(pivots);
   for (int top = 0; top < size && pivots > 0; top += side * strips_at_once) {
     const bool full = top + side * (strips_at_once - 1) < size;
     if (full)
-      finish_tiles<strips_at_once>(values, top, 0, top, pivots, inverses.data());
+      finish_tiles<strips_at_once>(*this, top, 0, top, pivots, inverses.data());
     for (int row = top; row < std::min(size, top + side * strips_at_once); row += side) {
-      finish_tiles<1>(values, row, full ? top : 0, row, pivots, inverses.data());
+      finish_tiles<1>(*this, row, full ? top : 0, row, pivots, inverses.data());
       double *rows = values + position(row, 0);
       subtract_products<1>({rows}, rows, row, std::min(row, pivots));
       if (row < pivots && !factorize_tile(rows + side * row, &inverses[row], std::min(side, pivots - row)))
@@ -112,7 +113,7 @@ void finish_tiles(double *values, int top, int left, int right, int pivots, cons
   return true;
 }
 
-void Front::add(const Front &child, int pivots, const int *targets) {
+void Front::add(const Front &child, int pivots, const int *targets) const {
   targets -= pivots;
   for (int row = pivots; row < child.size;) {
     // The rows from here that follow each other within one strip of both fronts.

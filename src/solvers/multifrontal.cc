@@ -216,7 +216,7 @@ private:
   /// Leaves the piece's Schur complement at `memory`.
   bool eliminate(int piece, const double *values, Branch &branch, double *memory) {
     const Step &step = steps[piece];
-    Front front(memory, step.size);
+    const Front front(memory, step.size);
     double *above = memory + Front::memory(step.size);
     const std::vector<int> &children = tree->pieces[piece].children;
     if (children.empty())

@@ -21,9 +21,9 @@ public:
 
   /// Turns the first `pivots` columns into those of the Cholesky factor, and the rest into the Schur
   /// complement. False if a pivot is not positive.
-  bool eliminate(int pivots);
+  bool eliminate(int pivots) const;
   /// Adds the Schur complement of a smaller front, whose row `pivots` + k is row targets[k] here.
-  void add(const Front &child, int pivots, const int *targets);
+  void add(const Front &child, int pivots, const int *targets) const;
 
   double *const values;
   const int size;
