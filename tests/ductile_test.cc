@@ -114,6 +114,17 @@ TEST(Ductile, NewLocalCellsKeepTheStressAndTheWork) {
     EXPECT_NEAR(run.last(column) / expected.last(column), 1, 1e-9) << column;
 }
 
+TEST(Ductile, SmallStepsDoNotKeepAPlasticZoneCoarse) {
+  // No step adds more than 0.6e-4 to alpha, which is below the plastic threshold.
+  const Result run = solve(square(), sheared_cell + threshold_model +
+                                         Settings{"Geometry/Refinements=1", "Geometry/Places=all: 1",
+                                                  "Loading/Displacement=all x: t * y; all y: 0",
+                                                  "Loading/Steps=130 x 1e-4"});
+  for (std::size_t step = 0; step < run.history.size(); ++step)
+    EXPECT_EQ(run["local_dofs"][step] > 0, shear_alpha(run["t"][step]) > 2e-3) << "in step " << step;
+  EXPECT_GT(run.last("local_dofs"), 0);
+}
+
 TEST(Ductile, TheSecondLevelIsSmallerAndTheGlobalTangentIsRarelyFactorized) {
   const Path file = source("tests/specimens/ductile_double_notch.prm");
   const Result one = solve(file);

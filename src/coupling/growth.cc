@@ -15,6 +15,10 @@ constexpr double inner_share = 0.2;
 /// of its strength.
 constexpr double largest_coarse_damage = 0.15;
 
+/// Small steps never reach the plastic threshold, so all steps together may add only this many times it. By
+/// default that is 0.2%, the proof strain.
+constexpr double plastic_steps = 20;
+
 /// Collects cells with how far each is towards its threshold, where 1 is the threshold itself.
 class Candidates {
 public:
@@ -74,7 +78,9 @@ std::vector<int> Growth<dim>::nucleating(const problems::GlobalProblem<dim> &glo
         global.damage_level(cell) > largest_coarse_damage)
       cells.push_back(cell);
     else
-      yielding.add(cell, global.plastic_increment(cell) / (settings.plastic_threshold + 1e-300));
+      yielding.add(cell,
+                   std::max(global.plastic_increment(cell), global.plastic_strain(cell) / plastic_steps) /
+                       (settings.plastic_threshold + 1e-300));
   }
   for (const int cell : yielding.chosen())
     cells.push_back(cell);

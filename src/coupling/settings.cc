@@ -17,7 +17,8 @@ void LocalDomainSettings::declare(input::Parameters &parameters) {
       "Global cells become local where the stress exceeds this fraction of the critical stress.");
   parameters.declare(
       "Local domain/Plastic threshold", "1e-4",
-      "Global cells become local when one step adds more equivalent plastic strain than this.");
+      "Global cells become local when one step adds more equivalent plastic strain than this, or all steps "
+      "together 20 times as much.");
   parameters.declare_path(
       "Local domain/Mesh file",
       "A fixed local mesh, in 2D. Its outline follows global edges, but its nodes need not "

@@ -205,6 +205,10 @@ template <int dim> double GlobalProblem<dim>::plastic_increment(int cell) const 
                   : (solid.plastic_state[cell].alpha - solid.accepted_plastic_state[cell].alpha).maxCoeff();
 }
 
+template <int dim> double GlobalProblem<dim>::plastic_strain(int cell) const {
+  return linear() ? 0 : solid.plastic_state[cell].alpha.maxCoeff();
+}
+
 template <int dim> Vector GlobalProblem<dim>::measure(Measurement &measurement) const {
   Vector forces = Vector::Zero(u.size());
   actual_body().visit(u, [&](int cell, const material::Response<dim> &response) {

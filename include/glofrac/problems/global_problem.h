@@ -53,6 +53,8 @@ public:
   Vector stress_ratios() const;
   /// The largest increment of equivalent plastic strain that this step has brought to a cell.
   double plastic_increment(int cell) const;
+  /// The same for all steps together.
+  double plastic_strain(int cell) const;
   /// The internal forces of the complement.
   Vector measure(Measurement &measurement) const;
   /// Twice the energy by which the complement is too stiff: because it is coarse, and for damage that it
