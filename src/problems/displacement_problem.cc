@@ -108,10 +108,14 @@ template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector 
   constraints.condense(result);
 }
 
-template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::assemble() {
+template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::pattern() {
   const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
-  assembler.lay_out(
+  return assembler.lay_out(
       solid.discretization.n_cells(), dim, [&](int cell) { return mesh.cells[cell]; }, robin.stiffness);
+}
+
+template <int dim> const solvers::SparseMatrix &DisplacementProblem<dim>::assemble() {
+  pattern();
   assembler.begin();
   assembler.add_cells<dim>([&](int cell) { return solid.stiffness(cell); });
   const auto [first_column, columns] = robin_share();

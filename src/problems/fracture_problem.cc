@@ -182,13 +182,18 @@ FractureProblem<dim>::sweep(double reduction, const SolverSettings::Stabilizatio
     lengthen(mechanics->springs, mechanics->springs.size(), u.size());
     mechanics->anchor = u;
   }
+  if (crack->n_nodes() > 0 && !phase_field.isZero(0))
+    solvers::LinearSolver::analyse_together(
+        {{&mechanics->linear_solver, &*mechanics}, {&crack->linear_solver, &*crack}});
   Sweep result{mechanics->solve(u, reduction), false};
   result.linear_iterations = mechanics->linear_solver.take_iterations();
 
-  for (std::size_t cell = 0; cell < driving.size(); ++cell)
-    driving[cell] = model.solver.augmented_lagrangian
-                        ? solid.driving_energy[cell]
-                        : accepted.history[cell].max(solid.driving_energy[cell]);
+  parallel::in_ranges(discretization.n_cells(), [&](long first, long end) {
+    for (long cell = first; cell < end; ++cell)
+      driving[cell] = model.solver.augmented_lagrangian
+                          ? solid.driving_energy[cell]
+                          : accepted.history[cell].max(solid.driving_energy[cell]);
+  });
   mapped_d = phase_field;
   result.solved_phase_field = crack->solve(
       {driving, accepted.phase_field, solid.time_step, stabilization.phase_field, std::max(reduction, 1e-3)},

@@ -216,8 +216,12 @@ template <int dim> Table<dim> PhaseFieldProblem<dim>::cell_matrix(const Cell &ce
   return *cell.diffusion + values.transpose().lazyProduct(weighted);
 }
 
+template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::pattern() {
+  return assembler.lay_out(static_cast<int>(cells.size()), 1, [&](int cell) { return cells[cell].nodes; });
+}
+
 template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble() {
-  assembler.lay_out(static_cast<int>(cells.size()), 1, [&](int cell) { return cells[cell].nodes; });
+  pattern();
   assembler.begin();
   assembler.add_cells<1>([&](int cell) { return cell_matrix(cells[cell]); });
   return assembler.finish(penalties.size() > 0 ? layout().share_of(penalties) : penalties);

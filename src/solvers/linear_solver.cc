@@ -1,4 +1,5 @@
 #include <glofrac/parallel/profile.h>
+#include <glofrac/parallel/threads.h>
 #include <glofrac/solvers/linear_solver.h>
 
 #include <cmath>
@@ -28,6 +29,18 @@ const SparseMatrix &assemble(LinearOperator &matrix) {
 }
 
 } // namespace
+
+void LinearSolver::analyse_together(const std::vector<std::pair<LinearSolver *, LinearOperator *>> &systems) {
+  for (const auto &[solver, matrix] : systems)
+    if (parallel::n_threads() == 1 || solver->factorization || matrix->layout().distributed())
+      return;
+  const parallel::Timed timed(parallel::Phase::factorization);
+  for (const auto &[solver, matrix] : systems)
+    solver->factorization = make_preconditioner(solver->backend, *matrix, 0);
+  parallel::side_by_side(static_cast<int>(systems.size()), [&](int k) {
+    systems[k].first->factorization->analyse(systems[k].second->pattern());
+  });
+}
 
 void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &upper) {
   const parallel::Timed timed(parallel::Phase::factorization);

@@ -17,9 +17,18 @@ class Multifrontal final : public Preconditioner {
 public:
   explicit Multifrontal(Nodes nodes) : nodes(std::move(nodes)) {}
 
+  void analyse(const SparseMatrix &upper) override {
+    if (tree)
+      return;
+    tree.emplace(upper, nodes);
+    nodes = {};
+    sort_entries(upper);
+    find_rows();
+    choose_branches();
+  }
+
   bool factorize(const SparseMatrix &upper) override {
-    if (!tree)
-      analyse(upper);
+    analyse(upper);
     inverse_diagonal.resize(tree->n_isolated);
     for (int k = 0; k < tree->n_isolated; ++k)
       inverse_diagonal[k] = 1 / upper.coeff(tree->order[k], tree->order[k]);
@@ -107,14 +116,6 @@ private:
   };
 
   int n_twigs() const { return static_cast<int>(branches.size()) - 1; }
-
-  void analyse(const SparseMatrix &upper) {
-    tree.emplace(upper, nodes);
-    nodes = {};
-    sort_entries(upper);
-    find_rows();
-    choose_branches();
-  }
 
   void sort_entries(const SparseMatrix &upper) {
     std::vector<int> place(upper.cols());

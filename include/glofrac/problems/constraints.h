@@ -47,10 +47,10 @@ public:
 
   /// Finds the pattern, once, of the cells with the nodes `nodes_of(cell)` and of a block in the last corner.
   template <class NodesOf>
-  void lay_out(int n_cells, int node_components, const NodesOf &nodes_of,
-               const solvers::SparseMatrix &last_block = {}) {
+  const solvers::SparseMatrix &lay_out(int n_cells, int node_components, const NodesOf &nodes_of,
+                                       const solvers::SparseMatrix &last_block = {}) {
     if (!first_term.empty())
-      return;
+      return matrix;
     components = node_components;
     first_term = {0};
     for (int cell = 0; cell < n_cells; ++cell) {
@@ -60,6 +60,7 @@ public:
       first_term.push_back(static_cast<int>(terms.size()));
     }
     find_pattern(last_block);
+    return matrix;
   }
 
   void begin();

@@ -51,6 +51,7 @@ public:
   double evaluate(const Vector &u, Vector &gradient) override;
   void apply(const Vector &x, Vector &result) const override;
   const solvers::SparseMatrix &assemble() override;
+  const solvers::SparseMatrix &pattern() override;
   void distribute(Vector &step) const override { constraints.distribute(step); }
   double negligible_error() const override;
   const parallel::Layout &layout() const override { return constraints.layout; }

@@ -33,6 +33,7 @@ public:
 
   void apply(const Vector &x, Vector &result) const override;
   const solvers::SparseMatrix &assemble() override;
+  const solvers::SparseMatrix &pattern() override;
   const parallel::Layout &layout() const override { return constraints.layout; }
   solvers::Nodes nodes() const override;
 

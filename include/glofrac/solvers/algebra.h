@@ -24,6 +24,8 @@ public:
   virtual void apply(const Vector &x, Vector &result) const = 0;
   /// The upper triangle of this rank's share. The pattern is the same in every call.
   virtual const SparseMatrix &assemble() = 0;
+  /// That pattern, with any values.
+  virtual const SparseMatrix &pattern() { return assemble(); }
   /// Of the vectors that it takes and gives, which are whole.
   virtual const parallel::Layout &layout() const { return parallel::one_rank(); }
   /// Multigrid and nested dissection need these.

@@ -12,6 +12,8 @@ enum class Backend { automatic, cholmod, umfpack, amg, multifrontal };
 class Preconditioner {
 public:
   virtual ~Preconditioner() = default;
+  /// May analyse the pattern ahead of the first factorization. Any thread can call it.
+  virtual void analyse(const SparseMatrix & /*upper*/) {}
   /// Takes the upper triangle; only the first call analyses the pattern. False if the matrix is singular.
   virtual bool factorize(const SparseMatrix &upper) = 0;
   virtual void precondition(Vector &x) const = 0;

@@ -24,6 +24,9 @@ public:
   /// Returns an estimate of that squared norm.
   double solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction, double negligible = 0);
 
+  /// Analysing a pattern is the work of one thread, so solvers that are about to start do it side by side.
+  static void analyse_together(const std::vector<std::pair<LinearSolver *, LinearOperator *>> &systems);
+
   /// The iterations since this was last asked.
   int take_iterations() { return std::exchange(iteration_count, 0); }
 
