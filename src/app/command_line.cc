@@ -150,7 +150,7 @@ ExitStatus sweep(const Options &options, input::Parameters &parameters, std::ost
   for (const std::string &list : options.sweeps)
     command.insert(command.end(), {"--sweep", list});
   console.note(
-      fmt::format("Submit with: sbatch --time=HH:MM:SS {}", members.write_slurm_script(command).string()));
+      fmt::format("Submit with: sbatch --time=HH:MM:SS {}", shell_word(members.write_slurm_script(command))));
   return done;
 }
 

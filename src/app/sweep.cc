@@ -23,10 +23,6 @@ namespace fs = std::filesystem;
 /// The file in a member's folder that holds the parameters that it was last started with.
 constexpr const char *request_file = "request.prm";
 
-std::string shell_word(const std::string &text) {
-  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
-}
-
 /// Waits for any child to end, and passes a stop signal on to all of them.
 std::pair<pid_t, ExitStatus> wait_for_any(const std::map<pid_t, std::size_t> &children) {
   for (bool forwarded = false;; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
@@ -41,6 +37,10 @@ std::pair<pid_t, ExitStatus> wait_for_any(const std::map<pid_t, std::size_t> &ch
 }
 
 } // namespace
+
+std::string shell_word(const std::string &text) {
+  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
+}
 
 Sweep::Sweep(std::string name, input::Parameters &parameters, const std::vector<std::string> &arguments,
              Console &console)

@@ -7,6 +7,9 @@
 
 namespace glofrac::app {
 
+/// The text, quoted for a shell.
+std::string shell_word(const std::string &text);
+
 /// Runs a case for each member of a plan, each in a process and a folder of its own. Members that are done
 /// are skipped and unfinished ones are resumed, so a sweep can simply be started again. Under mpirun,
 /// all ranks work on one member after the other.
