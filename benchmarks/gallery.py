@@ -8,7 +8,8 @@ import subprocess
 from common import OUTPUT, ROOT, command_for, heading, load, measure, prepare, row
 
 SPECIMENS = ("sen_shear", "two_holes", "fiber_plus30_a", "fiber_plus30_b", "fiber_plus30_c", "fiber_minus30_c",
-             "l_panel", "l_panel_cyclic", "l_panel_inclusions", "double_edge_notch", "storvik_beam", "brun_beam")
+             "l_panel", "l_panel_cyclic", "l_panel_inclusions", "double_edge_notch", "storvik_beam", "brun_beam",
+             "ductile_double_notch", "twisting_crack")
 
 
 def main() -> None:

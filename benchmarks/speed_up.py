@@ -11,8 +11,8 @@ CASES = {
                             "Loading/Steps=200 x 5e-5"]),
     "l_panel_inclusions": (8, ["Geometry/Refinements=3", "Fracture/Length scale=2", "Loading/Steps=116 x 0.005"]),
 }
-# Growth threshold and nucleation fraction. AT2 reaches the one at about the other; the paper uses 0.15.
-THRESHOLDS = ((0.15, 0.95), (0.1, 0.85), (0.05, 0.75))
+# Growth threshold and nucleation fraction: the paper's threshold with a fraction to match, and the defaults.
+THRESHOLDS = ((0.15, 0.95), (0.05, 0.75))
 
 
 def main() -> None:
