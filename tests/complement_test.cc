@@ -46,5 +46,17 @@ TEST(Complement, TheEstimateSeesCoarseCellsThatAreTooStiffInBending) {
   EXPECT_TRUE(mentions(run.messages, "Use more global cells"));
 }
 
+TEST(Complement, TheEstimateSeesAnAverageThatIsTooStiff) {
+  // Every global cell holds two layers in series, whose modulus is 150. Hill's mean is 175.
+  const Settings layers = {"Geometry/Regions=stiff: sin(8 * pi * y) > 0", "Material/Poisson ratio=0",
+                           "Material/Young modulus=100; stiff: 300"};
+  const Result hill = solve(square(), layers);
+  EXPECT_NEAR(hill.last("complement_error"), 1 - 150.0 / 175, 1e-6);
+  EXPECT_TRUE(mentions(hill.messages, "harmonic"));
+  const Result harmonic = solve(square(), layers + Settings{"Coupling/Global material=harmonic"});
+  EXPECT_NEAR(harmonic.last("force_y"), 0.15, 1e-9);
+  EXPECT_LT(harmonic.last("complement_error"), 1e-9);
+}
+
 } // namespace
 } // namespace glofrac::tests

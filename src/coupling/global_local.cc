@@ -26,7 +26,7 @@ template <int dim>
 GlobalLocal<dim>::GlobalLocal(const problems::Model<dim> &model, mesh::Patch<dim> &patch,
                               const LocalDomainSettings &domain, const CouplingSettings &settings)
     : model(model), patch(patch), domain(domain), settings(settings),
-      global(model, settings.averaged_material, patch.covered()), local(model, patch),
+      global(model, settings.averaged_material, patch.covered(), settings.mean), local(model, patch),
       growth(model, domain, patch) {
   if (!settings.exact_stiffness || !global.linear())
     local.tighten_displacement_tolerance(0.1 * settings.tolerance);
@@ -293,7 +293,8 @@ template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
   if (complement_error > large_complement_error)
     result.emplace_back(
         "The coarse cells outside the local domain make the force too large by an estimated 2% or more; see "
-        "the column complement_error. Use more global cells or a larger local domain.");
+        "the column complement_error. Use more global cells or a larger local domain, and with stiff "
+        "inclusions Coupling/Global material = harmonic.");
   return result;
 }
 

@@ -48,8 +48,9 @@ void CouplingSettings::declare(input::Parameters &parameters) {
                      "For the relative gaps in displacement and traction on the interface, taken together.");
   parameters.declare("Coupling/Max iterations", "5000", "Coupling iterations after which a step has failed.");
   parameters.declare_choice(
-      "Coupling/Global material", {"averaged", "base"},
-      "Global cells average the regions in them, or regions exist in the local domain only.");
+      "Coupling/Global material", {"averaged", "base", "harmonic"},
+      "Global cells average the regions in them, or regions exist in the local domain only. harmonic is a "
+      "softer average, for stiff inclusions.");
   parameters.declare_choice("Coupling/Complement", {"automatic", "damaged", "intact"},
                             "Whether elastic global cells carry the homogeneous damage of AT2. automatic: "
                             "they do if the local domain is adaptive.");
@@ -65,7 +66,9 @@ CouplingSettings::CouplingSettings(const input::Parameters &parameters)
       acceleration(solvers::AcceleratorSettings::read(parameters, "Coupling")),
       tolerance(parameters["Coupling/Tolerance"].between(1e-14, 1)),
       max_iterations(parameters["Coupling/Max iterations"].integer(1, 1'000'000'000)),
-      averaged_material(parameters["Coupling/Global material"].text() == "averaged"),
+      averaged_material(parameters["Coupling/Global material"].text() != "base"),
+      mean(parameters["Coupling/Global material"].text() == "harmonic" ? material::Mean::harmonic
+                                                                       : material::Mean::hill),
       complement(parameters.choice<Complement>("Coupling/Complement")),
       damage_tolerance(parameters["Coupling/Damage tolerance"].between(1e-12, 1)) {}
 

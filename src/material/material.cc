@@ -4,7 +4,7 @@
 
 namespace glofrac::material {
 
-template <int dim> Material<dim> average(const std::vector<const Material<dim> *> &samples) {
+template <int dim> Material<dim> average(const std::vector<const Material<dim> *> &samples, Mean kind) {
   using Sample = const Material<dim> *;
   const auto mean = [&](auto quantity) {
     double sum = 0;
@@ -12,17 +12,18 @@ template <int dim> Material<dim> average(const std::vector<const Material<dim> *
       sum += quantity(*sample);
     return sum / static_cast<double>(samples.size());
   };
-  const auto hill = [&](auto modulus) {
-    return (mean(modulus) + 1 / mean([&](const auto &sample) { return 1 / modulus(sample); })) / 2;
+  const auto mixed = [&](auto modulus) {
+    const double harmonic = 1 / mean([&](const auto &sample) { return 1 / modulus(sample); });
+    return kind == Mean::harmonic ? harmonic : (mean(modulus) + harmonic) / 2;
   };
 
   Material<dim> result = **std::min_element(samples.begin(), samples.end(), [](Sample a, Sample b) {
     return a->critical_stress < b->critical_stress;
   });
   Elasticity<dim> &elasticity = result.elasticity;
-  elasticity.mu = hill([](const auto &sample) { return sample.elasticity.mu; });
+  elasticity.mu = mixed([](const auto &sample) { return sample.elasticity.mu; });
   elasticity.lambda =
-      hill([](const auto &sample) { return sample.elasticity.bulk_modulus(); }) - 2 * elasticity.mu / 3;
+      mixed([](const auto &sample) { return sample.elasticity.bulk_modulus(); }) - 2 * elasticity.mu / 3;
   elasticity.fibers.setZero();
   for (const Sample sample : samples) {
     elasticity.fibers += sample->elasticity.fibers / static_cast<double>(samples.size());
@@ -45,7 +46,7 @@ template <int dim> Material<dim> average(const std::vector<const Material<dim> *
   return result;
 }
 
-template Material<2> average(const std::vector<const Material<2> *> &);
-template Material<3> average(const std::vector<const Material<3> *> &);
+template Material<2> average(const std::vector<const Material<2> *> &, Mean);
+template Material<3> average(const std::vector<const Material<3> *> &, Mean);
 
 } // namespace glofrac::material

@@ -29,7 +29,7 @@ Lanes<3> largest_principal(Voigt<3> s) {
 
 template <int dim>
 GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
-                                  const std::vector<bool> &fictitious_cells)
+                                  const std::vector<bool> &fictitious_cells, material::Mean mean)
     : model(model), mesh(model.specimen.mesh), discretization(mesh),
       solid(discretization, model.materials.any_plastic()),
       supports(model.loading.supports([](const auto &place) {
@@ -37,7 +37,7 @@ GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
       })),
       factorization(solvers::make_factorization(model.solver.backend)),
       u(Vector::Zero(dim * mesh.n_nodes())) {
-  discretization.extend([&](int cell) { return coarse_material(cell, averaged); });
+  discretization.extend([&](int cell) { return coarse_material(cell, averaged, mean); });
   solid.extend();
   accepted.path.accepted = accepted.path.previous = u;
   accepted.phase_field = accepted.previous_phase_field = Vector::Zero(mesh.n_nodes());
@@ -61,7 +61,8 @@ GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, bool averaged,
 }
 
 template <int dim>
-const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, bool averaged) {
+const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, bool averaged,
+                                                                   material::Mean mean) {
   if (!averaged || model.materials.uniform())
     return &model.materials.base();
   const int n = 1 << std::min(model.specimen.refinements, 6 / dim + 1);
@@ -73,7 +74,11 @@ const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, boo
         corners * mesh::shape_values<dim>((mesh::lattice_point<dim>(k, n).array() + 0.5) / n), cell));
   if (std::equal(samples.begin() + 1, samples.end(), samples.begin()))
     return samples.front();
-  return &mixtures.emplace_back(material::average(samples));
+  const material::Material<dim> &mixture = mixtures.emplace_back(material::average(samples, mean));
+  doubtful_stiffness[cell] =
+      1 - material::average(samples, material::Mean::harmonic).elasticity.young_modulus() /
+              mixture.elasticity.young_modulus();
+  return &mixture;
 }
 
 template <int dim> void GlobalProblem<dim>::cover(const std::vector<bool> &fictitious_cells) {
@@ -226,6 +231,12 @@ template <int dim> Vector GlobalProblem<dim>::measure(Measurement &measurement) 
 
 template <int dim> double GlobalProblem<dim>::excess_work() const {
   double work = discretization_errors(actual_body(), u, fictitious).sum();
+  if (!doubtful_stiffness.empty())
+    actual_body().visit(u, [&](int cell, const material::Response<dim> &response) {
+      if (const auto share = doubtful_stiffness.find(cell);
+          share != doubtful_stiffness.end() && !fictitious[cell])
+        work += 2 * share->second * (discretization.shapes[cell]->weights * response.elastic_energy).sum();
+    });
   if (!damage && model.fractures())
     solid.visit(u, [&](int cell, const material::Response<dim> &response) {
       const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/input/entry.h>
+#include <glofrac/material/material.h>
 #include <glofrac/solvers/accelerator.h>
 
 namespace glofrac::coupling {
@@ -29,6 +30,7 @@ struct CouplingSettings {
   double tolerance;
   int max_iterations;
   bool averaged_material;
+  material::Mean mean;
   enum class Complement { automatic, damaged, intact } complement;
   double damage_tolerance;
 };

@@ -16,8 +16,12 @@ template <int dim> struct Material {
   double critical_stress = 0;
 };
 
-/// One material for a coarse cell, from samples of equal volume: Hill's mean of the bulk and shear moduli,
+/// The harmonic mean is the softest that any mixture can be. Hill's is half-way from it to the stiffest.
+enum class Mean { hill, harmonic };
+
+/// One material for a coarse cell, from samples of equal volume: a mean of the bulk and shear moduli,
 /// the mean fibers and hardening, and the strength and crack model of the weakest sample.
-template <int dim> Material<dim> average(const std::vector<const Material<dim> *> &samples);
+template <int dim>
+Material<dim> average(const std::vector<const Material<dim> *> &samples, Mean kind = Mean::hill);
 
 } // namespace glofrac::material

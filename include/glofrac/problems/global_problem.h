@@ -14,7 +14,8 @@ namespace glofrac::problems {
 template <int dim> class GlobalProblem {
 public:
   /// Without `averaged`, every cell is of the base material.
-  GlobalProblem(const Model<dim> &model, bool averaged, const std::vector<bool> &fictitious_cells);
+  GlobalProblem(const Model<dim> &model, bool averaged, const std::vector<bool> &fictitious_cells,
+                material::Mean mean = material::Mean::hill);
 
   /// From now on the complement carries its homogeneous damage, if it has any and is elastic.
   void carry_damage();
@@ -57,8 +58,8 @@ public:
   double plastic_strain(int cell) const;
   /// The internal forces of the complement.
   Vector measure(Measurement &measurement) const;
-  /// Twice the energy by which the complement is too stiff: because it is coarse, and for damage that it
-  /// lacks.
+  /// Twice the energy by which the complement is too stiff: because it is coarse, because it averages
+  /// materials, and for damage that it lacks.
   double excess_work() const;
   Fields fields() const;
 
@@ -69,7 +70,7 @@ public:
   void restore(const State &state);
 
 private:
-  const material::Material<dim> *coarse_material(int cell, bool averaged);
+  const material::Material<dim> *coarse_material(int cell, bool averaged, material::Mean mean);
   void apply_loads();
   const Solid<dim> &actual_body() const { return damage ? damage->body : solid; }
   Lanes<dim> history(int cell, const Lanes<dim> &driving_energy) const;
@@ -79,6 +80,8 @@ private:
   const Model<dim> &model;
   const mesh::GlobalMesh<dim> &mesh;
   std::deque<material::Material<dim>> mixtures;
+  /// For each of their cells, the share of its stiffness that the softest mixture would lack.
+  std::map<int, double> doubtful_stiffness;
   std::map<const material::Material<dim> *, material::Material<dim>> elastic_twins;
   Discretization<dim> discretization;
   Solid<dim> solid;
