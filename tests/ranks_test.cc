@@ -214,6 +214,11 @@ TEST(Ranks, ARefusalIsPrintedOnce) {
       said_once(Ranks(2, square(), {"--sweep=Geometry/Thickness=1|2", "--jobs=2"}).finish(), 2, "--jobs"));
 }
 
+TEST(Ranks, EachRaisesTheLimitOnFineCells) {
+  const Settings huge = {"Method=single-scale", "Geometry/Cells=8, 8", "Geometry/Refinements=10"};
+  EXPECT_TRUE(said_once(Ranks(2, square(), huge).finish(), 2, "the limit is 40000000"));
+}
+
 TEST(Ranks, AnErrorOnOneEndsAll) {
   const Result run = Ranks(2, square(),
                            {"Method=single-scale", "Loading/Steps=4 x 1",

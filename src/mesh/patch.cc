@@ -75,12 +75,22 @@ template <int dim> void Patch<dim>::add_cells(const std::vector<int> &global_cel
   std::vector<bool> covered_now = covered_cells;
   for (const int cell : global_cells)
     covered_now[cell] = true;
+  const auto check = [&](double count, long long limit, const char *where) {
+    if (count > static_cast<double>(limit))
+      specimen.refinements_entry.fail(
+          fmt::format("gives {:g} fine cells{}; the limit is {}. Refine less.", count, where, limit));
+  };
   double total = 0;
-  for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
-    total += covered_now[cell] ? std::ldexp(1.0, dim * levels[cell]) : 0;
-  if (total > input::limits::fine_cells)
-    specimen.refinements_entry.fail(fmt::format("gives {:g} fine cells; the limit is {}. Refine less.", total,
-                                                input::limits::fine_cells));
+  double largest = 0;
+  for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell) {
+    const double count = covered_now[cell] ? std::ldexp(1.0, dim * levels[cell]) : 0;
+    total += count;
+    largest = std::max(largest, count);
+  }
+  const long long ranks = spread ? parallel::n_ranks() : 1;
+  check(total, std::min<long long>(ranks * input::limits::fine_cells, input::limits::fine_cells_of_all_ranks),
+        "");
+  check(largest, input::limits::fine_cells, " in one global cell");
   covered_cells = covered_now;
   if (!spread)
     for (const int cell : global_cells)
