@@ -75,9 +75,10 @@ const material::Material<dim> *GlobalProblem<dim>::coarse_material(int cell, boo
   if (std::equal(samples.begin() + 1, samples.end(), samples.begin()))
     return samples.front();
   const material::Material<dim> &mixture = mixtures.emplace_back(material::average(samples, mean));
-  doubtful_stiffness[cell] =
-      1 - material::average(samples, material::Mean::harmonic).elasticity.young_modulus() /
-              mixture.elasticity.young_modulus();
+  if (mean != material::Mean::harmonic)
+    doubtful_stiffness[cell] =
+        1 - material::average(samples, material::Mean::harmonic).elasticity.young_modulus() /
+                mixture.elasticity.young_modulus();
   return &mixture;
 }
 
@@ -231,21 +232,22 @@ template <int dim> Vector GlobalProblem<dim>::measure(Measurement &measurement) 
 
 template <int dim> double GlobalProblem<dim>::excess_work() const {
   double work = discretization_errors(actual_body(), u, fictitious).sum();
-  if (!doubtful_stiffness.empty())
-    actual_body().visit(u, [&](int cell, const material::Response<dim> &response) {
-      if (const auto share = doubtful_stiffness.find(cell);
-          share != doubtful_stiffness.end() && !fictitious[cell])
-        work += 2 * share->second * (discretization.shapes[cell]->weights * response.elastic_energy).sum();
-    });
-  if (!damage && model.fractures())
-    solid.visit(u, [&](int cell, const material::Response<dim> &response) {
+  const bool lacks_damage = !damage && model.fractures();
+  if (!lacks_damage && doubtful_stiffness.empty())
+    return work;
+  actual_body().visit(u, [&](int cell, const material::Response<dim> &response) {
+    if (fictitious[cell])
+      return;
+    const Lanes<dim> &weights = discretization.shapes[cell]->weights;
+    if (const auto share = doubtful_stiffness.find(cell); share != doubtful_stiffness.end())
+      work += 2 * share->second * (weights * response.elastic_energy).sum();
+    if (lacks_damage) {
       const material::CrackModel<dim> &crack = discretization.materials[cell]->crack;
       const Lanes<dim> g =
           crack.degradation(crack.homogeneous_damage(history(cell, response.driving_energy)));
-      const Lanes<dim> tensile = response.driving_energy.min(response.elastic_energy);
-      if (!fictitious[cell])
-        work += 2 * (discretization.shapes[cell]->weights * (1 - g) * tensile).sum();
-    });
+      work += 2 * (weights * (1 - g) * response.driving_energy.min(response.elastic_energy)).sum();
+    }
+  });
   return work;
 }
 
