@@ -194,7 +194,7 @@ TEST(ThreeDimensions, ASlabHeldInZGivesThePlaneStrainCurveTimesItsDepth) {
     const Result slab =
         solve(small_notch(),
               {method, "Dimension=3", "Geometry/Size=1, 1, 0.08", "Geometry/Cells=12, 12, 1",
-               "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t; front z: 0; back z: 0"});
+               "Loading/Displacement=bottom x: 0; bottom y: 0; top x: t / 20; top y: t; front z: 0; back z: 0"});
     EXPECT_TRUE(follows(slab, solve(small_notch(), {method, "Geometry/Thickness=0.08"}).history, 1e-3, 2e-3))
         << method;
   }

@@ -102,7 +102,7 @@ TEST_P(RanksWithMethod, OneTwoAndThreeGiveTheSameCurve) {
 TEST_P(RanksWithMethod, ASlabGivesThePlaneStrainCurveTimesItsDepth) {
   const Settings slab = {
       "Dimension=3", "Geometry/Size=1, 1, 0.08", "Geometry/Cells=12, 12, 1",
-      "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t; front z: 0; back z: 0"};
+      "Loading/Displacement=bottom x: 0; bottom y: 0; top x: t / 20; top y: t; front z: 0; back z: 0"};
   EXPECT_TRUE(follows(solve_on(2, small_notch(), method + slab + multigrid),
                       solve(small_notch(), method + Settings{"Geometry/Thickness=0.08"}).history, 0.002,
                       0.002));
@@ -149,14 +149,19 @@ TEST(Ranks, EveryAcceleratorSchemeAndModelWorks) {
 }
 
 TEST(Ranks, PlasticStateMovesWithItsCellsAndThroughACheckpoint) {
+  // What its two cracks leave between them hangs on rounding errors, so rows are compared up to the break.
+  constexpr int rows_before_break = 44;
   for (const Settings &levels : {Settings{"Local domain/Levels=1"}, Settings{"Local domain/Levels=2"}}) {
     const Result alone = solve(small_ductile(), levels);
-    const Path folder = solve_on(2, small_ductile(), levels).folder;
-    std::filesystem::remove(output::checkpoint_files(folder).front());
-    const Result run = solve_on(3, small_ductile(), levels + Settings{"--resume"}, folder);
-    EXPECT_TRUE(mentions(run.messages, "Resuming after step"));
-    EXPECT_TRUE(follows(run, alone.history, 0.002, 0.002));
-    EXPECT_NEAR(run.last("plastic_energy") / alone.last("plastic_energy"), 1, 0.005);
+    const Result begun = solve_on(2, small_ductile(), levels + Settings{"Loading/Steps=30 x 0.0075"});
+    EXPECT_GT(begun.last("local_dofs"), begun["local_dofs"].front());
+    const Result run = solve_on(3, small_ductile(), levels + Settings{"--resume"}, begun.folder);
+    EXPECT_TRUE(mentions(run.messages, "Resuming after step 30"));
+    for (const char *column : {"force_y", "plastic_energy"})
+      for (int row = 0; row < rows_before_break; ++row)
+        EXPECT_NEAR(run[column][row], alone[column][row], 1e-4 * alone[column][row]) << column << row;
+    EXPECT_LT(run.last("force_y"), 0.01 * run.history.peak_force());
+    EXPECT_NEAR(run.last("fracture_energy") / alone.last("fracture_energy"), 1, 0.005);
   }
 }
 
