@@ -1,4 +1,5 @@
 #include <glofrac/coupling/global_local.h>
+#include <glofrac/coupling/look_ahead.h>
 #include <glofrac/coupling/transfer.h>
 #include <glofrac/parallel/profile.h>
 #include <glofrac/problems/postprocessing.h>
@@ -94,6 +95,9 @@ template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) 
   begin_step(t);
   for (int corrections = 0;;) {
     std::vector<int> cells = couple(work);
+    if (!cells.empty())
+      parallel::timed(parallel::Phase::growth,
+                      [&] { cells = with_cells_ahead(model, patch, local.image(), cells); });
     const bool lagging = cells.empty() && damage_lags();
     if (cells.empty() && domain.adaptive)
       cells = growth.nucleating(global);
