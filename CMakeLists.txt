@@ -23,6 +23,14 @@ target_link_libraries(glofrac_library PUBLIC glofrac_dependencies)
 target_compile_definitions(glofrac_library PUBLIC GLOFRAC_VERSION="${PROJECT_VERSION}")
 target_compile_options(glofrac_library PUBLIC -Wall -Wextra -fno-math-errno -fno-trapping-math
   $<$<BOOL:${GLOFRAC_NATIVE}>:-march=native> $<$<BOOL:${GLOFRAC_WERROR}>:-Werror>)
+# Eigen loads whole AVX2 registers, which stalls after the half-width stores that compilers prefer on some processors.
+include(CheckCXXSourceCompiles)
+set(CMAKE_REQUIRED_FLAGS "-march=native -mprefer-vector-width=256")
+check_cxx_source_compiles("#if !defined(__AVX2__) || defined(__AVX512F__)\n#error\n#endif\nint main() {}" widest_is_avx2)
+unset(CMAKE_REQUIRED_FLAGS)
+if(GLOFRAC_NATIVE AND widest_is_avx2)
+  target_compile_options(glofrac_library PUBLIC -mprefer-vector-width=256)
+endif()
 # The AVX-512 headers of these compilers initialize a value with itself to leave it undefined (GCC bug 105593).
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.[012]\\.")
   target_compile_options(glofrac_library PUBLIC -Wno-init-self)

@@ -80,12 +80,15 @@ SparseMatrix exact_robin_stiffness(const problems::GlobalProblem<dim> &global,
         piece_of[node] = pieces;
   }
   const auto n = static_cast<Eigen::Index>(frame_dofs.size());
+  // Supported unknowns get zeros, since columns without gaps are faster to multiply.
+  DenseMatrix padded = DenseMatrix::Zero(n, n);
+  padded(positions, positions) = (schur + schur.transpose()) / 2;
   SparseMatrix result(n, n);
-  result.reserve(Eigen::VectorXi::Constant(n, static_cast<int>(positions.size())));
-  for (int j = 0; j < schur.cols(); ++j)
-    for (int i = 0; i < schur.rows(); ++i)
-      if (piece_of[free_dofs[i] / dim] == piece_of[free_dofs[j] / dim])
-        result.insert(positions[i], positions[j]) = (schur(i, j) + schur(j, i)) / 2;
+  result.reserve(Eigen::VectorXi::Constant(n, static_cast<int>(n)));
+  for (const int j : positions)
+    for (int i = 0; i < n; ++i)
+      if (piece_of[frame_dofs[i] / dim] == piece_of[frame_dofs[j] / dim])
+        result.insert(i, j) = padded(i, j);
   result.makeCompressed();
   return result;
 }

@@ -92,6 +92,7 @@ Lanes<dim> add_spectral_shear(const Voigt<dim> &strain, double mu, const Lanes<d
   const PrincipalAxes<dim> axes = principal_axes(strain);
   const auto &e = axes.strains;
   Lanes<dim> tensile_square = Lanes<dim>::Zero();
+#pragma GCC unroll 3
   for (int a = 0; a < dim; ++a) {
     tangent.add_dyad(2 * mu * where_positive(e[a], g, one), axes.dyads[a]);
     tensile_square += e[a].max(0).square();

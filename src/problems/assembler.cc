@@ -23,7 +23,9 @@ void Assembler::find_pattern(const solvers::SparseMatrix &last_block) {
       nodes.push_back(terms[k].node);
     return nodes;
   };
-  schedule = CellSchedule(n_cells, n_nodes, nodes_of);
+  const std::vector<int> &tasks = constraints.layout.portions.tasks_of_nodes();
+  schedule =
+      tasks.empty() ? CellSchedule(n_cells, n_nodes, nodes_of) : CellSchedule(n_cells, tasks, nodes_of);
 
   std::vector<int> first_cell(n_nodes + 2);
   for (const Term &term : terms)
@@ -69,7 +71,10 @@ void Assembler::find_pattern(const solvers::SparseMatrix &last_block) {
 
 void Assembler::begin() {
   if (matrix.size() > 0)
-    matrix.coeffs().setZero();
+    constraints.layout.portions.for_each(matrix.cols(), [&](auto columns) {
+      const int *starts = matrix.outerIndexPtr() + columns.first();
+      std::fill(matrix.valuePtr() + starts[0], matrix.valuePtr() + starts[columns.size()], 0.0);
+    });
 }
 
 void Assembler::add_last_block(const solvers::SparseMatrix &block, int first_column, int columns) {

@@ -40,23 +40,31 @@ Constraints::Constraints(int n_nodes, int components, const std::vector<mesh::Ti
       status[dof] = held;
       fixed_dofs.push_back(dof);
     }
+  if (!ties.empty())
+    tie_schedule =
+        CellSchedule(static_cast<int>(ties.size()), layout.portions.tasks_of_nodes(), [&](int number) {
+          std::vector<int> nodes = {ties[number].node / components};
+          for (const auto &[master, weight] : ties[number].masters)
+            nodes.push_back(master / components);
+          return nodes;
+        });
 }
 
 void Constraints::distribute(solvers::Vector &values) const {
-  for (const mesh::Tie &tie : ties) {
+  tie_schedule.for_each([&](int number) {
     double sum = 0;
-    for (const auto &[master, weight] : tie.masters)
+    for (const auto &[master, weight] : ties[number].masters)
       sum += weight * values[master];
-    values[tie.node] = sum;
-  }
+    values[ties[number].node] = sum;
+  });
 }
 
 void Constraints::collect(solvers::Vector &forces) const {
-  for (const mesh::Tie &tie : ties) {
-    for (const auto &[master, weight] : tie.masters)
-      forces[master] += weight * forces[tie.node];
-    forces[tie.node] = 0;
-  }
+  tie_schedule.for_each([&](int number) {
+    const double force = std::exchange(forces[ties[number].node], 0);
+    for (const auto &[master, weight] : ties[number].masters)
+      forces[master] += weight * force;
+  });
 }
 
 void Constraints::condense(solvers::Vector &forces) const {

@@ -2,6 +2,28 @@
 #include <glofrac/problems/displacement_problem.h>
 
 namespace glofrac::problems {
+namespace {
+
+/// A cell's product costs about as much as so many entries of a matrix.
+constexpr long entries_per_cell = 32;
+
+/// Of the columns from `first` on. Those of an exact Robin stiffness have no gaps, and need no row numbers.
+void add_transposed_product(const solvers::SparseMatrix &matrix, int first, const Eigen::Ref<const Vector> &x,
+                            Eigen::Ref<Vector> result) {
+  const long work = matrix.nonZeros() / entries_per_cell + 1;
+  parallel::in_ranges(work, [&](long low, long high) {
+    for (long k = result.size() * low / work; k < result.size() * high / work; ++k) {
+      const int start = matrix.outerIndexPtr()[first + k];
+      const int length = static_cast<int>(matrix.col(first + k).nonZeros());
+      const int *rows = matrix.innerIndexPtr() + start;
+      result[k] += length > 0 && rows[length - 1] - rows[0] == length - 1
+                       ? Vector::Map(matrix.valuePtr() + start, length).dot(x.segment(rows[0], length))
+                       : matrix.col(first + k).dot(x);
+    }
+  });
+}
+
+} // namespace
 
 template <int dim> void DisplacementProblem<dim>::impose(const Prescribed &prescribed, Vector &u) const {
   for (const auto &[dof, value] : prescribed)
@@ -52,12 +74,16 @@ template <int dim> std::pair<int, int> DisplacementProblem<dim>::robin_share() c
 
 template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Vector &gradient) {
   const parallel::Timed timed(parallel::Phase::material);
-  gradient = -load;
-  double energy = solid.evaluate(u, gradient) - load.dot(u);
+  const parallel::Portions &portions = layout().portions;
+  gradient.resize(u.size());
+  double energy =
+      portions.sum(u.size(), [&](auto part) { return (gradient(part) = -load(part)).dot(u(part)); });
+  energy += solid.evaluate(u, gradient);
   if (const auto n = robin.stiffness.rows(); n > 0) {
     const Vector stretch = u.tail(n) - robin.rest;
     const auto [first, count] = robin_share();
-    const Vector restoring = robin.stiffness.middleCols(first, count).transpose() * stretch;
+    Vector restoring = Vector::Zero(count);
+    add_transposed_product(robin.stiffness, first, stretch, restoring);
     gradient.tail(n).segment(first, count) += robin.force.segment(first, count) + restoring;
     energy += stretch.segment(first, count).dot(robin.force.segment(first, count) + restoring / 2);
   }
@@ -73,7 +99,8 @@ template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Ve
   rounding_energy = cells.n_cells() == 0
                         ? 0
                         : 1e-28 * cells.materials.front()->elasticity.young_modulus() *
-                              std::pow(cells.shapes.front()->weights.sum(), 1 - 2.0 / dim) * u.squaredNorm();
+                              std::pow(cells.shapes.front()->weights.sum(), 1 - 2.0 / dim) *
+                              portions.sum(u.size(), [&](auto part) { return u(part).squaredNorm(); });
   rounding_energy = layout().sum(rounding_energy);
   elastic_energy = layout().sum(solid.elastic_energy);
   return layout().sum(energy);
@@ -81,9 +108,9 @@ template <int dim> double DisplacementProblem<dim>::evaluate(const Vector &u, Ve
 
 template <int dim> solvers::Nodes DisplacementProblem<dim>::nodes() const {
   const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
-  solvers::Nodes result{solvers::DenseMatrix(dim, mesh.n_nodes() + frame_positions.cols()), dim};
-  for (int node = 0; node < mesh.n_nodes(); ++node)
-    result.positions.col(node) = mesh.nodes[node];
+  solvers::Nodes result{solvers::DenseMatrix(dim, mesh.n_nodes() + frame_positions.cols()), dim,
+                        layout().portions.tasks_of_nodes()};
+  result.positions.leftCols(mesh.n_nodes()) = mesh.positions();
   if (frame_positions.size() > 0)
     result.positions.rightCols(frame_positions.cols()) = frame_positions;
   return result;
@@ -94,16 +121,19 @@ template <int dim> double DisplacementProblem<dim>::negligible_error() const {
 }
 
 template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector &result) const {
-  distributed = x;
+  distributed.resize(x.size());
+  result.resize(x.size());
+  layout().portions.for_each(x.size(), [&](auto part) {
+    distributed(part) = x(part);
+    result(part).setZero();
+  });
   constraints.distribute(distributed);
   if (springs.size() > 0)
-    result = springs.cwiseProduct(distributed);
-  else
-    result.setZero(x.size());
+    layout().portions.assign(result, springs.cwiseProduct(distributed));
   solid.add_tangent_product(distributed, result);
   if (const auto n = robin.stiffness.rows(); n > 0) {
     const auto [first, count] = robin_share();
-    result.tail(n).segment(first, count) += robin.stiffness.middleCols(first, count).transpose() * x.tail(n);
+    add_transposed_product(robin.stiffness, first, x.tail(n), result.tail(n).segment(first, count));
   }
   constraints.condense(result);
 }

@@ -14,6 +14,20 @@ void lengthen(Vector &vector, Eigen::Index kept, Eigen::Index size, const Vector
   vector = std::move(result);
 }
 
+/// A node of the frame goes to the thread of a node that is tied to it.
+std::vector<int> with_frame(std::vector<int> tasks, const std::vector<mesh::Tie> &ties,
+                            Eigen::Index n_nodes) {
+  const auto first_of_frame = static_cast<int>(tasks.size());
+  if (tasks.empty())
+    return tasks;
+  tasks.resize(n_nodes);
+  for (const mesh::Tie &tie : ties)
+    for (const auto &[master, weight] : tie.masters)
+      if (master >= first_of_frame)
+        tasks[master] = tasks[tie.node];
+  return tasks;
+}
+
 } // namespace
 
 template <int dim>
@@ -103,9 +117,9 @@ template <int dim> void FractureProblem<dim>::extend(const Attachment &attachmen
   std::vector<mesh::Tie> ties = attachment.ties;
   for (mesh::Tie &tie : patch.hanging_nodes())
     ties.push_back(std::move(tie));
-  mechanics.emplace(solid,
-                    Constraints(u.size() / dim, dim, ties, fixed,
-                                parallel::Layout(patch.node_ids(), frame_size / dim, dim)),
+  parallel::Layout dof_layout(patch.node_ids(), frame_size / dim, dim);
+  dof_layout.portions = {with_frame(solid.tasks_of_nodes, attachment.ties, u.size() / dim), dim};
+  mechanics.emplace(solid, Constraints(u.size() / dim, dim, ties, fixed, std::move(dof_layout)),
                     model.solver.backend);
   mechanics->frame_positions = attachment.positions;
   mechanics->robin.rest = attachment.current;
@@ -188,11 +202,10 @@ FractureProblem<dim>::sweep(double reduction, const SolverSettings::Stabilizatio
   Sweep result{mechanics->solve(u, reduction), false};
   result.linear_iterations = mechanics->linear_solver.take_iterations();
 
-  parallel::in_ranges(discretization.n_cells(), [&](long first, long end) {
-    for (long cell = first; cell < end; ++cell)
-      driving[cell] = model.solver.augmented_lagrangian
-                          ? solid.driving_energy[cell]
-                          : accepted.history[cell].max(solid.driving_energy[cell]);
+  solid.for_each_cell([&](int cell) {
+    driving[cell] = model.solver.augmented_lagrangian
+                        ? solid.driving_energy[cell]
+                        : accepted.history[cell].max(solid.driving_energy[cell]);
   });
   mapped_d = phase_field;
   result.solved_phase_field = crack->solve(

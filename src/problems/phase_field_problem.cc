@@ -27,8 +27,8 @@ PhaseFieldProblem<dim>::PhaseFieldProblem(const Discretization<dim> &discretizat
                                           const SolverSettings &settings, const mesh::Patch<dim> *patch)
     : linear_solver(settings.backend), settings(settings), mesh(discretization.mesh),
       constraints(build_mesh(discretization, cell_numbers, hanging_nodes, broken_nodes, patch)),
-      assembler(constraints),
-      schedule(static_cast<int>(cells.size()), n_nodes(), [&](int cell) { return cells[cell].nodes; }) {}
+      assembler(constraints), schedule(static_cast<int>(cells.size()), layout().portions.tasks_of_nodes(),
+                                       [&](int cell) { return cells[cell].nodes; }) {}
 
 template <int dim>
 Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discretization,
@@ -86,20 +86,24 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
   std::vector<int> fixed;
   for (const auto &[node, value] : fixed_values)
     fixed.push_back(node);
-  if (!whole_mesh.distributed())
-    return {n_nodes(), 1, ties, fixed};
-  std::vector<std::int64_t> ids(node_numbers.size());
-  std::transform(node_numbers.begin(), node_numbers.end(), ids.begin(),
-                 [&](int node) { return patch->node_ids()[node]; });
-  return {n_nodes(), 1, ties, fixed, parallel::Layout(ids)};
+  parallel::Layout node_layout;
+  if (whole_mesh.distributed()) {
+    std::vector<std::int64_t> ids(node_numbers.size());
+    std::transform(node_numbers.begin(), node_numbers.end(), ids.begin(),
+                   [&](int node) { return patch->node_ids()[node]; });
+    node_layout = parallel::Layout(ids);
+  }
+  if (parallel::n_threads() > 1)
+    node_layout.portions = {parallel::deal_by_position(mesh.positions()(Eigen::all, node_numbers)), 1};
+  return {n_nodes(), 1, ties, fixed, std::move(node_layout)};
 }
 
 template <int dim> Vector PhaseFieldProblem<dim>::prepare(const Step &step, const Vector &start) {
   const parallel::Timed timed(parallel::Phase::material);
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
-  const Vector accepted = step.accepted_d(node_numbers);
-  Vector right_hand_side = Vector::Zero(n_nodes());
+  Vector right_hand_side;
+  layout().portions.assign(right_hand_side, Vector::Zero(n_nodes()));
   schedule.for_each([&](int number) {
     Cell &cell = cells[number];
     const Lanes<dim> drive = cell.crack->drive(step.driving_energy[cell.number]);
@@ -107,7 +111,7 @@ template <int dim> Vector PhaseFieldProblem<dim>::prepare(const Step &step, cons
     const double viscous = cell.crack->viscosity / std::max(step.time_step, 1e-100);
     Lanes<dim> source = drive - cell.crack->source;
     if (viscous > 0)
-      source += viscous * times<dim>(values, gather<dim>(cell.nodes, accepted));
+      source += viscous * times<dim>(values, gather<dim>(mesh.cells[cell.number], step.accepted_d));
     if (step.stabilization > 0)
       source += step.stabilization * times<dim>(values, gather<dim>(cell.nodes, start));
     cell.reaction = cell.shape->weights * (drive + (cell.crack->reaction + viscous + step.stabilization));
@@ -135,8 +139,9 @@ template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &
     Vector product;
     Vector correction;
     apply(own_d, product);
-    linear_solver.solve(*this, right_hand_side - product, correction, step.reduction);
-    own_d += correction;
+    layout().portions.assign(product, right_hand_side - product);
+    linear_solver.solve(*this, product, correction, step.reduction);
+    layout().portions.assign(own_d, own_d + correction);
   }
   constraints.distribute(own_d);
   d(node_numbers) = own_d;
@@ -195,12 +200,15 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
 template <int dim> void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
-  distributed = x;
+  distributed.resize(x.size());
+  result.resize(x.size());
+  layout().portions.for_each(x.size(), [&](auto part) {
+    distributed(part) = x(part);
+    result(part).setZero();
+  });
   constraints.distribute(distributed);
   if (penalties.size() > 0)
-    result = layout().share_of(penalties).cwiseProduct(x);
-  else
-    result.setZero(x.size());
+    layout().portions.assign(result, layout().share_of(penalties).cwiseProduct(x));
   schedule.for_each([&](int number) {
     const Cell &cell = cells[number];
     const Nodal<dim> nodal = gather<dim>(cell.nodes, distributed);
@@ -228,10 +236,7 @@ template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble
 }
 
 template <int dim> solvers::Nodes PhaseFieldProblem<dim>::nodes() const {
-  solvers::Nodes result{solvers::DenseMatrix(dim, n_nodes()), 1};
-  for (int node = 0; node < n_nodes(); ++node)
-    result.positions.col(node) = mesh.nodes[node_numbers[node]];
-  return result;
+  return {mesh.positions()(Eigen::all, node_numbers), 1, layout().portions.tasks_of_nodes()};
 }
 
 template <int dim> double PhaseFieldProblem<dim>::energy(const Vector &d) const {

@@ -10,8 +10,10 @@ template <int dim> void Solid<dim>::extend() {
   degradation.resize(n, Lanes<dim>::Ones());
   driving_energy.resize(n, Lanes<dim>::Zero());
   tangents.resize(n);
-  schedule = CellSchedule(discretization.n_cells(), discretization.mesh.n_nodes(),
-                          [&](int cell) { return discretization.mesh.cells[cell]; });
+  const mesh::Mesh<dim> &mesh = discretization.mesh;
+  tasks_of_nodes = parallel::deal_by_position(mesh.positions());
+  schedule =
+      CellSchedule(discretization.n_cells(), tasks_of_nodes, [&](int cell) { return mesh.cells[cell]; });
   if (is_plastic) {
     plastic_state.resize(n, material::PlasticState<dim>::virgin());
     accepted_plastic_state.resize(n, material::PlasticState<dim>::virgin());
@@ -77,9 +79,12 @@ template <int dim>
 }
 
 template <int dim> double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
-  Eigen::Array2Xd energies = Eigen::Array2Xd::Zero(2, schedule.n_tasks());
-  schedule.run(
-      [&](int first, int end, int task) { energies.col(task) += evaluate_cells(first, end, u, forces); });
+  // The columns are long enough for the sums of two threads never to share a cache line.
+  using Sums = Eigen::Array<double, 16, Eigen::Dynamic>;
+  Sums energies = Sums::Zero(Sums::RowsAtCompileTime, schedule.n_tasks());
+  schedule.run([&](int first, int end, int task) {
+    energies.col(task).head<2>() += evaluate_cells(first, end, u, forces);
+  });
   elastic_energy = energies.row(1).sum();
   return energies.row(0).sum();
 }

@@ -9,13 +9,17 @@ namespace {
 constexpr int leaf_unknowns = 24;
 /// Several cuts are tried along each axis for pieces with at least so many nodes.
 constexpr int careful_nodes = 300;
+constexpr int task_axis = 3;
 
 class Bisection {
 public:
   Bisection(const SparseMatrix &upper, const Nodes &nodes, Dissection &result)
       : components(nodes.components), coupled(upper.cols()), vertices(nodes.positions.cols()),
         dimension(static_cast<int>(nodes.positions.rows())), result(result) {
-    place(nodes.positions);
+    const std::vector<int> tasks =
+        nodes.tasks.empty() ? parallel::deal_by_position(nodes.positions) : nodes.tasks;
+    const int n_tasks = tasks.empty() ? 1 : *std::max_element(tasks.begin(), tasks.end()) + 1;
+    place(nodes.positions, tasks);
     const std::vector<bool> hub = find_hubs(upper);
     for_each_edge(upper, [&](int i, int j) {
       if (Vertex &a = vertices[i / components], &b = vertices[j / components]; !hub[a.node] && !hub[b.node]) {
@@ -24,24 +28,23 @@ public:
       }
     });
 
-    for (int unknown = 0; unknown < upper.cols(); ++unknown)
-      if (coupled[unknown] == 0)
-        result.order.push_back(unknown);
-    result.n_isolated = static_cast<int>(result.order.size());
+    add_isolated(n_tasks);
     const auto end = std::remove_if(vertices.begin(), vertices.end(),
                                     [&](const Vertex &vertex) { return degree(vertex.node) == 0; });
     const auto hubs =
         std::partition(vertices.begin(), end, [&](const Vertex &vertex) { return !hub[vertex.node]; });
-    const int rest = dissect(vertices.begin(), hubs);
+    const int rest =
+        n_tasks == 1 ? dissect(vertices.begin(), hubs) : separate_tasks(vertices.begin(), hubs, 0, n_tasks);
     if (hubs != end)
       add_piece(hubs, end, {rest});
   }
 
 private:
   /// A node with the largest coordinates among its neighbours. A cut at c leaves it on the low side if
-  /// reach <= c, on the high side if position > c, and in the separator otherwise.
+  /// reach <= c, on the high side if position > c, and in the separator otherwise. The last coordinate is the
+  /// node's task.
   struct Vertex {
-    Eigen::Array3i position, reach;
+    Eigen::Array4i position, reach;
     int node;
   };
   using Iterator = std::vector<Vertex>::iterator;
@@ -54,17 +57,28 @@ private:
   }
 
   /// Whole numbers put the nodes of a mesh line at one coordinate, whatever their rounding errors.
-  void place(const DenseMatrix &positions) {
+  void place(const DenseMatrix &positions, const std::vector<int> &tasks) {
     if (vertices.empty())
       return;
     const Vector low = positions.rowwise().minCoeff();
     const double scale = 1e7 / ((positions.rowwise().maxCoeff() - low).maxCoeff() + 1e-300);
     for (int node = 0; node < positions.cols(); ++node) {
-      Eigen::Array3i position = Eigen::Array3i::Zero();
+      Eigen::Array4i position(0, 0, 0, tasks.empty() ? 0 : tasks[node]);
       for (int axis = 0; axis < dimension; ++axis)
         position[axis] = static_cast<int>(scale * (positions(axis, node) - low[axis]) + 0.3183);
       vertices[node] = {position, position, node};
     }
+  }
+
+  void add_isolated(int n_tasks) {
+    result.first_isolated = {0};
+    for (int task = 0; task < n_tasks; ++task) {
+      for (int unknown = 0; unknown < coupled.size(); ++unknown)
+        if (coupled[unknown] == 0 && vertices[unknown / components].position[task_axis] == task)
+          result.order.push_back(unknown);
+      result.first_isolated.push_back(static_cast<int>(result.order.size()));
+    }
+    result.n_isolated = result.first_isolated.back();
   }
 
   int degree(int node) const { return coupled.segment(components * node, components).maxCoeff(); }
@@ -112,15 +126,30 @@ private:
     return best;
   }
 
+  /// Puts the low side first, then the high side, and then the separator. Returns where those two start.
+  static std::pair<Iterator, Iterator> split(Iterator first, Iterator end, int axis, int cut) {
+    const auto high =
+        std::partition(first, end, [&](const Vertex &vertex) { return vertex.reach[axis] <= cut; });
+    return {high,
+            std::partition(high, end, [&](const Vertex &vertex) { return vertex.position[axis] > cut; })};
+  }
+
+  int separate_tasks(Iterator first, Iterator end, int first_task, int count) {
+    if (count == 1)
+      return result.twigs.emplace_back(dissect(first, end));
+    const int middle = first_task + count / 2;
+    const auto [high, separator] = split(first, end, task_axis, middle - 1);
+    return add_piece(separator, end,
+                     {separate_tasks(first, high, first_task, count / 2),
+                      separate_tasks(high, separator, middle, count - count / 2)});
+  }
+
   int dissect(Iterator first, Iterator end) {
     const std::pair cut =
         (end - first) * components > leaf_unknowns ? best_cut(first, end) : std::pair(-1, 0);
     if (cut.first < 0)
       return add_piece(first, end, {});
-    const auto high = std::partition(
-        first, end, [&](const Vertex &vertex) { return vertex.reach[cut.first] <= cut.second; });
-    const auto separator = std::partition(
-        high, end, [&](const Vertex &vertex) { return vertex.position[cut.first] > cut.second; });
+    const auto [high, separator] = split(first, end, cut.first, cut.second);
     std::vector<int> children;
     if (first != high)
       children.push_back(dissect(first, high));

@@ -95,32 +95,33 @@ void LinearSolver::count(int iterations) {
 double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction,
                            double negligible) {
   const parallel::Layout &layout = matrix.layout();
-  x.setZero(b.size());
-  if (!layout.all_finite(b))
+  const parallel::Portions &portions = layout.portions;
+  portions.assign(x, Vector::Zero(b.size()));
+  double residual_size = layout.dot(b, b);
+  if (!std::isfinite(residual_size))
     throw NotConverged("the right-hand side of a linear system is not finite");
-  if (!layout.any(!b.isZero(0)))
+  if (residual_size == 0)
     return 0;
   bool fresh = stale;
   if (stale)
     factorize(matrix, assemble(matrix));
   const bool direct = factorization->is_direct();
 
-  residual = b;
-  double residual_size = layout.dot(residual, residual);
+  portions.assign(residual, b);
   std::vector<double> gains;
   double energy = 0;
   double error = 0;
   double previous_rz = 0;
   int iterations = 0;
   while (true) {
-    preconditioned = residual;
-    parallel::timed(parallel::Phase::substitution, [&] { factorization->precondition(preconditioned); });
+    parallel::timed(parallel::Phase::substitution,
+                    [&] { factorization->apply(residual, std::sqrt(residual_size), preconditioned); });
     ++iteration_count;
     const double rz = layout.dot(residual, preconditioned);
     if (iterations++ == 0)
-      direction = preconditioned;
+      direction.swap(preconditioned);
     else
-      direction = preconditioned + rz / previous_rz * direction;
+      portions.assign(direction, preconditioned + rz / previous_rz * direction);
     previous_rz = rz;
     parallel::timed(parallel::Phase::products, [&] { matrix.apply(direction, product); });
     const double curvature = layout.dot(direction, product);
@@ -132,8 +133,10 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
       break;
     if (rz > 0) {
       const double length = rz / curvature;
-      x += length * direction;
-      residual -= length * product;
+      portions.for_each(x.size(), [&](auto part) {
+        x(part) += length * direction(part);
+        residual(part) -= length * product(part);
+      });
       const double residual_before = std::exchange(residual_size, layout.dot(residual, residual));
       gains.push_back(length * rz);
       energy += gains.back();

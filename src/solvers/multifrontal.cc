@@ -24,7 +24,7 @@ public:
     nodes = {};
     sort_entries(upper);
     find_rows();
-    choose_branches();
+    make_branches();
   }
 
   bool factorize(const SparseMatrix &upper) override {
@@ -44,22 +44,27 @@ public:
                        [](const Branch &branch) { return branch.definite; });
   }
 
+  void precondition(Vector &x) const override { apply(x, x.lpNorm<Eigen::Infinity>(), x); }
+
   /// Each branch works on a vector of its own. The trunk sums what the others send to its rows.
-  void precondition(Vector &x) const override {
-    const double size = x.lpNorm<Eigen::Infinity>() + 1e-300;
+  void apply(const Vector &x, double size, Vector &result) const override {
+    result.resize(x.size());
     const int *order = tree->order.data();
-    const auto load = [&, inverse = 1 / size](const Branch &branch) {
+    const auto load = [&, inverse = 1 / (size + 1e-300)](const Branch &branch) {
       float *work = branch.panels.work();
       for (const auto &[first, end] : branch.ranges)
         for (int k = first; k < end; ++k)
           work[k] = static_cast<float>(x[order[k]] * inverse);
     };
-    const auto finish = [&](const Branch &branch) {
-      branch.panels.backward();
+    const auto store = [&](const Branch &branch) {
       const float *work = branch.panels.work();
       for (const auto &[first, end] : branch.ranges)
         for (int k = first; k < end; ++k)
-          x[order[k]] = size * work[k];
+          result[order[k]] = size * work[k];
+    };
+    const auto store_isolated = [&](int task) {
+      for (int k = tree->first_isolated[task]; k < tree->first_isolated[task + 1]; ++k)
+        result[order[k]] = inverse_diagonal[k] * x[order[k]];
     };
     const Branch &trunk = branches.back();
     const auto for_outer_rows = [&](const Branch &branch, const auto &action) {
@@ -77,13 +82,16 @@ public:
     for (int k = 0; k < n_twigs(); ++k)
       for_outer_rows(branches[k], [](const float &own, float &common) { common += own; });
     trunk.panels.forward();
-    finish(trunk);
+    trunk.panels.backward();
+    store(trunk);
     parallel::side_by_side(n_twigs(), [&](int k) {
       for_outer_rows(branches[k], [](float &own, const float &common) { own = common; });
-      finish(branches[k]);
+      branches[k].panels.backward();
+      store(branches[k]);
+      store_isolated(k);
     });
-    for (int k = 0; k < tree->n_isolated; ++k)
-      x[order[k]] *= inverse_diagonal[k];
+    if (n_twigs() == 0)
+      store_isolated(0);
   }
 
   double cost_in_solves() const override { return 10 + operations_per_entry / 100; }
@@ -174,24 +182,11 @@ private:
     operations_per_entry = steps.back().operations / (entries + 1);
   }
 
-  /// Splits the heaviest subtree until there is one for each thread.
-  void choose_branches() {
-    const int root = static_cast<int>(steps.size()) - 1;
-    std::vector<int> roots = {root};
-    while (static_cast<int>(roots.size()) < parallel::n_tasks(static_cast<long>(tree->order.size()) / 4)) {
-      const auto heaviest = std::max_element(roots.begin(), roots.end(), [&](int a, int b) {
-        return steps[a].operations < steps[b].operations;
-      });
-      const std::vector<int> &children = tree->pieces[*heaviest].children;
-      if (children.empty())
-        break;
-      roots.insert(roots.erase(heaviest), children.begin(), children.end());
-    }
-    if (roots.size() == 1)
-      roots.clear();
+  void make_branches() {
+    std::vector<int> roots = tree->twigs;
     for (std::size_t k = 0; k < roots.size(); ++k)
       steps[roots[k]].twig = static_cast<int>(k);
-    roots.push_back(root);
+    roots.push_back(static_cast<int>(steps.size()) - 1);
     for (const int piece : roots) {
       Branch &branch = branches.emplace_back();
       branch.root = piece;

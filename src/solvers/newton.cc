@@ -21,14 +21,16 @@ double evaluate_finite(Energy &energy, const Vector &x, Vector &gradient) {
 double line_search(Energy &energy, const Vector &step, Vector &x, double &value, Vector &gradient) {
   const double first_slope = energy.layout().dot(gradient, step);
   const double first_value = value;
-  const Vector start = x;
+  const parallel::Portions &portions = energy.layout().portions;
+  Vector start;
+  portions.assign(start, x);
   double low = 0;
   double low_slope = first_slope;
   double high = 1;
   double high_slope = 0;
   double length = 1;
   for (int trial = 0;; ++trial) {
-    x = start + length * step;
+    portions.assign(x, start + length * step);
     value = evaluate_finite(energy, x, gradient);
     const double slope = energy.layout().dot(gradient, step);
     // By convexity a falling slope proves a lower energy even where rounding hides the difference.
@@ -46,20 +48,22 @@ double line_search(Energy &energy, const Vector &step, Vector &x, double &value,
 
 NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction) {
   Vector gradient;
+  Vector force;
   Vector step;
   double value = evaluate_finite(energy, x, gradient);
   double first_decrement = 0;
   double forcing = reduction > 0 ? reduction : 1e-2;
   for (int iteration = 1; iteration <= max_newton_iterations; ++iteration) {
+    energy.layout().portions.assign(force, -gradient);
     const double linear_error =
-        linear_solver.solve(energy, -gradient, step, forcing, 0.1 * energy.negligible_error());
+        linear_solver.solve(energy, force, step, forcing, 0.1 * energy.negligible_error());
     energy.distribute(step);
     // Newton's decrement: the squared distance to the minimum, in the energy norm.
     const double decrement = -energy.layout().dot(gradient, step);
     if (decrement <= 0)
       return {iteration, true};
     if (decrement <= energy.negligible_error()) {
-      x += step;
+      energy.layout().portions.assign(x, x + step);
       evaluate_finite(energy, x, gradient);
       return {iteration, true};
     }

@@ -61,7 +61,9 @@ template <int dim> struct Tangent {
 
   void set_isotropic(const Lanes<dim> &lambda, const Lanes<dim> &mu) {
     mean_bulk = 0;
+#pragma GCC unroll 6
     for (int j = 0; j < n; ++j)
+#pragma GCC unroll 6
       for (int i = 0; i <= j; ++i)
         (*this)(i, j) = j < dim ? lambda : Lanes<dim>::Zero();
     for (int k = 0; k < n; ++k)
@@ -70,8 +72,10 @@ template <int dim> struct Tangent {
 
   /// Adds factor v v^T.
   void add_dyad(const Lanes<dim> &factor, const Voigt<dim> &v) {
+#pragma GCC unroll 6
     for (int j = 0; j < n; ++j) {
       const Lanes<dim> scaled = factor * v[j];
+#pragma GCC unroll 6
       for (int i = 0; i <= j; ++i)
         (*this)(i, j) += scaled * v[i];
     }

@@ -70,6 +70,11 @@ template <int dim> struct Mesh {
   std::vector<Point<dim>> nodes;
   std::vector<Cell<dim>> cells;
 
+  /// The nodes as columns.
+  auto positions() const {
+    using Matrix = Eigen::Matrix<double, dim, Eigen::Dynamic>;
+    return Eigen::Map<const Matrix>(nodes.empty() ? nullptr : nodes.front().data(), dim, n_nodes());
+  }
   int n_nodes() const { return static_cast<int>(nodes.size()); }
   int n_cells() const { return static_cast<int>(cells.size()); }
 

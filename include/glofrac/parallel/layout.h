@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/parallel/portions.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <Eigen/Core>
@@ -37,13 +38,18 @@ public:
 
   /// These take whole vectors.
   template <class A, class B> double dot(const A &a, const B &b) const {
-    return spread ? parallel::sum(a.cwiseProduct(owned).dot(b)) : a.dot(b);
+    return sum(portions.sum(a.size(), [&](auto part) {
+      return spread ? a(part).cwiseProduct(owned(part)).dot(b(part)) : a(part).dot(b(part));
+    }));
   }
   template <class A> double norm(const A &a) const { return std::sqrt(dot(a, a)); }
   template <class A> double largest_magnitude(const A &a) const {
     return max(a.template lpNorm<Eigen::Infinity>());
   }
   bool all_finite(const Vector &a) const { return !any(!std::isfinite((0 * a).sum())); }
+
+  /// How this rank's entries are spread over its threads.
+  Portions portions;
 
 private:
   /// What each peer has at the entries that it shares with this rank.

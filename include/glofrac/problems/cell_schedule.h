@@ -1,35 +1,40 @@
 #pragma once
 
-#include <glofrac/parallel/threads.h>
+#include <glofrac/parallel/portions.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace glofrac::problems {
 
-/// Deals cells to threads so that no two add to the same node at once. Each thread takes a stretch of the
-/// cells; those that touch a node of an earlier stretch wait until all threads are done.
+/// Deals cells to threads so that no two add to the same node at once. A cell goes to the thread that has all
+/// its nodes; those between two threads wait until all are done.
 class CellSchedule {
 public:
-  /// `nodes_of(cell)` lists the nodes that a cell adds to.
+  /// `nodes_of(cell)` lists the nodes that a cell adds to. One thread has all if `tasks_of_nodes` is empty.
   template <class NodesOf>
-  CellSchedule(int n_cells, int n_nodes, const NodesOf &nodes_of) : stretches(parallel::n_tasks(n_cells)) {
-    const auto count = static_cast<long>(stretches.size());
-    std::vector<int> holders(count > 1 ? n_nodes : 0, -1);
+  CellSchedule(int n_cells, const std::vector<int> &tasks_of_nodes, const NodesOf &nodes_of) {
+    if (tasks_of_nodes.empty()) {
+      stretches = {{{0, n_cells}}};
+      return;
+    }
+    stretches.resize(*std::max_element(tasks_of_nodes.begin(), tasks_of_nodes.end()) + 1);
     for (int cell = 0; cell < n_cells; ++cell) {
-      const auto task = static_cast<int>(count * cell / n_cells);
-      bool alone = true;
-      if (count > 1) {
-        for (const int node : nodes_of(cell))
-          alone &= holders[node] < 0 || holders[node] == task;
-        for (const int node : nodes_of(cell))
-          holders[node] = alone ? task : holders[node];
-      }
+      const auto &nodes = nodes_of(cell);
+      const int task = nodes.empty() ? 0 : tasks_of_nodes[nodes.front()];
+      const bool alone =
+          std::all_of(nodes.begin(), nodes.end(), [&](int node) { return tasks_of_nodes[node] == task; });
       Runs &runs = alone ? stretches[task] : rest;
       if (runs.empty() || runs.back().second != cell)
         runs.emplace_back(cell, cell);
       ++runs.back().second;
     }
   }
+  /// For nodes whose numbers follow their positions.
+  template <class NodesOf>
+  CellSchedule(int n_cells, int n_nodes, const NodesOf &nodes_of)
+      : CellSchedule(n_cells, parallel::deal_by_position(Eigen::RowVectorXd::LinSpaced(n_nodes, 0, 1)),
+                     nodes_of) {}
   CellSchedule() = default;
 
   int n_tasks() const { return static_cast<int>(stretches.size()); }

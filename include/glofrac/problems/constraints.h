@@ -36,6 +36,7 @@ private:
 
   std::vector<int> status; ///< one of the above, or the position in `ties`
   std::vector<mesh::Tie> ties;
+  CellSchedule tie_schedule;
   std::vector<int> fixed_dofs;
 };
 

@@ -35,9 +35,13 @@ public:
 
   /// Makes the state last evaluated the one that the next step starts from.
   void accept() { accepted_plastic_state = plastic_state; }
+  /// Calls action(cell) for all cells, each on the thread that evaluates it.
+  template <class Action> void for_each_cell(const Action &action) const { schedule.for_each(action); }
   bool plastic() const { return is_plastic; }
 
   const Discretization<dim> &discretization;
+  /// Which thread has each node, and with it the cells around it. Empty if one has all.
+  std::vector<int> tasks_of_nodes;
   double time_step = 1;
   /// Of the state last evaluated.
   std::vector<Lanes<dim>> driving_energy;

@@ -15,6 +15,7 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 struct Nodes {
   DenseMatrix positions; ///< as columns
   int components = 1;
+  std::vector<int> tasks{}; ///< the thread that has each; empty if that is left open
 };
 
 /// A symmetric positive definite operator. Problems and linear back ends meet only here.

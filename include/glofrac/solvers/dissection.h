@@ -17,6 +17,10 @@ struct Dissection {
   std::vector<int> order;
   int n_isolated = 0; ///< the first unknowns in `order` have only a diagonal entry, and belong to no piece
   std::vector<Piece> pieces; ///< children before parents; the last is the root
+  /// The first cuts run between the nodes of the threads. These are the subtrees that they leave, one for
+  /// each thread, or none if there is only one.
+  std::vector<int> twigs;
+  std::vector<int> first_isolated; ///< of each thread in `order`, and then their end
 };
 
 } // namespace glofrac::solvers

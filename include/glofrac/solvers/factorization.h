@@ -17,6 +17,11 @@ public:
   /// Takes the upper triangle; only the first call analyses the pattern. False if the matrix is singular.
   virtual bool factorize(const SparseMatrix &upper) = 0;
   virtual void precondition(Vector &x) const = 0;
+  /// The same into another vector. `size` is about that of the largest entry of x, or somewhat more.
+  virtual void apply(const Vector &x, double /*size*/, Vector &result) const {
+    result = x;
+    precondition(result);
+  }
   /// About how many solves cost as much as factorizing, from operation counts, so that runs repeat exactly.
   virtual double cost_in_solves() const = 0;
   /// Whether it inverts the matrix that it was given, but for rounding.

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <glofrac/parallel/threads.h>
+
+#include <Eigen/Core>
+
+#include <vector>
+
+namespace glofrac::parallel {
+
+/// Deals nodes to threads by cutting space into compact, equally populated parts, and gives the task of each.
+/// Cell loops, vector operations and the factor all follow it, so that entries stay in one core's cache.
+/// Empty if one task has them all.
+std::vector<int> deal_by_position(const Eigen::Ref<const Eigen::MatrixXd> &positions);
+
+/// The entries of a nodal vector that each thread works on.
+class Portions {
+public:
+  /// One thread has all.
+  Portions() = default;
+  Portions(std::vector<int> tasks_of_nodes, int components);
+
+  const std::vector<int> &tasks_of_nodes() const { return owners; }
+
+  /// Calls action(part) for Eigen sequences that cover a vector of this size, side by side.
+  template <class Action> void for_each(Eigen::Index size, const Action &action) const {
+    if (!splits(size))
+      return action(Eigen::seqN(0, size));
+    side_by_side(static_cast<int>(runs.size()), [this, &action](int task) {
+      for (const auto &[first, count] : runs[task])
+        action(Eigen::seqN(first, count));
+    });
+  }
+
+  /// The same, and sums what the calls return, always in one order.
+  template <class Action> double sum(Eigen::Index size, const Action &action) const {
+    if (!splits(size))
+      return action(Eigen::seqN(0, size));
+    Eigen::VectorXd sums(runs.size());
+    side_by_side(static_cast<int>(runs.size()), [this, &action, results = sums.data()](int task) {
+      double own = 0;
+      for (const auto &[first, count] : runs[task])
+        own += action(Eigen::seqN(first, count));
+      results[task] = own;
+    });
+    return sums.sum();
+  }
+
+  /// Evaluates an entrywise expression.
+  template <class Expression> void assign(Eigen::VectorXd &target, const Expression &expression) const {
+    target.resize(expression.size());
+    for_each(target.size(), [&](auto part) { target(part) = expression(part); });
+  }
+
+private:
+  bool splits(Eigen::Index size) const { return size == n_entries && !runs.empty(); }
+
+  Eigen::Index n_entries = 0;
+  std::vector<int> owners;
+  std::vector<std::vector<std::pair<Eigen::Index, Eigen::Index>>> runs; ///< first and count, for each task
+};
+
+} // namespace glofrac::parallel
