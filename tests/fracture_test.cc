@@ -162,7 +162,8 @@ TEST(Regions, AnUnbreakableRegionStopsTheCrack) {
 TEST(GlobalFields, BothHomogenizedPhaseFieldsShowTheCrack) {
   const problems::Fields global =
       solve_fields(small_notch(), {"Local domain/Growth threshold=0.3", "Local domain/Nucleation fraction=10",
-                                   "Coupling/Complement=intact"})[0]
+                                   "Coupling/Complement=intact",
+                                   "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t"})[0]
           .snapshot.global;
   for (const char *name : {"phase_field", "phase_field_smeared"}) {
     std::array<double, 2> near_and_far = {0, 0};
@@ -191,10 +192,10 @@ TEST(Units, OtherUnitsGiveTheSameScaledCurveAndIterations) {
 
 TEST(ThreeDimensions, ASlabHeldInZGivesThePlaneStrainCurveTimesItsDepth) {
   for (const std::string &method : methods) {
-    const Result slab =
-        solve(small_notch(),
-              {method, "Dimension=3", "Geometry/Size=1, 1, 0.08", "Geometry/Cells=12, 12, 1",
-               "Loading/Displacement=bottom x: 0; bottom y: 0; top x: t / 20; top y: t; front z: 0; back z: 0"});
+    const Result slab = solve(
+        small_notch(),
+        {method, "Dimension=3", "Geometry/Size=1, 1, 0.08", "Geometry/Cells=12, 12, 1",
+         "Loading/Displacement=bottom x: 0; bottom y: 0; top x: t / 20; top y: t; front z: 0; back z: 0"});
     EXPECT_TRUE(follows(slab, solve(small_notch(), {method, "Geometry/Thickness=0.08"}).history, 1e-3, 2e-3))
         << method;
   }

@@ -82,7 +82,7 @@ TEST(LScheme, ALargeStabilizationIsSlowButNeverWrong) {
   EXPECT_TRUE(follows(run, expected.history, 0.01, 0.02));
   EXPECT_GT(run.total("staggered_iterations"), 5 * expected.total("staggered_iterations"));
   const Result springs =
-      solve(small_notch(), large + Settings{"Solver/L displacement=1e3", "Solver/L phase field=0"});
+      solve(small_notch(), large + Settings{"Solver/L displacement=3e3", "Solver/L phase field=0"});
   EXPECT_TRUE(follows(springs, expected.history, 0.01, 0.02));
   EXPECT_GT(springs.total("staggered_iterations"), 2 * expected.total("staggered_iterations"));
 }

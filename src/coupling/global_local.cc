@@ -95,9 +95,10 @@ template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) 
   begin_step(t);
   for (int corrections = 0;;) {
     std::vector<int> cells = couple(work);
-    if (!cells.empty())
-      parallel::timed(parallel::Phase::growth,
-                      [&] { cells = with_cells_ahead(model, patch, local.image(), cells); });
+    // A plastic zone runs ahead of its crack, and has drawn the patch there already.
+    if constexpr (dim == 2)
+      if (!cells.empty() && global.linear())
+        cells = with_cells_ahead(model, patch, local.image(), cells);
     const bool lagging = cells.empty() && damage_lags();
     if (cells.empty() && domain.adaptive)
       cells = growth.nucleating(global);

@@ -1,4 +1,5 @@
 #include <glofrac/coupling/look_ahead.h>
+#include <glofrac/parallel/profile.h>
 
 #include <Eigen/Geometry>
 
@@ -6,6 +7,8 @@
 
 namespace glofrac::coupling {
 namespace {
+
+using Point = mesh::Point<2>;
 
 /// A fine cell belongs to a crack once d exceeds this in it.
 constexpr double broken_phase_field = 0.9;
@@ -18,24 +21,23 @@ constexpr double heading_length = 2;
 constexpr double lead = 3;
 constexpr double half_width = 0.65;
 
-template <int dim> struct BrokenCell {
-  std::array<double, dim> coordinates;
+struct BrokenCell {
+  std::array<double, 2> coordinates;
   double length_scale;
 
-  mesh::Point<dim> centre() const { return mesh::Point<dim>::Map(coordinates.data()); }
+  Point centre() const { return Point::Map(coordinates.data()); }
 };
 
 /// Those of all ranks, in an order that does not depend on the ranks. Seeded slits tell of no heading.
-template <int dim>
-std::vector<BrokenCell<dim>> broken_cells(const problems::Model<dim> &model, const mesh::Patch<dim> &patch,
-                                          solvers::Vector phase_field) {
-  const mesh::Mesh<dim> &fine = patch.mesh();
+std::vector<BrokenCell> broken_cells(const problems::Model<2> &model, const mesh::Patch<2> &patch,
+                                     solvers::Vector phase_field) {
+  const mesh::Mesh<2> &fine = patch.mesh();
   phase_field(patch.seeded_nodes()).setZero();
-  std::vector<BrokenCell<dim>> cells;
+  std::vector<BrokenCell> cells;
   for (int cell = 0; cell < fine.n_cells(); ++cell)
     if (phase_field(fine.cells[cell]).maxCoeff() > broken_phase_field) {
-      BrokenCell<dim> &broken = cells.emplace_back();
-      mesh::Point<dim>::Map(broken.coordinates.data()) = fine.centre(fine.cells[cell]);
+      BrokenCell &broken = cells.emplace_back();
+      Point::Map(broken.coordinates.data()) = fine.centre(fine.cells[cell]);
       broken.length_scale = model.material_of(patch, cell).crack.length_scale;
     }
   cells = parallel::join(cells);
@@ -44,18 +46,17 @@ std::vector<BrokenCell<dim>> broken_cells(const problems::Model<dim> &model, con
   return cells;
 }
 
-template <int dim> Eigen::AlignedBox<double, dim> box_around(const mesh::Mesh<dim> &mesh, int cell) {
+Eigen::AlignedBox2d box_around(const mesh::Mesh<2> &mesh, int cell) {
   const auto corners = mesh.corners(mesh.cells[cell]);
   return {corners.rowwise().minCoeff(), corners.rowwise().maxCoeff()};
 }
 
 /// The cells near the segment from `start` to `start + travel` that are joined to `seed` through others.
-template <int dim>
-std::vector<int> cells_along(const mesh::GlobalMesh<dim> &mesh, int seed, const mesh::Point<dim> &start,
-                             const mesh::Point<dim> &travel, double radius) {
+std::vector<int> cells_along(const mesh::GlobalMesh<2> &mesh, int seed, const Point &start,
+                             const Point &travel, double radius) {
   constexpr int samples = 16;
   const auto is_near = [&](int cell) {
-    const auto box = box_around<dim>(mesh, cell);
+    const auto box = box_around(mesh, cell);
     for (int k = 0; k <= samples; ++k)
       if (box.exteriorDistance(start + k * travel / samples) < radius)
         return true;
@@ -64,7 +65,7 @@ std::vector<int> cells_along(const mesh::GlobalMesh<dim> &mesh, int seed, const 
   std::set<int> seen = {seed};
   std::vector<int> found = {seed};
   for (std::size_t k = 0; k < found.size(); ++k)
-    for (int face = 0; face < 2 * dim; ++face)
+    for (int face = 0; face < 4; ++face)
       if (const int next = mesh.neighbour(found[k], face);
           next >= 0 && seen.insert(next).second && is_near(next))
         found.push_back(next);
@@ -73,12 +74,11 @@ std::vector<int> cells_along(const mesh::GlobalMesh<dim> &mesh, int seed, const 
 
 } // namespace
 
-template <int dim>
-std::vector<int> with_cells_ahead(const problems::Model<dim> &model, const mesh::Patch<dim> &patch,
+std::vector<int> with_cells_ahead(const problems::Model<2> &model, const mesh::Patch<2> &patch,
                                   const solvers::Vector &phase_field, const std::vector<int> &reached) {
-  using Point = mesh::Point<dim>;
-  const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
-  const std::vector<BrokenCell<dim>> cracks = broken_cells(model, patch, phase_field);
+  const parallel::Timed timed(parallel::Phase::growth);
+  const mesh::GlobalMesh<2> &mesh = model.specimen.mesh;
+  const std::vector<BrokenCell> cracks = broken_cells(model, patch, phase_field);
   if (cracks.empty())
     return reached;
 
@@ -88,27 +88,22 @@ std::vector<int> with_cells_ahead(const problems::Model<dim> &model, const mesh:
     const auto &tip = *std::min_element(cracks.begin(), cracks.end(), [&](const auto &a, const auto &b) {
       return (a.centre() - centre).squaredNorm() < (1 - 1e-9) * (b.centre() - centre).squaredNorm();
     });
-    const double reach = box_around<dim>(mesh, cell).exteriorDistance(tip.centre());
+    const double reach = box_around(mesh, cell).exteriorDistance(tip.centre());
     if (reach > widest_reach * tip.length_scale)
       continue;
     // Behind a tip lies crack and before it none. Along the flank of a crack the terms cancel.
     Point heading = Point::Zero();
     int count = 0;
-    for (const BrokenCell<dim> &other : cracks)
+    for (const BrokenCell &other : cracks)
       if (const Point offset = tip.centre() - other.centre(); offset.norm() <= heading_length * reach) {
         heading += offset;
         ++count;
       }
-    for (const int ahead : cells_along<dim>(mesh, cell, tip.centre(), lead / count * heading, half_width * reach))
+    for (const int ahead : cells_along(mesh, cell, tip.centre(), lead / count * heading, half_width * reach))
       if (!patch.covered()[ahead])
         result.insert(ahead);
   }
   return {result.begin(), result.end()};
 }
-
-template std::vector<int> with_cells_ahead(const problems::Model<2> &, const mesh::Patch<2> &,
-                                           const solvers::Vector &, const std::vector<int> &);
-template std::vector<int> with_cells_ahead(const problems::Model<3> &, const mesh::Patch<3> &,
-                                           const solvers::Vector &, const std::vector<int> &);
 
 } // namespace glofrac::coupling
