@@ -134,7 +134,7 @@ TEST(Factorization, ThePreconditionerIsTheInverseToSinglePrecision) {
 TEST(Factorization, NestedDissectionInvertsRandomMeshes) {
   std::mt19937 generator(6);
   std::uniform_real_distribution<double> uniform(0, 1);
-  for (int trial = 0; trial < 24; ++trial) {
+  for (int trial = 0; trial < 48; ++trial) {
     // Springs join near points. Some meshes fall into pieces, and in some all points lie on a few lines.
     const int dimension = 2 + trial % 2;
     const int components = trial % 3 == 0 ? 1 : dimension;
@@ -143,6 +143,10 @@ TEST(Factorization, NestedDissectionInvertsRandomMeshes) {
                          components};
     if (trial % 4 == 0)
       nodes.positions = (3 * nodes.positions).array().round() / 3;
+    // Threads may have any of the nodes, or none.
+    for (int node = 0; node < count && trial >= 24; ++node)
+      nodes.tasks.push_back(
+          static_cast<int>(trial % 5 * nodes.positions(0, node) + 1.1 * uniform(generator)));
     const int n = count * components;
     Eigen::MatrixXd dense = Eigen::MatrixXd::Identity(n, n);
     for (int j = 0; j < n; ++j)
@@ -170,17 +174,6 @@ TEST(LinearSolvers, AllGiveTheSameCurve) {
       EXPECT_TRUE(follows(solve(small_notch(), {method, "Solver/Linear solver=" + name}), expected.history,
                           5e-4, 5e-4))
           << method << " with " << name;
-  }
-}
-
-TEST(Threads, GiveTheCurveOfOneAndRepeatExactly) {
-  const Settings fine = {"Geometry/Refinements=2"};
-  for (const auto &[file, settings] : {std::pair(small_notch(), fine),
-                                       {small_notch(), fine + Settings{"Method=single-scale"}},
-                                       {source("tests/specimens/ductile_double_notch.prm"), Settings{}}}) {
-    const Result two = solve(file, settings + Settings{"Solver/Threads=2"});
-    EXPECT_TRUE(follows(two, solve(file, settings).history, 1e-3, 2e-3)) << file;
-    EXPECT_EQ(solve(file, settings + Settings{"Solver/Threads=2"}).force(), two.force()) << file;
   }
 }
 

@@ -48,52 +48,66 @@ class Worker {
 public:
   Worker() {
     std::thread([this] {
-      for (;; busy = false) {
-        if (!soon_becomes(true))
-          sleep_until_busy();
-        job.run();
+      while (true) {
+        if (!soon_becomes(State::offered))
+          sleep_until_offered();
+        run_if_offered();
       }
     }).detach();
   }
 
-  void start(const Job &next) {
+  void offer(const Job &next) {
     job = next;
-    busy = true;
+    state = State::offered;
     if (sleeping) {
       const std::lock_guard lock(mutex);
       alarm.notify_one();
     }
   }
 
-  void finish() const {
-    while (!soon_becomes(false))
+  /// A worker that has not yet begun may have no core, so the caller then does its job.
+  void finish() {
+    run_if_offered();
+    while (!soon_becomes(State::idle))
       continue;
   }
 
 private:
-  bool soon_becomes(bool state) const {
+  enum class State { idle, offered, taken };
+
+  void run_if_offered() {
+    State expected = State::offered;
+    if (state != expected || !state.compare_exchange_strong(expected, State::taken))
+      return;
+    job.run();
+    state = State::idle;
+  }
+
+  bool soon_becomes(State wanted) const {
     for (int look = 0; look < eager_looks; ++look) {
-      if (busy == state)
+      if (state == wanted)
         return true;
 #ifdef __SSE2__
       __builtin_ia32_pause(); // leaves the core to its other hardware thread
 #endif
     }
     const auto end = std::chrono::steady_clock::now() + patience;
-    while (busy != state && std::chrono::steady_clock::now() < end)
+    while (state != wanted && std::chrono::steady_clock::now() < end)
       std::this_thread::yield();
-    return busy == state;
+    return state == wanted;
   }
 
-  void sleep_until_busy() {
+  void sleep_until_offered() {
     std::unique_lock lock(mutex);
     sleeping = true;
-    alarm.wait(lock, [&] { return busy.load(); });
+    if (state != State::offered)
+      alarm.wait(lock);
     sleeping = false;
   }
 
   alignas(64) Job job;
-  std::atomic<bool> busy = false, sleeping = false;
+  std::atomic<State> state = State::idle;
+  std::atomic<bool> sleeping = false;
   alignas(64) std::mutex mutex;
   std::condition_variable alarm;
 };
@@ -131,7 +145,7 @@ void side_by_side(int count, const std::function<void(int)> &task) {
   worker(threads - 2); // all exist before any starts, since making one can fail
   std::vector<std::exception_ptr> failures(count);
   for (int k = 1; k < threads; ++k)
-    worker(k - 1).start({&task, k, threads, count, failures.data()});
+    worker(k - 1).offer({&task, k, threads, count, failures.data()});
   Job{&task, 0, threads, count, failures.data()}.run();
   for (int k = 1; k < threads; ++k)
     worker(k - 1).finish();

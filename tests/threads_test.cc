@@ -1,0 +1,106 @@
+#include "support.h"
+
+#include <glofrac/problems/cell_schedule.h>
+
+#include <atomic>
+#include <numeric>
+#include <random>
+
+namespace glofrac::tests {
+namespace {
+
+class Threads : public testing::Test {
+  void TearDown() override { parallel::set_threads(1); }
+};
+
+TEST_F(Threads, RunEveryTaskOnceEvenWithinATask) {
+  parallel::set_threads(3);
+  std::vector<int> calls(7 * 4);
+  for (int round = 0; round < 100; ++round)
+    parallel::side_by_side(
+        7, [&](int outer) { parallel::side_by_side(4, [&](int k) { ++calls[4 * outer + k]; }); });
+  EXPECT_EQ(calls, std::vector(calls.size(), 100));
+}
+
+TEST_F(Threads, PassOnTheFirstFailureOnceAllAreDone) {
+  parallel::set_threads(2);
+  std::atomic<int> calls = 0;
+  try {
+    parallel::side_by_side(4, [&](int task) {
+      if (++calls; task > 0)
+        throw std::runtime_error(std::to_string(task));
+    });
+    ADD_FAILURE() << "nothing was thrown";
+  } catch (const std::runtime_error &error) {
+    EXPECT_STREQ(error.what(), "1");
+  }
+  EXPECT_EQ(calls, 4);
+}
+
+TEST_F(Threads, GetEqualPortionsThatCoverAVector) {
+  std::mt19937 generator(3);
+  std::uniform_real_distribution<double> uniform(0, 1);
+  for (int threads = 2; threads <= 5; ++threads) {
+    parallel::set_threads(threads);
+    const int count = 3000;
+    const std::vector<int> tasks = parallel::deal_by_position(Eigen::MatrixXd::NullaryExpr(
+        2 + threads % 2, count, [&] { return std::pow(uniform(generator), 2); }));
+    for (int task = 0; task < threads; ++task)
+      EXPECT_NEAR(std::count(tasks.begin(), tasks.end(), task) * threads, count, 0.1 * count);
+
+    const parallel::Portions portions(tasks, 2);
+    Eigen::VectorXd visits = Eigen::VectorXd::Zero(2 * count);
+    EXPECT_EQ(portions.sum(visits.size(), [&](auto part) { return (visits(part).array() += 1).sum(); }),
+              2 * count);
+    EXPECT_TRUE(visits.isOnes());
+  }
+}
+
+TEST_F(Threads, NeverAddToOneNodeAtOnce) {
+  // A chain of cells with two nodes each.
+  parallel::set_threads(3);
+  const int n_cells = 2000;
+  const auto nodes_of = [](int cell) { return std::array{cell, cell + 1}; };
+  std::vector<int> tasks(n_cells + 1);
+  for (int node = 0; node <= n_cells; ++node)
+    tasks[node] = node / 7 % 3;
+  std::vector<int> visits(n_cells);
+  std::atomic<int> within_tasks = 0;
+  problems::CellSchedule(n_cells, tasks, nodes_of).run([&](int first, int end, int task) {
+    for (int cell = first; cell < end; ++cell) {
+      ++visits[cell];
+      if (tasks[cell] == task && tasks[cell + 1] == task)
+        ++within_tasks;
+      else
+        EXPECT_EQ(within_tasks, n_cells - n_cells / 7) << "cell " << cell << " did not wait for the others";
+    }
+  });
+  EXPECT_EQ(visits, std::vector(n_cells, 1));
+}
+
+TEST_F(Threads, GiveTheCurveOfOneAndRepeatExactly) {
+  const Settings fine = {"Geometry/Refinements=2"};
+  for (const auto &[file, settings] : {std::pair(small_notch(), fine),
+                                       {small_notch(), fine + Settings{"Method=single-scale"}},
+                                       {source("tests/specimens/ductile_double_notch.prm"), Settings{}}}) {
+    const Result two = solve(file, settings + Settings{"Solver/Threads=2"});
+    EXPECT_TRUE(follows(two, solve(file, settings).history, 1e-3, 2e-3)) << file;
+    EXPECT_EQ(solve(file, settings + Settings{"Solver/Threads=2"}).force(), two.force()) << file;
+  }
+}
+
+TEST_F(Threads, WorkWithEveryKindOfConstraintAndSolver) {
+  const Settings fine = {"Geometry/Refinements=2", "Loading/Steps=8 x 1e-3"};
+  for (const Settings &variant : {Settings{"Fracture/Model=AT1"},
+                                  {"Solver/Scheme=l-scheme"},
+                                  {"Solver/Linear solver=amg"},
+                                  {"Local domain/Levels=2"},
+                                  {"Coupling/Robin stiffness=approximate"},
+                                  {"Method=single-scale", "Geometry/Refined region=abs(y - 0.5) < 0.2"}})
+    EXPECT_TRUE(follows(solve(small_notch(), fine + variant + Settings{"Solver/Threads=3"}),
+                        solve(small_notch(), fine + variant).history, 1e-3, 2e-3))
+        << variant.front();
+}
+
+} // namespace
+} // namespace glofrac::tests
