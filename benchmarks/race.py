@@ -23,16 +23,15 @@ RUNS: dict[str, tuple[str, list[str]]] = {
 }
 
 
-def median_run(number: int, case: str, settings: list[str]) -> Run:
-    runs = [run(case, f"race-{number}", *settings) for _ in range(3)]
-    return sorted(runs, key=lambda result: result.cost.wall_seconds)[1]
-
-
-def run_glofrac() -> dict[str, Run]:
+def run_glofrac(rounds: int) -> dict[str, Run]:
+    """The median of each run. They take turns, so that a spell in which the machine is slow falls on all alike."""
+    results = [{name: run(case, f"race-{number}", *settings)
+                for number, (name, (case, settings)) in enumerate(RUNS.items())}
+               for _ in range(rounds)]
     heading("Run", "Unknowns", "Sweeps", "CPU s", "Wall s", "MB")
     runs = {}
-    for number, (name, (case, settings)) in enumerate(RUNS.items()):
-        result = runs[name] = median_run(number, case, settings)
+    for name in RUNS:
+        result = runs[name] = sorted((turn[name] for turn in results), key=lambda r: r.cost.wall_seconds)[rounds // 2]
         row(name, result.summary["local_dofs"], result.summary["staggered_iterations"],
             f"{result.cost.cpu_seconds:.2f}", f"{result.cost.wall_seconds:.2f}", f"{result.cost.megabytes:.0f}")
     return runs
@@ -109,6 +108,8 @@ def main() -> None:
     parser.add_argument("--gallery-example", type=Path,
                         help=f"its {peers.GALLERY_EXAMPLE}; by default it is sought above the binary")
     parser.add_argument("--gallery-seconds", type=float, help="its CPU time on this machine, instead of a run")
+    parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100, 2), metavar="N",
+                        help="how often to run each case of glofrac; an odd number, by default 3")
     arguments = parser.parse_args()
     if arguments.peer and not arguments.peer_file:
         arguments.peer_file = peers.find_above(arguments.peer, peers.PFM_FILE)
@@ -116,7 +117,7 @@ def main() -> None:
         arguments.gallery_example = peers.find_above(arguments.gallery, peers.GALLERY_EXAMPLE)
     prepare()
 
-    runs = run_glofrac()
+    runs = run_glofrac(arguments.rounds)
     show_targets(runs, *run_peers(arguments))
     show_profile({name: runs[name] for name in ("race_shear", "fine_shear", "fine_shear, single-scale")})
 
