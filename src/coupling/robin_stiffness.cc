@@ -81,14 +81,15 @@ SparseMatrix exact_robin_stiffness(const problems::GlobalProblem<dim> &global,
   }
   const auto n = static_cast<Eigen::Index>(frame_dofs.size());
   // Supported unknowns get zeros, since columns without gaps are faster to multiply.
-  DenseMatrix padded = DenseMatrix::Zero(n, n);
-  padded(positions, positions) = (schur + schur.transpose()) / 2;
+  std::vector<int> free_number(n, -1);
+  for (int k = 0; k < schur.cols(); ++k)
+    free_number[positions[k]] = k;
   SparseMatrix result(n, n);
   result.reserve(Eigen::VectorXi::Constant(n, static_cast<int>(n)));
-  for (const int j : positions)
-    for (int i = 0; i < n; ++i)
-      if (piece_of[frame_dofs[i] / dim] == piece_of[frame_dofs[j] / dim])
-        result.insert(i, j) = padded(i, j);
+  for (int j = 0; j < schur.cols(); ++j)
+    for (int row = 0; row < n; ++row)
+      if (const int i = free_number[row]; piece_of[frame_dofs[row] / dim] == piece_of[free_dofs[j] / dim])
+        result.insert(row, positions[j]) = i < 0 ? 0 : (schur(i, j) + schur(j, i)) / 2;
   result.makeCompressed();
   return result;
 }
