@@ -74,4 +74,15 @@ void Constraints::condense(solvers::Vector &forces) const {
     forces[dof] = 0;
 }
 
+void Constraints::begin_product(const solvers::Vector &x, solvers::Vector &distributed,
+                                solvers::Vector &result) const {
+  distributed.resize(x.size());
+  result.resize(x.size());
+  layout.portions.for_each(x.size(), [&](auto part) {
+    distributed(part) = x(part);
+    result(part).setZero();
+  });
+  distribute(distributed);
+}
+
 } // namespace glofrac::problems

@@ -121,13 +121,7 @@ template <int dim> double DisplacementProblem<dim>::negligible_error() const {
 }
 
 template <int dim> void DisplacementProblem<dim>::apply(const Vector &x, Vector &result) const {
-  distributed.resize(x.size());
-  result.resize(x.size());
-  layout().portions.for_each(x.size(), [&](auto part) {
-    distributed(part) = x(part);
-    result(part).setZero();
-  });
-  constraints.distribute(distributed);
+  constraints.begin_product(x, distributed, result);
   if (springs.size() > 0)
     layout().portions.assign(result, springs.cwiseProduct(distributed));
   solid.add_tangent_product(distributed, result);

@@ -200,13 +200,7 @@ void PhaseFieldProblem<dim>::solve_within_bounds(const Vector &right_hand_side, 
 template <int dim> void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &result) const {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   const Table<dim> transposed = values.transpose();
-  distributed.resize(x.size());
-  result.resize(x.size());
-  layout().portions.for_each(x.size(), [&](auto part) {
-    distributed(part) = x(part);
-    result(part).setZero();
-  });
-  constraints.distribute(distributed);
+  constraints.begin_product(x, distributed, result);
   if (penalties.size() > 0)
     layout().portions.assign(result, layout().share_of(penalties).cwiseProduct(x));
   schedule.for_each([&](int number) {

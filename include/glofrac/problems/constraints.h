@@ -27,6 +27,8 @@ public:
   void collect(solvers::Vector &forces) const;
   /// Collects the shares of all ranks, and drops the forces on fixed entries.
   void condense(solvers::Vector &forces) const;
+  /// Prepares a cell loop that multiplies x: copies it with its tied entries computed, and clears the result.
+  void begin_product(const solvers::Vector &x, solvers::Vector &distributed, solvers::Vector &result) const;
 
   parallel::Layout layout;
 
