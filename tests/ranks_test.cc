@@ -149,6 +149,17 @@ TEST(Ranks, EveryAcceleratorSchemeAndModelWorks) {
 }
 
 TEST(Ranks, PlasticStateMovesWithItsCellsAndThroughACheckpoint) {
+  for (const Settings &levels : {Settings{"Local domain/Levels=1"}, Settings{"Local domain/Levels=2"}}) {
+    const Result alone = solve(small_ductile(), levels);
+    const Path folder = solve_on(2, small_ductile(), levels).folder;
+    std::filesystem::remove(output::checkpoint_files(folder).front());
+    const Result run = solve_on(3, small_ductile(), levels + Settings{"--resume"}, folder);
+    EXPECT_TRUE(mentions(run.messages, "Resuming after step"));
+    EXPECT_TRUE(follows(run, alone.history, 0.002, 0.002));
+  }
+}
+
+TEST(Ranks, APlasticRunThatResumesBeforeItsBreakKeepsEveryRowUpToIt) {
   // What its two cracks leave between them hangs on rounding errors, so rows are compared up to the break.
   constexpr int rows_before_break = 44;
   for (const Settings &levels : {Settings{"Local domain/Levels=1"}, Settings{"Local domain/Levels=2"}}) {
