@@ -56,9 +56,7 @@ template <int dim> void GlobalLocal<dim>::attach(bool inherit_state) {
   const problems::LoadPath &path = global.accepted_state().path;
   problems::Attachment attachment{
       frame->ties, {}, global.displacement()(dofs), path.accepted(dofs), path.previous(dofs)};
-  attachment.positions.resize(dim, static_cast<int>(frame->nodes.size()));
-  for (int k = 0; k < attachment.positions.cols(); ++k)
-    attachment.positions.col(k) = model.specimen.mesh.nodes[frame->nodes[k]];
+  attachment.positions = model.specimen.mesh.positions()(Eigen::all, frame->nodes);
   free_mask.resize(static_cast<Eigen::Index>(dofs.size()));
   for (int k = 0; k < free_mask.size(); ++k) {
     free_mask[k] = global.is_supported(dofs[k]) ? 0 : 1;

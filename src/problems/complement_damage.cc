@@ -10,7 +10,8 @@ template <int dim>
   const Discretization<dim> &cells = body.discretization;
   Voigt<dim> zero;
   zero.fill(Lanes<dim>::Zero());
-  body.extend();
+  if (lost_stress.empty())
+    body.extend();
   lost_stress.resize(cells.n_cells(), zero);
   levels.resize(cells.n_cells());
   load.setZero(u.size());

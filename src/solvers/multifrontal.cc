@@ -56,7 +56,8 @@ public:
         for (int k = first; k < end; ++k)
           work[k] = static_cast<float>(x[order[k]] * inverse);
     };
-    const auto store = [&](const Branch &branch) {
+    const auto finish = [&](const Branch &branch) {
+      branch.panels.backward();
       const float *work = branch.panels.work();
       for (const auto &[first, end] : branch.ranges)
         for (int k = first; k < end; ++k)
@@ -82,12 +83,10 @@ public:
     for (int k = 0; k < n_twigs(); ++k)
       for_outer_rows(branches[k], [](const float &own, float &common) { common += own; });
     trunk.panels.forward();
-    trunk.panels.backward();
-    store(trunk);
+    finish(trunk);
     parallel::side_by_side(n_twigs(), [&](int k) {
       for_outer_rows(branches[k], [](float &own, const float &common) { own = common; });
-      branches[k].panels.backward();
-      store(branches[k]);
+      finish(branches[k]);
       store_isolated(k);
     });
     if (n_twigs() == 0)
