@@ -118,7 +118,7 @@ template <int dim> bool GlobalLocal<dim>::damage_lags() {
   const parallel::Timed timed(parallel::Phase::global);
   if (!global.damaged())
     return false;
-  const double energy = global.body().elastic_energy;
+  const double energy = global.elastic_energy();
   return global.update_damage() >
          2 * settings.damage_tolerance * std::max(energy, 0.1 * global.accepted_state().path.peak_energy);
 }
@@ -130,7 +130,7 @@ template <int dim> void GlobalLocal<dim>::follow_with_damage() {
   const Vector stretch = local.frame_displacement() - global.displacement()(frame->dofs);
   interface_load += fictitious->schur_product(stretch) + robin_stiffness * stretch;
   solve_global();
-  global.update_damage();
+  global.update_damage(settings.damage_tolerance);
   solve_global();
 }
 

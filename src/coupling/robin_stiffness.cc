@@ -65,7 +65,7 @@ SparseMatrix exact_robin_stiffness(const problems::GlobalProblem<dim> &global,
       positions.push_back(k);
     }
   flexibility.move_to(free_dofs, global.displacement().size(),
-                      [&](DenseMatrix &columns) { global.solve_factorized(columns); });
+                      [&](DenseMatrix &columns) { global.solve_factorized(columns, free_dofs); });
   const DenseMatrix schur = inverse(flexibility.matrix) - fictitious.schur_complement()(positions, positions);
 
   // Separate pieces of the complement do not feel each other; their blocks hold only rounding errors.

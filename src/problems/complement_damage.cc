@@ -4,17 +4,30 @@ namespace glofrac::problems {
 
 using material::n_components;
 
+namespace {
+
+template <int dim> bool within(double share, const Voigt<dim> &strain, const Voigt<dim> &earlier) {
+  Lanes<dim> excess = Lanes<dim>::Zero();
+  for (int k = 0; k < n_components<dim>; ++k)
+    excess += (strain[k] - earlier[k]).abs() - share * earlier[k].abs();
+  return excess.sum() <= 0;
+}
+
+} // namespace
+
 template <int dim>
 [[gnu::flatten]] double ComplementDamage<dim>::update(const Vector &u, const std::vector<Lanes<dim>> &history,
-                                                      const std::vector<bool> &fictitious) {
+                                                      const std::vector<bool> &fictitious, double slack) {
   const Discretization<dim> &cells = body.discretization;
   Voigt<dim> zero;
   zero.fill(Lanes<dim>::Zero());
   if (lost_stress.empty())
     body.extend();
   lost_stress.resize(cells.n_cells(), zero);
+  strains.resize(cells.n_cells(), zero);
   levels.resize(cells.n_cells());
-  load.setZero(u.size());
+  if (slack == 0)
+    load.setZero(u.size());
   material::Response<dim> intact;
   material::Response<dim> damaged;
   material::Tangent<dim> unused;
@@ -26,6 +39,9 @@ template <int dim>
     }
     const material::Material<dim> &law = *cells.materials[cell];
     const Voigt<dim> strain = body.strain(cell, u);
+    if (slack > 0 && within<dim>(slack, strain, strains[cell]))
+      continue;
+    strains[cell] = strain;
     law.elasticity.respond(strain, Lanes<dim>::Ones(), intact, unused);
     const Lanes<dim> d = law.crack.homogeneous_damage(history[cell].max(intact.driving_energy));
     levels[cell] = (cells.shapes[cell]->shares * d).sum();
@@ -34,12 +50,13 @@ template <int dim>
     body.set_degradation(cell, g);
     law.elasticity.respond(strain, g, damaged, unused);
 
-    const Lanes<dim> work_before = material::work<dim>(lost_stress[cell], strain);
-    for (int k = 0; k < n_components<dim>; ++k)
-      lost_stress[cell][k] = intact.stress[k] - damaged.stress[k];
-    change += std::abs(
-        (cells.shapes[cell]->weights * (material::work<dim>(lost_stress[cell], strain) - work_before)).sum());
-    body.add_forces(cell, lost_stress[cell], load);
+    Voigt<dim> newly_lost;
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const Lanes<dim> lost = intact.stress[k] - damaged.stress[k];
+      newly_lost[k] = lost - std::exchange(lost_stress[cell][k], lost);
+    }
+    change += std::abs((cells.shapes[cell]->weights * material::work<dim>(newly_lost, strain)).sum());
+    body.add_forces(cell, slack > 0 ? newly_lost : lost_stress[cell], load);
   }
   return change;
 }

@@ -100,8 +100,8 @@ template <int dim> void GlobalProblem<dim>::carry_damage() {
   update_damage();
 }
 
-template <int dim> double GlobalProblem<dim>::update_damage() {
-  return damage ? damage->update(u, accepted.history, fictitious) : 0;
+template <int dim> double GlobalProblem<dim>::update_damage(double slack) {
+  return damage ? damage->update(u, accepted.history, fictitious, slack) : 0;
 }
 
 template <int dim> void GlobalProblem<dim>::apply_loads() {
@@ -121,6 +121,7 @@ template <int dim> void GlobalProblem<dim>::begin_step(double t) {
   apply_loads();
   u = path.accepted + std::max(0.0, path.continuation(t)) * (path.accepted - path.previous);
   at_supports = false;
+  balanced_load.resize(0);
   if (damage && path.continuation(t) <= 0 && path.t != 0 && std::abs(t / path.t) <= 1)
     u *= t / path.t;
   update_damage();
@@ -130,20 +131,28 @@ template <int dim> void GlobalProblem<dim>::solve(const Vector &extra_load) {
   mechanics->load = own_load + extra_load;
   if (damage)
     mechanics->load += damage->load;
-  const Prescribed prescribed = Loading<dim>::prescribed(supports, mesh, step_t);
-  if (linear()) {
-    mechanics->impose(prescribed, u);
-    Vector gradient;
-    mechanics->evaluate(u, gradient);
-    factorization->solve(gradient);
-    u -= gradient;
-    if (!std::isfinite(u.squaredNorm()))
-      throw solvers::NotConverged("the global displacement is not finite");
-    return;
-  }
+  if (linear())
+    return solve_linear();
   if (!std::exchange(at_supports, true))
-    mechanics->follow(prescribed, u);
+    mechanics->follow(Loading<dim>::prescribed(supports, mesh, step_t), u);
   mechanics->solve(u, 0);
+}
+
+/// After a step's first solve, only the change of the load is solved for. It is zero far from the patch.
+template <int dim> void GlobalProblem<dim>::solve_linear() {
+  Vector gradient;
+  if (balanced_load.size() > 0) {
+    gradient = balanced_load - mechanics->load;
+    mechanics->constraints.condense(gradient);
+  } else {
+    mechanics->impose(Loading<dim>::prescribed(supports, mesh, step_t), u);
+    mechanics->evaluate(u, gradient);
+  }
+  factorization->solve(gradient);
+  u -= gradient;
+  balanced_load = mechanics->load;
+  if (!std::isfinite(u.squaredNorm()))
+    throw solvers::NotConverged("the global displacement is not finite");
 }
 
 template <int dim> Vector GlobalProblem<dim>::holding_load() {
@@ -151,6 +160,11 @@ template <int dim> Vector GlobalProblem<dim>::holding_load() {
   Vector gradient;
   mechanics->evaluate(u, gradient);
   return gradient;
+}
+
+template <int dim> double GlobalProblem<dim>::elastic_energy() {
+  holding_load();
+  return solid.elastic_energy;
 }
 
 template <int dim> void GlobalProblem<dim>::factorize() {
@@ -181,6 +195,7 @@ template <int dim> void GlobalProblem<dim>::accept() {
 
 template <int dim> void GlobalProblem<dim>::roll_back() {
   u = accepted.path.accepted;
+  balanced_load.resize(0);
   solid.plastic_state = solid.accepted_plastic_state;
   update_damage();
 }

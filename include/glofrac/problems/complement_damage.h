@@ -12,15 +12,17 @@ public:
 
   /// Computes the damage at a displacement, and the load that stands in for it there. Returns the work that
   /// the change of that load does, in magnitude cell by cell, which bounds what it changes in the work of the
-  /// supports.
-  double update(const Vector &u, const std::vector<Lanes<dim>> &history, const std::vector<bool> &fictitious);
+  /// supports. With some `slack`, cells whose strain has changed by less than that share keep their damage;
+  /// the other arguments must then be those of the last call.
+  double update(const Vector &u, const std::vector<Lanes<dim>> &history, const std::vector<bool> &fictitious,
+                double slack = 0);
 
   Solid<dim> body; ///< with the degradation of the last update
   Vector load;
   std::vector<double> levels; ///< the mean d of each cell
 
 private:
-  std::vector<Voigt<dim>> lost_stress;
+  std::vector<Voigt<dim>> strains, lost_stress; ///< at each cell's last update
 };
 
 /// Twice the energy by which the cells that are not `fictitious` are too stiff, for each cell. It is the

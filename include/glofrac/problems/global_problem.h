@@ -21,7 +21,8 @@ public:
   void carry_damage();
   void drop_damage() { damage.reset(); }
   /// Brings that damage and its load up to the current displacement. Returns the work of the change.
-  double update_damage();
+  /// Cells whose strain has changed by less than the share `slack` are left as they are.
+  double update_damage(double slack = 0);
   bool damaged() const { return damage.has_value(); }
   /// The mean d that a cell carries.
   double damage_level(int cell) const { return damage ? damage->levels[cell] : 0; }
@@ -35,6 +36,8 @@ public:
   void solve(const Vector &extra_load);
   /// The extra load under which the current displacement is the solution.
   Vector holding_load();
+  /// Of intact cells, the fictitious ones among them.
+  double elastic_energy();
   void accept();
   /// Returns to the accepted state, to show it.
   void roll_back();
@@ -46,6 +49,10 @@ public:
   void factorize();
   /// Overwrites loads by the displacements that they cause.
   void solve_factorized(solvers::DenseMatrix &columns) const { factorization->solve(columns); }
+  /// The same at some unknowns only, which is cheap if they and the loads lie close together.
+  void solve_factorized(solvers::DenseMatrix &columns, const std::vector<int> &dofs) const {
+    factorization->solve_rows(columns, dofs);
+  }
   int factorizations() const { return factorization_count; }
   /// What a cell adds to K_G once it is fictitious.
   typename Solid<dim>::CellMatrix cell_stiffness(int cell) const;
@@ -72,6 +79,7 @@ public:
 private:
   const material::Material<dim> *coarse_material(int cell, bool averaged, material::Mean mean);
   void apply_loads();
+  void solve_linear();
   const Solid<dim> &actual_body() const { return damage ? damage->body : solid; }
   Lanes<dim> history(int cell, const Lanes<dim> &driving_energy) const;
   Vector smeared_phase_field(const std::vector<Lanes<dim>> &driving_energy) const;
@@ -99,6 +107,7 @@ private:
   bool at_supports = false; ///< whether u has been moved to the step's prescribed values
   double step_t = 0;
   Vector u, own_load;
+  Vector balanced_load; ///< the load that an elastic u has been solved for; empty if there is none
 };
 
 } // namespace glofrac::problems

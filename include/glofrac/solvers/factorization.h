@@ -33,6 +33,8 @@ class Factorization : public Preconditioner {
 public:
   /// Overwrites each column with its solution.
   virtual void solve(Eigen::Ref<DenseMatrix> columns) const = 0;
+  /// The same, if only some rows of the solution are wanted. The others are left with any values.
+  virtual void solve_rows(DenseMatrix &columns, const std::vector<int> & /*rows*/) const { solve(columns); }
   void precondition(Vector &x) const override { solve(x); }
 };
 

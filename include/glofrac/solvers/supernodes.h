@@ -1,0 +1,40 @@
+#pragma once
+
+#include <glofrac/solvers/algebra.h>
+
+#include <vector>
+
+namespace glofrac::solvers {
+
+/// Substitution with a supernodal Cholesky factor P A P^T = L L^T that lies elsewhere. It passes over the
+/// supernodes that a load does not reach and that no wanted row depends on, so a solve that concerns a small
+/// part of a body costs little more than that part.
+class Supernodes {
+public:
+  struct Supernode {
+    const double *values; ///< by column
+    const int *rows;      ///< those of its own columns come first, and follow each other
+    int n_rows, n_columns;
+  };
+
+  /// Row k of P A P^T is row permutation[k] of A. Supernodes come before their parents.
+  Supernodes(std::vector<Supernode> supernodes, const int *permutation, int size);
+
+  const std::vector<Supernode> &list() const { return supernodes; }
+
+  void solve(Eigen::Ref<Vector> x) const;
+  /// Overwrites these rows of each column with its solution.
+  void solve_rows(DenseMatrix &columns, const std::vector<int> &rows) const;
+
+private:
+  /// The supernodes of some rows of A with all their ancestors, in order.
+  std::vector<int> paths_from(const std::vector<int> &rows) const;
+
+  std::vector<Supernode> supernodes;
+  Eigen::Map<const Eigen::VectorXi> order;
+  std::vector<int> place;        ///< the inverse of `order`
+  std::vector<int> supernode_at; ///< for each row of L
+  int tallest = 0;
+};
+
+} // namespace glofrac::solvers
