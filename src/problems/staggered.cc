@@ -7,7 +7,7 @@ namespace glofrac::problems {
 namespace {
 
 /// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
-constexpr double inner_reduction = 0.1;
+constexpr double inner_reduction = 0.2;
 /// A longer accelerated step in d could start a crack that plain sweeps would not.
 constexpr double largest_phase_field_step = 0.3;
 
