@@ -45,6 +45,7 @@ set_source_files_properties(src/app/command_line.cc src/input/parameters.cc src/
 
 add_executable(glofrac src/main.cc)
 target_link_libraries(glofrac PRIVATE glofrac_library)
+include(cmake/load_order.cmake)
 
 include(cmake/install.cmake)
 
