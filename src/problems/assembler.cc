@@ -1,4 +1,4 @@
-#include <glofrac/problems/constraints.h>
+#include <glofrac/problems/assembler.h>
 
 #include <algorithm>
 #include <numeric>
@@ -23,9 +23,7 @@ void Assembler::find_pattern(const solvers::SparseMatrix &last_block) {
       nodes.push_back(terms[k].node);
     return nodes;
   };
-  const std::vector<int> &tasks = constraints.layout.portions.tasks_of_nodes();
-  schedule =
-      tasks.empty() ? CellSchedule(n_cells, n_nodes, nodes_of) : CellSchedule(n_cells, tasks, nodes_of);
+  schedule = CellSchedule(n_cells, constraints.layout.portions.tasks_of_nodes(), nodes_of);
 
   std::vector<int> first_cell(n_nodes + 2);
   for (const Term &term : terms)

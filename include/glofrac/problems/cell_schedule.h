@@ -30,11 +30,6 @@ public:
       ++runs.back().second;
     }
   }
-  /// For nodes whose numbers follow their positions.
-  template <class NodesOf>
-  CellSchedule(int n_cells, int n_nodes, const NodesOf &nodes_of)
-      : CellSchedule(n_cells, parallel::deal_by_position(Eigen::RowVectorXd::LinSpaced(n_nodes, 0, 1)),
-                     nodes_of) {}
   CellSchedule() = default;
 
   int n_tasks() const { return static_cast<int>(stretches.size()); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/problems/constraints.h>
+#include <glofrac/problems/assembler.h>
 #include <glofrac/problems/solid.h>
 #include <glofrac/solvers/newton.h>
 
@@ -45,7 +45,8 @@ public:
   /// Moves to the prescribed values along the tangent, which spreads their change smoothly over the body.
   void follow(const Prescribed &prescribed, Vector &u);
   solvers::NewtonResult solve(Vector &u, double reduction) {
-    return minimize(*this, linear_solver, u, reduction);
+    // Elastic cells are nonlinear only where a crack opens or closes, which the next sweep changes anyway.
+    return minimize(*this, linear_solver, u, reduction, solid.plastic() ? 2 : 5);
   }
 
   double evaluate(const Vector &u, Vector &gradient) override;

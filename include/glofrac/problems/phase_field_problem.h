@@ -1,7 +1,7 @@
 #pragma once
 
 #include <glofrac/mesh/patch.h>
-#include <glofrac/problems/constraints.h>
+#include <glofrac/problems/assembler.h>
 #include <glofrac/problems/discretization.h>
 #include <glofrac/problems/solver_settings.h>
 #include <glofrac/solvers/linear_solver.h>

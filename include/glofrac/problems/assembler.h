@@ -1,0 +1,108 @@
+#pragma once
+
+#include <glofrac/problems/constraints.h>
+
+namespace glofrac::problems {
+
+/// Sums cell matrices into the upper triangle of the constrained matrix. Unless it is laid out beforehand,
+/// the first pass finds the pattern; later ones add into it.
+class Assembler {
+public:
+  explicit Assembler(const Constraints &constraints) : constraints(constraints) {}
+
+  /// Finds the pattern, once, of the cells with the nodes `nodes_of(cell)` and of a block in the last corner.
+  template <class NodesOf>
+  const solvers::SparseMatrix &lay_out(int n_cells, int node_components, const NodesOf &nodes_of,
+                                       const solvers::SparseMatrix &last_block = {}) {
+    if (!first_term.empty())
+      return matrix;
+    components = node_components;
+    first_term = {0};
+    for (int cell = 0; cell < n_cells; ++cell) {
+      int corner = 0;
+      for (const int node : nodes_of(cell))
+        add_corner(node, corner++);
+      first_term.push_back(static_cast<int>(terms.size()));
+    }
+    find_pattern(last_block);
+    return matrix;
+  }
+
+  void begin();
+  /// Adds `matrix_of(cell)` for all cells of the layout. Its rows go by component, and then by corner.
+  template <int n, class MatrixOf> void add_cells(const MatrixOf &matrix_of) {
+    schedule.for_each([&](int cell) {
+      const auto cell_matrix = matrix_of(cell);
+      for (int b = first_term[cell]; b < first_term[cell + 1]; ++b)
+        for (int a = first_term[cell]; a < first_term[cell + 1]; ++a)
+          if (terms[a].node <= terms[b].node)
+            add_pair<n>(terms[a], terms[b], cell_matrix);
+    });
+  }
+  /// Adds some columns of the layout's last block.
+  void add_last_block(const solvers::SparseMatrix &block, int first_column, int columns);
+  /// The caller adds entry (j, i) as well.
+  void add(int i, int j, double value) {
+    if (constraints.is_free(i) && constraints.is_free(j))
+      add_free(i, j, value);
+    else
+      add_constrained(i, j, value);
+  }
+  template <class Dofs, class Matrix> void add(const Dofs &dofs, const Matrix &cell_matrix) {
+    for (int j = 0; j < cell_matrix.cols(); ++j)
+      for (int i = 0; i < cell_matrix.rows(); ++i)
+        add(dofs[i], dofs[j], cell_matrix(i, j));
+  }
+  /// Adds an unconstrained diagonal, which may be empty, and returns the matrix.
+  const solvers::SparseMatrix &finish(const solvers::Vector &diagonal);
+
+private:
+  /// The share of a cell's corner in a node that is not tied.
+  struct Term {
+    int node, corner;
+    double weight;
+  };
+
+  void add_corner(int node, int corner);
+  void find_pattern(const solvers::SparseMatrix &last_block);
+
+  /// The free columns of a node have the same rows above it, so one search serves them all.
+  template <int n, class Matrix> void add_pair(const Term &a, const Term &b, const Matrix &cell_matrix) {
+    constexpr int corners = Matrix::RowsAtCompileTime / n;
+    int offset = 0;
+    for (int column = 0; column < n; ++column) {
+      const int j = n * b.node + column;
+      if (!constraints.is_free(j))
+        continue;
+      const int start = matrix.outerIndexPtr()[j];
+      const int *rows = matrix.innerIndexPtr() + start;
+      if (const int length = matrix.outerIndexPtr()[j + 1] - start; length > 64 && offset == 0)
+        offset = static_cast<int>(std::lower_bound(rows, rows + length, n * a.node) - rows);
+      while (rows[offset] < n * a.node)
+        ++offset;
+      double *value = matrix.valuePtr() + start + offset;
+      for (int row = 0; row < n; ++row)
+        if (const int i = n * a.node + row; i <= j && constraints.is_free(i))
+          *value++ +=
+              a.weight * b.weight * cell_matrix(corners * row + a.corner, corners * column + b.corner);
+    }
+  }
+
+  void add_free(int i, int j, double value) {
+    if (i <= j && matrix.size() == 0)
+      triplets.emplace_back(i, j, value);
+    else if (i <= j)
+      matrix.coeffRef(i, j) += value;
+  }
+  void add_constrained(int i, int j, double value);
+
+  const Constraints &constraints;
+  int components = 1;
+  std::vector<Term> terms;
+  std::vector<int> first_term; ///< of each cell
+  CellSchedule schedule;
+  std::vector<Eigen::Triplet<double>> triplets;
+  solvers::SparseMatrix matrix;
+};
+
+} // namespace glofrac::problems
