@@ -21,26 +21,35 @@ RUNS: dict[str, tuple[str, list[str]]] = {
     "fine_shear, 2 threads": ("fine_shear", ["Solver/Threads=2"]),
     "fine_shear, single-scale, 2 threads": ("fine_shear", [SINGLE_SCALE, "Solver/Threads=2"]),
 }
+LONG_RUNS = ["race_shear, single-scale", "fine_shear, single-scale", "fine_shear, refined again",
+             "fine_shear, single-scale, 2 threads"]
 
 
 def run_glofrac(rounds: int) -> dict[str, Run]:
-    """The median of each run. They take turns, so that a spell in which the machine is slow falls on all alike."""
-    results = [{name: run(case, f"race-{number}", *settings)
-                for number, (name, (case, settings)) in enumerate(RUNS.items())}
-               for _ in range(rounds)]
-    heading("Run", "Unknowns", "Sweeps", "CPU s", "Wall s", "MB")
+    """The median of each run. A long one averages over the spells in which the machine is slow, and a short one falls
+    into one of them, so all short ones are repeated before each long one."""
+    short_runs = [name for name in RUNS if name not in LONG_RUNS]
+    results: dict[str, list[Run]] = {name: [] for name in RUNS}
+    for long_run in LONG_RUNS * rounds:
+        for name in (*short_runs, long_run):
+            case, settings = RUNS[name]
+            results[name].append(run(case, f"race-{list(RUNS).index(name)}", *settings))
+    heading("Run", "Unknowns", "Sweeps", "CPU s", "Wall s", "Its range", "MB")
     runs = {}
-    for name in RUNS:
-        result = runs[name] = sorted((turn[name] for turn in results), key=lambda r: r.cost.wall_seconds)[rounds // 2]
+    for name, repeats in results.items():
+        repeats.sort(key=lambda repeat: repeat.cost.wall_seconds)
+        result = runs[name] = repeats[len(repeats) // 2]
         row(name, result.summary["local_dofs"], result.summary["staggered_iterations"],
-            f"{result.cost.cpu_seconds:.2f}", f"{result.cost.wall_seconds:.2f}", f"{result.cost.megabytes:.0f}")
+            f"{result.cost.cpu_seconds:.2f}", f"{result.cost.wall_seconds:.2f}",
+            f"{repeats[0].cost.wall_seconds:.1f} to {repeats[-1].cost.wall_seconds:.1f}",
+            f"{result.cost.megabytes:.0f}")
     return runs
 
 
 def run_peers(arguments: argparse.Namespace) -> tuple[float | None, float | None]:
     """The CPU seconds of pfm-cracks, with the faster of its solvers, and of the gallery's solver."""
     def tell(name: str, seconds: float) -> float:
-        row(name, "", "", f"{seconds:.0f}", "", "")
+        row(name, "", "", f"{seconds:.0f}", "", "", "")
         return seconds
 
     pfm_cracks = gallery = None
@@ -109,7 +118,7 @@ def main() -> None:
                         help=f"its {peers.GALLERY_EXAMPLE}; by default it is sought above the binary")
     parser.add_argument("--gallery-seconds", type=float, help="its CPU time on this machine, instead of a run")
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100, 2), metavar="N",
-                        help="how often to run each case of glofrac; an odd number, by default 3")
+                        help="how often to repeat the long runs of glofrac; an odd number, by default 3")
     arguments = parser.parse_args()
     if arguments.peer and not arguments.peer_file:
         arguments.peer_file = peers.find_above(arguments.peer, peers.PFM_FILE)
