@@ -58,5 +58,14 @@ TEST(Complement, TheEstimateSeesAnAverageThatIsTooStiff) {
   EXPECT_LT(harmonic.last("complement_error"), 1e-9);
 }
 
+TEST(Complement, DamageThatFollowsOnlyNearTheCrackGivesTheSameCurve) {
+  // Most cells of a wide specimen do not notice the crack. With a tight tolerance, all follow it.
+  const Settings wide = {"Geometry/Size=4, 1", "Geometry/Cells=32, 8", "Loading/Steps=10 x 1e-3"};
+  const Result tight = solve(small_notch(), wide + Settings{"Coupling/Damage tolerance=1e-6"});
+  ASSERT_GT(tight.last("max_phase_field"), 0.95);
+  ASSERT_GT(tight.last("local_dofs"), tight["local_dofs"].front());
+  EXPECT_TRUE(follows(solve(small_notch(), wide), tight.history, 2e-3, 2e-3));
+}
+
 } // namespace
 } // namespace glofrac::tests

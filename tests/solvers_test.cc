@@ -131,6 +131,36 @@ TEST(Factorization, ThePreconditionerIsTheInverseToSinglePrecision) {
   EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm());
 }
 
+TEST(Factorization, SolvesForSomeRowsUnderAFewLoads) {
+  std::mt19937 generator(7);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (int trial = 0; trial < 24; ++trial) {
+    // The sparsest of these fall into pieces, which a load does not all reach.
+    const int n = 1 + static_cast<int>(generator() % 120);
+    const auto any_row = [&] { return static_cast<int>(generator() % n); };
+    Eigen::MatrixXd dense = n * Eigen::MatrixXd::Identity(n, n);
+    for (int k = 0; k < n * (1 + trial % 6) / 2; ++k)
+      dense(any_row(), any_row()) += uniform(generator) / 2;
+    dense = dense.triangularView<Eigen::Upper>();
+    const auto factorization =
+        solvers::make_factorization(trial % 4 == 3 ? solvers::Backend::umfpack : solvers::Backend::cholmod);
+    ASSERT_TRUE(factorization->factorize(dense.sparseView()));
+
+    Eigen::MatrixXd loads = Eigen::MatrixXd::Zero(n, 1 + trial % 5);
+    for (int column = 0; column < loads.cols(); ++column)
+      loads(any_row(), column) = uniform(generator);
+    Eigen::MatrixXd whole = loads;
+    for (int column = 0; column < loads.cols(); ++column)
+      factorization->solve(whole.col(column));
+    EXPECT_LT((dense.selfadjointView<Eigen::Upper>() * whole - loads).norm(), 1e-13) << trial;
+
+    std::vector<int> rows(1 + n / 4);
+    std::generate(rows.begin(), rows.end(), any_row);
+    factorization->solve_rows(loads, rows);
+    EXPECT_LT((loads - whole)(rows, Eigen::all).norm(), 1e-15) << trial;
+  }
+}
+
 TEST(Factorization, NestedDissectionInvertsRandomMeshes) {
   std::mt19937 generator(6);
   std::uniform_real_distribution<double> uniform(0, 1);
