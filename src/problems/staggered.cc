@@ -7,9 +7,8 @@ namespace glofrac::problems {
 namespace {
 
 /// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
-/// With the looser one, a plastic body needs more sweeps, and rounding has more say in how it breaks.
-constexpr double elastic_reduction = 0.2;
-constexpr double plastic_reduction = 0.1;
+/// A fifth saves a tenth of the work, but can let a crack run past the place where it should arrest.
+constexpr double inner_reduction = 0.1;
 /// A longer accelerated step in d could start a crack that plain sweeps would not.
 constexpr double largest_phase_field_step = 0.3;
 
@@ -87,7 +86,6 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
   // Stabilization shrinks every change, so a small one proves nothing until a plain sweep confirms it.
   bool plain = !settings.stabilization.any();
   double tolerance_when_stabilized = settings.tolerance;
-  const double inner_reduction = problem.plastic() ? plastic_reduction : elastic_reduction;
   double reduction = layout.any(!problem.phase_field.isZero(0)) ? inner_reduction : 0;
   double change = 0;
   for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {

@@ -46,8 +46,7 @@ double line_search(Energy &energy, const Vector &step, Vector &x, double &value,
 
 } // namespace
 
-NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction,
-                      double leeway) {
+NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction) {
   Vector gradient;
   Vector force;
   Vector step;
@@ -75,7 +74,7 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
     // The slope that is left along the step measures how far the energy is from quadratic.
     const double error =
         length < 1 ? decrement : linear_error + std::abs(energy.layout().dot(gradient, step));
-    if (error <= leeway * reduction * reduction * first_decrement || error <= energy.negligible_error())
+    if (error <= 2 * reduction * reduction * first_decrement || error <= energy.negligible_error())
       return {iteration, error <= energy.negligible_error()};
     // A forcing term proportional to the error keeps the convergence quadratic.
     if (reduction == 0)

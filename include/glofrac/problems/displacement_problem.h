@@ -45,8 +45,7 @@ public:
   /// Moves to the prescribed values along the tangent, which spreads their change smoothly over the body.
   void follow(const Prescribed &prescribed, Vector &u);
   solvers::NewtonResult solve(Vector &u, double reduction) {
-    // Elastic cells are nonlinear only where a crack opens or closes, which the next sweep changes anyway.
-    return minimize(*this, linear_solver, u, reduction, solid.plastic() ? 2 : 5);
+    return minimize(*this, linear_solver, u, reduction);
   }
 
   double evaluate(const Vector &u, Vector &gradient) override;

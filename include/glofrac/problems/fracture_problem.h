@@ -71,7 +71,6 @@ public:
   void restore(const State &state);
 
   double elastic_energy() const { return layout().sum(solid.elastic_energy); }
-  bool plastic() const { return solid.plastic(); }
   double t() const { return step_t; }
   /// Of the phase field.
   const parallel::Layout &layout() const { return patch.layout(); }

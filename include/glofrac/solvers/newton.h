@@ -21,8 +21,6 @@ struct NewtonResult {
 
 /// Newton's method with inexact linear solves and a line search on the energy. Stops when the error has
 /// fallen by `reduction` or is negligible, with the energy evaluated at x. Throws NotConverged.
-/// What the nonlinearity leaves may make the squared error `leeway` times as large.
-NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction,
-                      double leeway = 2);
+NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, double reduction);
 
 } // namespace glofrac::solvers
