@@ -1,10 +1,13 @@
 #include "support.h"
 
+#include <glofrac/parallel/layout.h>
+#include <glofrac/parallel/profile.h>
 #include <glofrac/problems/cell_schedule.h>
 
 #include <atomic>
 #include <numeric>
 #include <random>
+#include <thread>
 
 namespace glofrac::tests {
 namespace {
@@ -37,6 +40,29 @@ TEST_F(Threads, PassOnTheFirstFailureOnceAllAreDone) {
   EXPECT_EQ(calls, 4);
 }
 
+TEST_F(Threads, KeepTheFirstOfTwoJobsOnTheCallerAndBookOnlyItsTime) {
+  parallel::set_threads(2);
+  parallel::take_profile();
+  std::thread::id first_thread;
+  std::atomic<bool> second_done = false;
+  parallel::both(
+      [&] {
+        parallel::timed(parallel::Phase::growth, [&] {
+          while (!second_done)
+            std::this_thread::yield();
+        });
+        first_thread = std::this_thread::get_id();
+      },
+      [&] {
+        parallel::timed(parallel::Phase::global, [] { std::this_thread::yield(); });
+        second_done = true;
+      });
+  EXPECT_EQ(first_thread, std::this_thread::get_id());
+  const auto profile = parallel::take_profile();
+  EXPECT_GT(profile.at("growth"), 0);
+  EXPECT_EQ(profile.at("global"), 0);
+}
+
 TEST_F(Threads, GetEqualPortionsThatCoverAVector) {
   std::mt19937 generator(3);
   std::uniform_real_distribution<double> uniform(0, 1);
@@ -53,6 +79,15 @@ TEST_F(Threads, GetEqualPortionsThatCoverAVector) {
     EXPECT_EQ(portions.sum(visits.size(), [&](auto part) { return (visits(part).array() += 1).sum(); }),
               2 * count);
     EXPECT_TRUE(visits.isOnes());
+
+    parallel::Layout layout;
+    layout.portions = portions;
+    Eigen::VectorXd values =
+        Eigen::VectorXd::NullaryExpr(2 * count, [&] { return uniform(generator) - 0.6; });
+    EXPECT_EQ(layout.largest_magnitude(values), values.cwiseAbs().maxCoeff());
+    EXPECT_TRUE(layout.all_finite(values));
+    values[static_cast<int>(generator() % values.size())] = std::numeric_limits<double>::infinity();
+    EXPECT_FALSE(layout.all_finite(values));
   }
 }
 

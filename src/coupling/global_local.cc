@@ -63,18 +63,27 @@ template <int dim> void GlobalLocal<dim>::attach(bool inherit_state) {
     if (global.is_supported(dofs[k]) || settings.condition == CouplingSettings::Condition::dirichlet_neumann)
       attachment.held.push_back(k);
   }
+  typename problems::FractureProblem<dim>::Newcomer newcomer;
   if (inherit_state)
-    local.extend(attachment, [&](int cell) { return inherit(global, patch, cell); });
-  else
-    local.extend(attachment);
+    newcomer = [&](int cell) { return inherit(global, patch, cell); };
 
   global.cover(patch.covered());
-  fictitious.emplace(global, patch.covered(), dofs, model.solver.backend);
-  interface_load = fictitious->condense(global.holding_load());
-  update_robin_stiffness(inherit_state && !global.linear());
+  // New cells inherit from the global displacement and accepted state, which the second job leaves alone.
+  parallel::both([&] { local.extend(attachment, newcomer); },
+                 [&] {
+                   fictitious.emplace(global, patch.covered(), dofs, model.solver.backend);
+                   interface_load = fictitious->condense(global.holding_load());
+                   make_robin_stiffness(inherit_state && !global.linear());
+                 });
+  local.set_frame_stiffness(robin_stiffness);
 }
 
 template <int dim> void GlobalLocal<dim>::update_robin_stiffness(bool refactorize) {
+  make_robin_stiffness(refactorize);
+  local.set_frame_stiffness(robin_stiffness);
+}
+
+template <int dim> void GlobalLocal<dim>::make_robin_stiffness(bool refactorize) {
   if (settings.condition != CouplingSettings::Condition::robin)
     return;
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
@@ -86,7 +95,6 @@ template <int dim> void GlobalLocal<dim>::update_robin_stiffness(bool refactoriz
       settings.exact_stiffness
           ? exact_robin_stiffness(global, mesh, patch.covered(), frame->dofs, *fictitious, flexibility)
           : approximate_robin_stiffness(global, mesh, patch.covered(), frame->dofs);
-  local.set_frame_stiffness(robin_stiffness);
 }
 
 template <int dim> void GlobalLocal<dim>::solve(double t, problems::Work &work) {

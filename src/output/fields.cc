@@ -1,5 +1,6 @@
 #include <glofrac/output/fields.h>
 #include <glofrac/parallel/ranks.h>
+#include <glofrac/parallel/threads.h>
 
 #include <deal.II/base/data_out_base.h>
 #include <fmt/core.h>
@@ -63,8 +64,19 @@ void write_vtu(const Path &path, const problems::Fields &fields, double z_offset
     write_file(path, fields.dim == 2 ? to_vtu<2>(fields, z_offset) : to_vtu<3>(fields, 0));
 }
 
-/// Each rank writes its piece of the local mesh, and the root a file that names them.
-void write_pieces(const Path &directory, int step, const problems::Fields &fields) {
+/// In 2D it lies just behind the local mesh, so that a viewer shows the crack and not both at once.
+void write_global(const Path &directory, int step, const problems::Fields &fields) {
+  if (!parallel::is_root())
+    return;
+  const auto [low, high] = std::minmax_element(fields.corners.begin(), fields.corners.end());
+  write_vtu(directory / fmt::format("global-{:05}.vtu", step), fields,
+            low == high ? 0 : 1e-3 * ((*low)[0] - (*high)[0]));
+}
+
+/// Of several ranks each writes its piece, and the root a file that names them.
+void write_local(const Path &directory, int step, const problems::Fields &fields) {
+  if (!parallel::is_distributed())
+    return write_vtu(directory / fmt::format("local-{:05}.vtu", step), fields);
   const auto piece = [&](int rank) { return fmt::format("local-{:05}.{}.vtu", step, rank); };
   write_vtu(directory / piece(parallel::rank()), fields);
   std::vector<std::string> pieces;
@@ -113,19 +125,10 @@ void write_fields(const Path &directory, int step, const problems::Snapshot &sna
     if (key.first == step)
       std::filesystem::remove(path);
   parallel::meet();
-  if (parallel::is_distributed())
-    write_pieces(directory, step, snapshot.local);
-  else
-    write_vtu(directory / fmt::format("local-{:05}.vtu", step), snapshot.local);
-  if (!parallel::is_root())
-    return;
-  // In 2D the global mesh lies just behind the local one, so that a viewer shows the crack and not both at
-  // once.
-  const auto [low, high] =
-      std::minmax_element(snapshot.global.corners.begin(), snapshot.global.corners.end());
-  write_vtu(directory / fmt::format("global-{:05}.vtu", step), snapshot.global,
-            low == high ? 0 : 1e-3 * ((*low)[0] - (*high)[0]));
-  write_index(directory);
+  parallel::both([&] { write_local(directory, step, snapshot.local); },
+                 [&] { write_global(directory, step, snapshot.global); });
+  if (parallel::is_root())
+    write_index(directory);
 }
 
 void drop_fields_after(const Path &directory, int step) {

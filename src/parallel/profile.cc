@@ -1,6 +1,7 @@
 #include <glofrac/parallel/profile.h>
 
 #include <array>
+#include <thread>
 #include <utility>
 
 namespace glofrac::parallel {
@@ -9,7 +10,8 @@ namespace {
 constexpr std::array phase_names = {"material",     "products", "assembly", "factorization",
                                     "substitution", "global",   "growth",   "output"};
 std::array<double, phase_names.size()> phase_seconds{};
-int open_scopes = 0;
+thread_local int open_scopes = 0;
+const std::thread::id main_thread = std::this_thread::get_id();
 
 } // namespace
 
@@ -18,7 +20,7 @@ Timed::Timed(Phase phase) : phase(phase), start(std::chrono::steady_clock::now()
 }
 
 Timed::~Timed() {
-  if (--open_scopes == 0)
+  if (--open_scopes == 0 && std::this_thread::get_id() == main_thread)
     phase_seconds[static_cast<int>(phase)] +=
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }

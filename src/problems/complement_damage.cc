@@ -16,8 +16,8 @@ template <int dim> bool within(double share, const Voigt<dim> &strain, const Voi
 } // namespace
 
 template <int dim>
-[[gnu::flatten]] double ComplementDamage<dim>::update(const Vector &u, const std::vector<Lanes<dim>> &history,
-                                                      const std::vector<bool> &fictitious, double slack) {
+double ComplementDamage<dim>::update(const Vector &u, const std::vector<Lanes<dim>> &history,
+                                     const std::vector<bool> &fictitious, double slack) {
   const Discretization<dim> &cells = body.discretization;
   Voigt<dim> zero;
   zero.fill(Lanes<dim>::Zero());
@@ -28,11 +28,24 @@ template <int dim>
   levels.resize(cells.n_cells());
   if (slack == 0)
     load.setZero(u.size());
+  return body
+      .sum_over_cells([&](int first, int end) {
+        return Eigen::Array<double, 1, 1>(update_cells(first, end, u, history, fictitious, slack));
+      })
+      .value();
+}
+
+template <int dim>
+[[gnu::flatten]] double ComplementDamage<dim>::update_cells(int first, int end, const Vector &u,
+                                                            const std::vector<Lanes<dim>> &history,
+                                                            const std::vector<bool> &fictitious,
+                                                            double slack) {
+  const Discretization<dim> &cells = body.discretization;
   material::Response<dim> intact;
   material::Response<dim> damaged;
   material::Tangent<dim> unused;
   double change = 0;
-  for (int cell = 0; cell < cells.n_cells(); ++cell) {
+  for (int cell = first; cell < end; ++cell) {
     if (fictitious[cell]) {
       body.set_degradation(cell, Lanes<dim>::Ones());
       continue;

@@ -32,7 +32,7 @@ std::vector<int> with_frame(std::vector<int> tasks, const std::vector<mesh::Tie>
 
 template <int dim>
 FractureProblem<dim>::FractureProblem(const Model<dim> &model, const mesh::Patch<dim> &patch)
-    : model(model), patch(patch), discretization(patch.mesh()),
+    : model(model), patch(patch), node_layout(patch.layout()), discretization(patch.mesh()),
       solid(discretization, model.materials.any_plastic()),
       fracture_cells(patch.covered().size(), model.fractures()),
       displacement_tolerance(model.fractures() ? 1e-2 * std::min(model.solver.tolerance, 1e-4) : 1e-10) {}
@@ -99,10 +99,12 @@ template <int dim> void FractureProblem<dim>::unpack(const Attachment &attachmen
 }
 
 template <int dim> void FractureProblem<dim>::extend(const Attachment &attachment, const Newcomer &newcomer) {
+  node_layout = patch.layout();
   if (layout().distributed())
     unpack(attachment, newcomer);
   else
     append_cells(attachment, newcomer);
+  node_layout.portions = {solid.tasks_of_nodes, 1};
   for (const int node : patch.seeded_nodes())
     phase_field[node] = mapped_d[node] = accepted.phase_field[node] = 1;
 
@@ -207,7 +209,7 @@ FractureProblem<dim>::sweep(double reduction, const SolverSettings::Stabilizatio
                         ? solid.driving_energy[cell]
                         : accepted.history[cell].max(solid.driving_energy[cell]);
   });
-  mapped_d = phase_field;
+  layout().portions.assign(mapped_d, phase_field);
   result.solved_phase_field = crack->solve(
       {driving, accepted.phase_field, solid.time_step, stabilization.phase_field, std::max(reduction, 1e-3)},
       mapped_d);

@@ -124,7 +124,9 @@ template <int dim> Vector PhaseFieldProblem<dim>::prepare(const Step &step, cons
 template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &d) {
   if (!layout().any(!cells.empty()))
     return false;
-  Vector own_d = d(node_numbers);
+  const auto numbers = Eigen::VectorXi::Map(node_numbers.data(), n_nodes());
+  Vector own_d;
+  layout().portions.assign(own_d, d(numbers));
   for (const auto &[node, value] : fixed_values)
     own_d[node] = value;
   const Vector right_hand_side = prepare(step, own_d);
@@ -144,7 +146,8 @@ template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &
     layout().portions.assign(own_d, own_d + correction);
   }
   constraints.distribute(own_d);
-  d(node_numbers) = own_d;
+  layout().portions.for_each(n_nodes(),
+                             [&](auto part) { d(numbers.segment(part.first(), part.size())) = own_d(part); });
   return true;
 }
 

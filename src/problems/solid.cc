@@ -79,14 +79,10 @@ template <int dim>
 }
 
 template <int dim> double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
-  // The columns are long enough for the sums of two threads never to share a cache line.
-  using Sums = Eigen::Array<double, 16, Eigen::Dynamic>;
-  Sums energies = Sums::Zero(Sums::RowsAtCompileTime, schedule.n_tasks());
-  schedule.run([&](int first, int end, int task) {
-    energies.col(task).head<2>() += evaluate_cells(first, end, u, forces);
-  });
-  elastic_energy = energies.row(1).sum();
-  return energies.row(0).sum();
+  const Eigen::Array2d energies =
+      schedule.sum([&](int first, int end) { return evaluate_cells(first, end, u, forces); });
+  elastic_energy = energies[1];
+  return energies[0];
 }
 
 template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visitor) const {

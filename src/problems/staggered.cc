@@ -88,11 +88,12 @@ bool solve_staggered(FractureProblem<dim> &problem, const SolverSettings &settin
   double tolerance_when_stabilized = settings.tolerance;
   double reduction = layout.any(!problem.phase_field.isZero(0)) ? inner_reduction : 0;
   double change = 0;
+  Vector residual;
   for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {
     criteria.before_sweep();
     const auto result =
         problem.sweep(reduction, plain ? SolverSettings::Stabilization() : settings.stabilization);
-    const Vector residual = problem.image() - problem.phase_field;
+    layout.portions.assign(residual, problem.image() - problem.phase_field);
     const double last_change = std::exchange(change, layout.largest_magnitude(residual));
     ++work.staggered_iterations;
     work.newton_iterations += result.newton.iterations;

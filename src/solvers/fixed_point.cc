@@ -17,9 +17,10 @@ void FixedPoint::restart() {
 }
 
 void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds) {
+  const parallel::Portions &portions = layout.portions;
   if (watchdog.plain_steps_left > 0) {
     --watchdog.plain_steps_left;
-    x += residual;
+    portions.assign(x, x + residual);
     return;
   }
   accelerator->update(residual, step);
@@ -27,7 +28,7 @@ void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds
     // Starting afresh from this residual keeps one secant for the next iteration.
     accelerator->restart();
     accelerator->update(residual, step);
-    step = residual;
+    portions.assign(step, residual);
   }
 
   const double plain_size = layout.largest_magnitude(residual);
@@ -35,20 +36,20 @@ void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds
   if (bounds != nullptr)
     allowed = std::max(plain_size, std::min(allowed, bounds->largest_step));
   if (const double size = layout.largest_magnitude(step); size > allowed)
-    step *= allowed / size;
+    portions.assign(step, step * (allowed / size));
   if (bounds != nullptr)
-    step = step.cwiseMax(residual.cwiseMin(bounds->lower - x))
-               .cwiseMin(residual.cwiseMax((bounds->upper - x.array()).matrix()));
+    portions.assign(step, step.cwiseMax(residual.cwiseMin(bounds->lower - x))
+                              .cwiseMin(residual.cwiseMax((bounds->upper - x.array()).matrix())));
 
   watch_progress(x, layout.norm(residual));
-  x += step;
+  portions.assign(x, x + step);
 }
 
 void FixedPoint::watch_progress(const Vector &x, double residual_size) {
   if (!std::exchange(watchdog.started, true))
     watchdog.smallest = watchdog.smallest_before = residual_size;
   if (watchdog.iterations == 0) {
-    watchdog.window_start = x;
+    layout.portions.assign(watchdog.window_start, x);
     watchdog.plain_distance = 0;
   }
   watchdog.smallest = std::min(watchdog.smallest, residual_size);

@@ -46,8 +46,14 @@ void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &u
   const parallel::Timed timed(parallel::Phase::factorization);
   if (!factorization)
     factorization = make_preconditioner(backend, matrix, upper.cols());
-  if (factorization->is_direct() && !matrix.layout().distributed())
-    factorized_values = upper.coeffs();
+  if (factorization->is_direct() && !matrix.layout().distributed()) {
+    factorized_values.resize(upper.nonZeros());
+    matrix.layout().portions.for_each(upper.cols(), [&](auto columns) {
+      const int *starts = upper.outerIndexPtr() + columns.first();
+      std::copy(upper.valuePtr() + starts[0], upper.valuePtr() + starts[columns.size()],
+                factorized_values.data() + starts[0]);
+    });
+  }
   bool definite = factorization->factorize(upper);
   // A piece that has broken off floats, and rounding can then make the matrix indefinite. The factor is only
   // a preconditioner, so a shifted one serves.

@@ -48,6 +48,8 @@ private:
   void grow(const std::vector<int> &cells);
   /// Builds all that depends on the patch's outline.
   void attach(bool inherit_state);
+  void make_robin_stiffness(bool refactorize);
+  /// Also hands it to the local problem.
   void update_robin_stiffness(bool refactorize);
 
   const problems::Model<dim> &model;

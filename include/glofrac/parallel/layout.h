@@ -44,9 +44,12 @@ public:
   }
   template <class A> double norm(const A &a) const { return std::sqrt(dot(a, a)); }
   template <class A> double largest_magnitude(const A &a) const {
-    return max(a.template lpNorm<Eigen::Infinity>());
+    return max(
+        portions.largest(a.size(), [&](auto part) { return a(part).template lpNorm<Eigen::Infinity>(); }));
   }
-  bool all_finite(const Vector &a) const { return !any(!std::isfinite((0 * a).sum())); }
+  bool all_finite(const Vector &a) const {
+    return !any(!std::isfinite(portions.sum(a.size(), [&](auto part) { return (0 * a(part)).sum(); })));
+  }
 
   /// How this rank's entries are spread over its threads.
   Portions portions;

@@ -4,6 +4,7 @@
 
 #include <Eigen/Core>
 
+#include <numeric>
 #include <vector>
 
 namespace glofrac::parallel {
@@ -34,16 +35,11 @@ public:
 
   /// The same, and sums what the calls return, always in one order.
   template <class Action> double sum(Eigen::Index size, const Action &action) const {
-    if (!splits(size))
-      return action(Eigen::seqN(0, size));
-    Eigen::VectorXd sums(runs.size());
-    side_by_side(static_cast<int>(runs.size()), [this, &action, results = sums.data()](int task) {
-      double own = 0;
-      for (const auto &[first, count] : runs[task])
-        own += action(Eigen::seqN(first, count));
-      results[task] = own;
-    });
-    return sums.sum();
+    return reduce(size, action, std::plus());
+  }
+  /// The same for the largest of them, which must not be negative.
+  template <class Action> double largest(Eigen::Index size, const Action &action) const {
+    return reduce(size, action, [](double a, double b) { return std::max(a, b); });
   }
 
   /// Evaluates an entrywise expression.
@@ -54,6 +50,20 @@ public:
 
 private:
   bool splits(Eigen::Index size) const { return size == n_entries && !runs.empty(); }
+
+  template <class Action, class Join>
+  double reduce(Eigen::Index size, const Action &action, const Join &join) const {
+    if (!splits(size))
+      return action(Eigen::seqN(0, size));
+    std::vector<double> of_tasks(runs.size());
+    side_by_side(static_cast<int>(runs.size()), [this, &action, join, results = of_tasks.data()](int task) {
+      double own = 0;
+      for (const auto &[first, count] : runs[task])
+        own = join(own, action(Eigen::seqN(first, count)));
+      results[task] = own;
+    });
+    return std::accumulate(of_tasks.begin(), of_tasks.end(), 0.0, join);
+  }
 
   Eigen::Index n_entries = 0;
   std::vector<int> owners;

@@ -8,7 +8,8 @@ namespace glofrac::parallel {
 
 enum class Phase { material, products, assembly, factorization, substitution, global, growth, output };
 
-/// Books the wall time of its scope to a phase, unless an outer scope does so already.
+/// Books the wall time of its scope to a phase, unless an outer scope does so already. Only the main thread's
+/// time counts.
 class Timed {
 public:
   explicit Timed(Phase phase);

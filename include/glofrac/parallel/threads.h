@@ -12,6 +12,11 @@ void set_threads(int count);
 /// task that throws.
 void side_by_side(int count, const std::function<void(int task)> &task);
 
+/// The same for two unlike jobs. The first stays on the calling thread, so it alone may communicate.
+inline void both(const std::function<void()> &first, const std::function<void()> &second) {
+  side_by_side(2, [&](int task) { (task == 0 ? first : second)(); });
+}
+
 /// Into how many tasks a loop over so many cells or nodes is worth splitting.
 int n_tasks(long items);
 

@@ -44,6 +44,20 @@ public:
       cells(first, end, 0);
   }
 
+  /// Sums the Eigen arrays that cells(first, end) returns, always in one order.
+  template <class Cells> auto sum(const Cells &cells) const {
+    using Sum = decltype(cells(0, 0));
+    struct alignas(128) OfTask {
+      Sum value = Sum::Zero();
+    };
+    std::vector<OfTask> sums(stretches.size());
+    run([&](int first, int end, int task) { sums[task].value += cells(first, end); });
+    Sum total = Sum::Zero();
+    for (const OfTask &part : sums)
+      total += part.value;
+    return total;
+  }
+
   /// Calls action(cell) for all cells, compiled into one loop.
   template <class Action> void for_each(const Action &action) const {
     run([&](int first, int end, int /*task*/) { loop(first, end, action); });

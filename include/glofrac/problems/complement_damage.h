@@ -22,6 +22,9 @@ public:
   std::vector<double> levels; ///< the mean d of each cell
 
 private:
+  double update_cells(int first, int end, const Vector &u, const std::vector<Lanes<dim>> &history,
+                      const std::vector<bool> &fictitious, double slack);
+
   std::vector<Voigt<dim>> strains, lost_stress; ///< at each cell's last update
 };
 

@@ -73,7 +73,7 @@ public:
   double elastic_energy() const { return layout().sum(solid.elastic_energy); }
   double t() const { return step_t; }
   /// Of the phase field.
-  const parallel::Layout &layout() const { return patch.layout(); }
+  const parallel::Layout &layout() const { return node_layout; }
   const Vector &displacement() const { return u; }
   const Vector &image() const { return mapped_d; }
   const Vector &accepted_phase_field() const { return accepted.phase_field; }
@@ -93,6 +93,7 @@ private:
 
   const Model<dim> &model;
   const mesh::Patch<dim> &patch;
+  parallel::Layout node_layout; ///< the patch's, with the portions of the threads
   Discretization<dim> discretization;
   Solid<dim> solid;
   std::optional<DisplacementProblem<dim>> mechanics;

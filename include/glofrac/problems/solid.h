@@ -37,6 +37,8 @@ public:
   void accept() { accepted_plastic_state = plastic_state; }
   /// Calls action(cell) for all cells, each on the thread that evaluates it.
   template <class Action> void for_each_cell(const Action &action) const { schedule.for_each(action); }
+  /// Sums what cells(first, end) returns for runs of cells that cover them all, each on that thread too.
+  template <class Cells> auto sum_over_cells(const Cells &cells) const { return schedule.sum(cells); }
   bool plastic() const { return is_plastic; }
 
   const Discretization<dim> &discretization;

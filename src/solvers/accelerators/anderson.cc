@@ -1,6 +1,7 @@
 #include <glofrac/solvers/accelerator.h>
 
 #include <deque>
+#include <utility>
 
 namespace glofrac::solvers {
 namespace {
@@ -12,36 +13,42 @@ public:
       : layout(*settings.layout), depth(static_cast<std::size_t>(settings.options.at("Depth"))) {}
 
   void update(const Vector &residual, Vector &step) override {
-    if (last_residual) {
-      const Vector residual_change = residual - *last_residual;
-      changes.push_front({residual_change, step + residual_change});
+    const parallel::Portions &portions = layout.portions;
+    if (std::exchange(started, true)) {
+      Change &newest = changes.emplace_front();
+      portions.assign(newest.residual, residual - last_residual);
+      portions.assign(newest.image, step + newest.residual);
       if (changes.size() > depth)
         changes.pop_back();
     }
-    last_residual = residual;
+    portions.assign(last_residual, residual);
 
     // Least squares by Gram-Schmidt from the newest change on, so that a nearly dependent older one drops
     // out.
-    step = residual;
-    std::vector<Change> basis;
-    for (Change change : changes) {
-      const double size = layout.norm(change.residual);
-      for (const Change &unit : basis) {
-        const double overlap = layout.dot(unit.residual, change.residual);
-        change.residual -= overlap * unit.residual;
-        change.image -= overlap * unit.image;
+    portions.assign(step, residual);
+    basis.resize(changes.size());
+    auto next = basis.begin();
+    for (const Change &change : changes) {
+      const Change *rest = &change;
+      for (auto unit = basis.begin(); unit != next; ++unit) {
+        const double overlap = layout.dot(unit->residual, rest->residual);
+        portions.assign(next->residual, rest->residual - overlap * unit->residual);
+        portions.assign(next->image, rest->image - overlap * unit->image);
+        rest = &*next;
       }
-      const double new_part = layout.norm(change.residual);
-      if (new_part <= 1e-6 * size)
+      const double new_part = layout.norm(rest->residual);
+      if (new_part <= 1e-6 * layout.norm(change.residual))
         continue;
-      basis.push_back({change.residual / new_part, change.image / new_part});
-      step -= layout.dot(basis.back().residual, residual) * basis.back().image;
+      portions.assign(next->residual, rest->residual / new_part);
+      portions.assign(next->image, rest->image / new_part);
+      portions.assign(step, step - layout.dot(next->residual, residual) * next->image);
+      ++next;
     }
   }
 
   void restart() override {
     changes.clear();
-    last_residual.reset();
+    started = false;
   }
 
 private:
@@ -53,7 +60,9 @@ private:
   const parallel::Layout &layout;
   std::size_t depth;
   std::deque<Change> changes;
-  std::optional<Vector> last_residual;
+  std::vector<Change> basis;
+  Vector last_residual;
+  bool started = false;
 };
 
 const bool anderson_registered = register_accelerator<Anderson>(

@@ -14,9 +14,9 @@ public:
 
   void update(const Vector &residual, Vector &step) override {
     if (started)
-      step = omega * omega * residual + (omega - 1) * (omega - 1) * step;
+      layout.portions.assign(step, omega * omega * residual + (omega - 1) * (omega - 1) * step);
     if (!started || layout.dot(step, residual) <= 0)
-      step = omega * residual;
+      layout.portions.assign(step, omega * residual);
     started = true;
   }
 

@@ -38,8 +38,8 @@ public:
     const bool onwards = last_step.size() > 0 && layout.dot(last_step, residual) > 0;
     relaxation->update(residual, step);
     if (onwards)
-      step += momentum * last_step;
-    last_step = step;
+      layout.portions.assign(step, step + momentum * last_step);
+    layout.portions.assign(last_step, step);
   }
 
   void restart() override {
