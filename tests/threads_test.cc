@@ -113,6 +113,16 @@ TEST_F(Threads, NeverAddToOneNodeAtOnce) {
   EXPECT_EQ(visits, std::vector(n_cells, 1));
 }
 
+TEST_F(Threads, AreNotStartedUnasked) {
+  const Path tasks = "/proc/self/task";
+  if (!std::filesystem::exists(tasks))
+    GTEST_SKIP() << "this system does not list threads";
+  const auto count = [&] { return std::distance(std::filesystem::directory_iterator(tasks), {}); };
+  const auto before = count();
+  solve(small_notch(), {"Geometry/Refinements=2", "Loading/Steps=8 x 1e-3"});
+  EXPECT_EQ(count(), before);
+}
+
 TEST_F(Threads, GiveTheCurveOfOneAndRepeatExactly) {
   const Settings fine = {"Geometry/Refinements=2"};
   for (const auto &[file, settings] : {std::pair(small_notch(), fine),

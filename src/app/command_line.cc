@@ -8,6 +8,7 @@
 #include <glofrac/parallel/ranks.h>
 
 #include <CLI/CLI.hpp>
+#include <deal.II/base/multithread_info.h>
 #include <fmt/core.h>
 
 namespace glofrac::app {
@@ -188,6 +189,8 @@ int execute(const std::vector<std::string> &arguments, std::ostream &result_stre
     return app.exit(error, results, messages) == 0 ? done : bad_input;
   }
 
+  // deal.II would start a thread for every core of the node, whatever Solver/Threads says.
+  dealii::MultithreadInfo::set_thread_limit(1);
   Console console(messages, options.quiet, terminal);
   try {
     ExitStatus status = done;
