@@ -18,7 +18,7 @@ public:
   };
 
   /// Row k of P A P^T is row permutation[k] of A. Supernodes come before their parents.
-  Supernodes(std::vector<Supernode> supernodes, const int *permutation, int size);
+  Supernodes(std::vector<Supernode> list, const int *permutation, int size);
 
   const std::vector<Supernode> &list() const { return supernodes; }
 
