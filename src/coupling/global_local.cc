@@ -284,8 +284,10 @@ template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
 
 template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
   const parallel::Timed timed(parallel::Phase::output);
-  problems::Snapshot result = local.snapshot();
-  result.global = global.fields();
+  problems::Snapshot result;
+  problems::Fields global_fields;
+  parallel::both([&] { result = local.snapshot(); }, [&] { global_fields = global.fields(); });
+  result.global = std::move(global_fields);
   if (!fracture_domain.empty())
     problems::add_scalar_field<dim>(result.local, "fracture_domain", [&](int cell) {
       return problems::Nodal<dim>::Constant(fracture_domain[patch.keys()[cell].global_cell] ? 1 : 0);

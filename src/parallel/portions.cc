@@ -10,6 +10,8 @@ namespace {
 constexpr std::size_t n_samples = 2000;
 /// The share of the nodes on each side of a cut that tells how thick the mesh is there.
 constexpr double slab = 0.04;
+/// A later axis wins a near tie: nodes are numbered along x first, so its cut leaves longer runs of them.
+constexpr double near_tie = 0.9;
 
 void deal(const Eigen::Ref<const Eigen::MatrixXd> &positions, std::vector<int> nodes, int first_task,
           int count, std::vector<int> &tasks) {
@@ -32,7 +34,7 @@ void deal(const Eigen::Ref<const Eigen::MatrixXd> &positions, std::vector<int> n
       std::nth_element(samples.begin(), place, samples.end());
       return *place;
     };
-    if (const double width = quantile(share + slab) - quantile(share - slab); width > widest) {
+    if (const double width = quantile(share + slab) - quantile(share - slab); width > near_tie * widest) {
       widest = width;
       across = axis;
       cut = quantile(share) + 1e-6 * width; // a mesh line stays on one side, whatever its rounding errors

@@ -7,27 +7,29 @@ namespace {
 /// A cell's product costs about as much as so many entries of a matrix.
 constexpr long entries_per_cell = 32;
 
-/// The columns of an exact Robin stiffness are a few runs without gaps, which need no row numbers.
-double sparse_dot(const double *values, const int *rows, int length, const double *x) {
-  if (length <= 8)
-    return Vector::Map(values, length).dot(Vector::NullaryExpr(length, [&](Eigen::Index k) {
-      return x[rows[k]];
-    }));
-  if (rows[length - 1] - rows[0] == length - 1)
-    return Vector::Map(values, length).dot(Vector::Map(x + rows[0], length));
-  const int half = length / 2;
-  return sparse_dot(values, rows, half, x) + sparse_dot(values + half, rows + half, length - half, x);
-}
-
-/// Of the columns from `first` on.
+/// Of the columns from `first` on. Those of an exact Robin stiffness have no gaps, or the same gaps for one
+/// piece of the complement, so x is seldom gathered.
 void add_transposed_product(const solvers::SparseMatrix &matrix, int first, const Eigen::Ref<const Vector> &x,
                             Eigen::Ref<Vector> result) {
   const long work = matrix.nonZeros() / entries_per_cell + 1;
   parallel::in_ranges(work, [&](long low, long high) {
+    Vector gathered(x.size());
+    const int *gathered_rows = nullptr;
+    int n_gathered = 0;
     for (long k = result.size() * low / work; k < result.size() * high / work; ++k) {
       const int start = matrix.outerIndexPtr()[first + k];
       const int length = static_cast<int>(matrix.col(first + k).nonZeros());
-      result[k] += sparse_dot(matrix.valuePtr() + start, matrix.innerIndexPtr() + start, length, x.data());
+      if (length == 0)
+        continue;
+      const int *rows = matrix.innerIndexPtr() + start;
+      const bool gaps = rows[length - 1] - rows[0] >= length;
+      if (gaps && !std::equal(rows, rows + length, gathered_rows, gathered_rows + n_gathered)) {
+        gathered.head(length) = x(Eigen::VectorXi::Map(rows, length));
+        gathered_rows = rows;
+        n_gathered = length;
+      }
+      result[k] += Vector::Map(matrix.valuePtr() + start, length)
+                       .dot(Vector::Map(gaps ? gathered.data() : x.data() + rows[0], length));
     }
   });
 }

@@ -102,8 +102,13 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
                            double negligible) {
   const parallel::Layout &layout = matrix.layout();
   const parallel::Portions &portions = layout.portions;
-  portions.assign(x, Vector::Zero(b.size()));
-  double residual_size = layout.dot(b, b);
+  x.resize(b.size());
+  residual.resize(b.size());
+  const auto start = [&](auto part) {
+    x(part).setZero();
+    residual(part) = b(part);
+  };
+  double residual_size = layout.dot_after(start, b, b);
   if (!std::isfinite(residual_size))
     throw NotConverged("the right-hand side of a linear system is not finite");
   if (residual_size == 0)
@@ -113,7 +118,6 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     factorize(matrix, assemble(matrix));
   const bool direct = factorization->is_direct();
 
-  portions.assign(residual, b);
   std::vector<double> gains;
   double energy = 0;
   double error = 0;
@@ -139,11 +143,12 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
       break;
     if (rz > 0) {
       const double length = rz / curvature;
-      portions.for_each(x.size(), [&](auto part) {
+      const auto advance = [&](auto part) {
         x(part) += length * direction(part);
         residual(part) -= length * product(part);
-      });
-      const double residual_before = std::exchange(residual_size, layout.dot(residual, residual));
+      };
+      const double residual_before =
+          std::exchange(residual_size, layout.dot_after(advance, residual, residual));
       gains.push_back(length * rz);
       energy += gains.back();
       // With a factor, what remains is less than the last gain, and much less if the residual has collapsed.

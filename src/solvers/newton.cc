@@ -17,22 +17,25 @@ double evaluate_finite(Energy &energy, const Vector &x, Vector &gradient) {
 }
 
 /// Moves x along the step to where the energy is lower and its slope no longer steeply upwards, and leaves
-/// `value` and `gradient` there. Returns the fraction of the step taken.
-double line_search(Energy &energy, const Vector &step, Vector &x, double &value, Vector &gradient) {
-  const double first_slope = energy.layout().dot(gradient, step);
+/// `value`, `gradient` and the `slope` along the step there. Returns the fraction of the step taken.
+double line_search(Energy &energy, const Vector &step, Vector &x, double &value, Vector &gradient,
+                   double &slope) {
+  const double first_slope = slope;
   const double first_value = value;
-  const parallel::Portions &portions = energy.layout().portions;
-  Vector start;
-  portions.assign(start, x);
+  Vector start(x.size());
   double low = 0;
   double low_slope = first_slope;
   double high = 1;
   double high_slope = 0;
   double length = 1;
   for (int trial = 0;; ++trial) {
-    portions.assign(x, start + length * step);
+    energy.layout().portions.for_each(x.size(), [&](auto part) {
+      if (trial == 0)
+        start(part) = x(part);
+      x(part) = start(part) + length * step(part);
+    });
     value = evaluate_finite(energy, x, gradient);
-    const double slope = energy.layout().dot(gradient, step);
+    slope = energy.layout().dot(gradient, step);
     // By convexity a falling slope proves a lower energy even where rounding hides the difference.
     const bool lower = slope <= 0 || value <= first_value + 1e-13 * std::abs(first_value);
     const bool flat = std::abs(slope) <= -0.5 * first_slope;
@@ -70,10 +73,10 @@ NewtonResult minimize(Energy &energy, LinearSolver &linear_solver, Vector &x, do
     if (iteration == 1)
       first_decrement = decrement;
 
-    const double length = line_search(energy, step, x, value, gradient);
+    double slope = -decrement;
+    const double length = line_search(energy, step, x, value, gradient, slope);
     // The slope that is left along the step measures how far the energy is from quadratic.
-    const double error =
-        length < 1 ? decrement : linear_error + std::abs(energy.layout().dot(gradient, step));
+    const double error = length < 1 ? decrement : linear_error + std::abs(slope);
     if (error <= 2 * reduction * reduction * first_decrement || error <= energy.negligible_error())
       return {iteration, error <= energy.negligible_error()};
     // A forcing term proportional to the error keeps the convergence quadratic.

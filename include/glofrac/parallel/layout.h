@@ -38,7 +38,13 @@ public:
 
   /// These take whole vectors.
   template <class A, class B> double dot(const A &a, const B &b) const {
+    return dot_after([](auto /*part*/) {}, a, b);
+  }
+  /// Calls update(part) first, in the same meeting of the threads.
+  template <class Update, class A, class B>
+  double dot_after(const Update &update, const A &a, const B &b) const {
     return sum(portions.sum(a.size(), [&](auto part) {
+      update(part);
       return spread ? a(part).cwiseProduct(owned(part)).dot(b(part)) : a(part).dot(b(part));
     }));
   }
