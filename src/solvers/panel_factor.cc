@@ -14,10 +14,25 @@ namespace {
 constexpr int strip = 8;
 constexpr int panel_columns = 32;
 /// A large factor streams from memory, which is asked for its entries this far in advance.
-constexpr int look_ahead = 1024;
+constexpr int look_ahead = 2048;
 using Strip = Eigen::Array<float, strip, 1>;
 
 static_assert(strip == Front::strip);
+
+int count_strips(int n_rows) {
+  return (n_rows + strip - 1) / strip;
+}
+
+/// The top of a panel is a triangle, and a strip stores no columns to the right of it.
+int strip_width(int top, int n_columns) {
+  return std::min(n_columns, top + strip);
+}
+
+/// The entries of the strips above strip `number`.
+int strip_start(int number, int n_columns) {
+  const int narrow = std::min(number, (n_columns - 1) / strip);
+  return strip * (strip * narrow * (narrow + 1) / 2 + (number - narrow) * n_columns);
+}
 
 } // namespace
 
@@ -36,8 +51,7 @@ FlushDenormals::~FlushDenormals() = default;
 std::size_t PanelFactor::memory(int n_rows, int n_columns) {
   std::size_t sum = 0;
   for (int first = 0; first < n_columns; first += panel_columns)
-    sum += static_cast<std::size_t>((n_rows - first + strip - 1) / strip) * strip *
-           std::min(panel_columns, n_columns - first);
+    sum += strip_start(count_strips(n_rows - first), std::min(panel_columns, n_columns - first));
   return sum;
 }
 
@@ -57,13 +71,19 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
   const Strip lane = Strip::LinSpaced(0, strip - 1);
   for (int first = 0; first < n_columns; first += panel_columns) {
     const int n = std::min(panel_columns, n_columns - first);
-    const int n_strips = (n_rows - first + strip - 1) / strip;
+    const int n_strips = count_strips(n_rows - first);
     panels.push_back({rows + first, n_rows - first, n, n_used});
-    float *block =
-        entries.data() + std::exchange(n_used, n_used + static_cast<std::size_t>(n_strips) * strip * n);
+    float *block = entries.data() + std::exchange(n_used, n_used + strip_start(n_strips, n));
+    // The narrow strips are worked out at full width, and then cut to size.
+    const int n_narrow = (n - 1) / strip;
+    Eigen::Matrix<float, strip * panel_columns, panel_columns / strip> widened;
+    const auto workplace = [&](int number) {
+      return number < n_narrow ? widened.col(number).data() : block + strip_start(number, n);
+    };
 
     Eigen::Matrix<float, panel_columns, panel_columns> triangle;
-    for (int top = 0; top < n_strips * strip; top += strip)
+    for (int top = 0; top < n_strips * strip; top += strip) {
+      float *target = workplace(top / strip);
       for (int j = 0; j < n; ++j) {
         Strip values = j < top + strip ? strip_at(first + top, first + j) : Strip::Zero();
         if (top < n) {
@@ -72,20 +92,24 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
           values = (lane + static_cast<float>(top - n + 1)).max(0).min(1) * values.min(1e30F).max(-1e30F) -
                    (1 - (lane + static_cast<float>(top - j)).abs()).max(0);
         }
-        Strip::Map(block + top * n + strip * j) = -values;
+        Strip::Map(target + strip * j) = -values;
       }
+    }
     // M L11 = [I; -L21], solved from the last column to the first.
     for (int j = n - 1; j >= 0; --j) {
       const float inverse = 1 / triangle(j, j);
       const auto solve_strips = [&](int top, auto count) {
+        std::array<float *, count> strips{};
         std::array<Strip, count> sums;
-        for (int s = 0; s < count; ++s)
-          sums[s] = Strip::Map(block + (top + s) * strip * n + strip * j);
+        for (int s = 0; s < count; ++s) {
+          strips[s] = workplace(top + s);
+          sums[s] = Strip::Map(strips[s] + strip * j);
+        }
         for (int k = n - 1; k > j; --k)
           for (int s = 0; s < count; ++s)
-            sums[s] -= triangle(k, j) * Strip::Map(block + (top + s) * strip * n + strip * k);
+            sums[s] -= triangle(k, j) * Strip::Map(strips[s] + strip * k);
         for (int s = 0; s < count; ++s)
-          Strip::Map(block + (top + s) * strip * n + strip * j) = inverse * sums[s];
+          Strip::Map(strips[s] + strip * j) = inverse * sums[s];
       };
       int top = j / strip;
       for (; top + 4 <= n_strips; top += 4)
@@ -93,6 +117,8 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
       for (; top < n_strips; ++top)
         solve_strips(top, std::integral_constant<int, 1>());
     }
+    for (int number = 0; number < n_narrow; ++number)
+      std::copy_n(workplace(number), strip * strip_width(strip * number, n), block + strip_start(number, n));
   }
 }
 
@@ -119,18 +145,20 @@ void PanelFactor::forward(const Panel &panel) const {
   float *own = x + panel.rows[0];
   float *product = gathered.data();
   const float *block = entries.data() + panel.start;
-  for (int top = 0; top < panel.n_rows; top += strip, block += strip * n) {
+  for (int top = 0; top < panel.n_rows; top += strip) {
+    const int width = strip_width(top, n);
     Strip even = Strip::Zero();
     Strip odd = Strip::Zero();
     int j = 0;
-    for (; j + 1 < n; j += 2) {
+    for (; j + 1 < width; j += 2) {
       __builtin_prefetch(block + strip * j + look_ahead);
       even += own[j] * Strip::Map(block + strip * j);
       odd += own[j + 1] * Strip::Map(block + strip * (j + 1));
     }
-    if (j < n)
+    if (j < width)
       even += own[j] * Strip::Map(block + strip * j);
     Strip::Map(product + top) = even + odd;
+    block += strip * width;
   }
   for (int j = 0; j < n; ++j)
     own[j] = product[j];
@@ -146,17 +174,19 @@ void PanelFactor::backward(const Panel &panel) const {
   Strip::Map(values + (panel.n_rows - 1) / strip * strip).setZero();
   for (int row = 0; row < panel.n_rows; ++row)
     values[row] = x[panel.rows[row]];
-  const float *ahead = entries.data() + panel.start;
+  const float *ahead = entries.data() + panel.start + strip_start(count_strips(panel.n_rows), n);
   const auto multiply = [&](int first, auto count) {
     std::array<Strip, count> sums;
     sums.fill(Strip::Zero());
-    const float *block = entries.data() + panel.start + strip * first;
-    for (int top = 0; top < panel.n_rows; top += strip, block += strip * n)
+    const float *block = entries.data() + panel.start + strip_start(first / strip, n) + strip * first;
+    for (int top = first / strip * strip; top < panel.n_rows; top += strip) {
       for (int k = 0; k < count; ++k) {
         if (k % 2 == 0)
-          __builtin_prefetch(ahead -= 2 * strip);
+          __builtin_prefetch((ahead -= 2 * strip) - look_ahead);
         sums[k] += Strip::Map(values + top) * Strip::Map(block + strip * k);
       }
+      block += strip * strip_width(top, n);
+    }
     for (int k = 0; k < count; ++k)
       own[first + k] = sums[k].sum();
   };
