@@ -2,7 +2,9 @@
 
 #include <glofrac/solvers/fixed_point.h>
 #include <glofrac/solvers/newton.h>
+#include <glofrac/solvers/panel_factor.h>
 
+#include <numeric>
 #include <random>
 
 namespace glofrac::tests {
@@ -129,6 +131,32 @@ TEST(Factorization, ThePreconditionerIsTheInverseToSinglePrecision) {
   Vector x = dense.selfadjointView<Eigen::Upper>() * expected;
   factorization->precondition(x);
   EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm());
+}
+
+TEST(Factorization, PanelsOfEveryShapeInvertTheirFactor) {
+  std::mt19937 generator(8);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  const auto random = [&] { return uniform(generator); };
+  for (int first_columns = 1; first_columns <= 70; ++first_columns) {
+    // A dense factor, as two supernodes.
+    const int rest = static_cast<int>(generator() % 45);
+    const int n = first_columns + rest;
+    Eigen::MatrixXd lower = Eigen::MatrixXd::NullaryExpr(n, n, random).triangularView<Eigen::Lower>();
+    lower.diagonal().array() += 10;
+    const Eigen::MatrixXd corner = lower.bottomRightCorner(rest, rest);
+    std::vector<int> rows(n);
+    std::iota(rows.begin(), rows.end(), 0);
+    solvers::PanelFactor panels;
+    panels.reset(rows.data(), n,
+                 solvers::PanelFactor::memory(n, first_columns) + solvers::PanelFactor::memory(rest, rest));
+    panels.add_supernode(lower.data(), rows.data(), n, first_columns);
+    panels.add_supernode(corner.data(), rows.data() + first_columns, rest, rest);
+
+    const Vector expected = Vector::NullaryExpr(n, random);
+    Vector x = lower * (lower.transpose() * expected);
+    panels.solve(x);
+    EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm()) << first_columns << " of " << n;
+  }
 }
 
 TEST(Factorization, SolvesForSomeRowsUnderAFewLoads) {

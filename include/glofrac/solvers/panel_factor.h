@@ -47,7 +47,7 @@ private:
   struct Panel {
     const int *rows;
     int n_rows, n_columns;
-    std::size_t start; ///< in `entries`, which holds it in strips of a few rows
+    std::size_t start; ///< in `entries`, which holds it in strips of a few rows, each up to the diagonal
   };
 
   template <class Strips> void add_panels(const Strips &strip_at, const int *rows, int n_rows, int n_columns);
