@@ -28,9 +28,13 @@ int strip_width(int top, int n_columns) {
   return std::min(n_columns, top + strip);
 }
 
+int count_narrow_strips(int n_columns) {
+  return (n_columns - 1) / strip;
+}
+
 /// The entries of the strips above strip `number`.
 int strip_start(int number, int n_columns) {
-  const int narrow = std::min(number, (n_columns - 1) / strip);
+  const int narrow = std::min(number, count_narrow_strips(n_columns));
   return strip * (strip * narrow * (narrow + 1) / 2 + (number - narrow) * n_columns);
 }
 
@@ -75,7 +79,7 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
     panels.push_back({rows + first, n_rows - first, n, n_used});
     float *block = entries.data() + std::exchange(n_used, n_used + strip_start(n_strips, n));
     // The narrow strips are worked out at full width, and then cut to size.
-    const int n_narrow = (n - 1) / strip;
+    const int n_narrow = count_narrow_strips(n);
     Eigen::Matrix<float, strip * panel_columns, panel_columns / strip> widened;
     const auto workplace = [&](int number) {
       return number < n_narrow ? widened.col(number).data() : block + strip_start(number, n);
