@@ -209,20 +209,34 @@ TEST(Resume, AChangedCaseIsRefusedAndNothingIsLost) {
   EXPECT_EQ(moved["force_y"], run["force_y"]);
 }
 
-TEST(Resume, ACheckpointOfFormatOneStillOpens) {
-  const Path folder = scratch("old");
-  fs::copy(source("tests/format_1"), folder);
-  const Result run = solve(folder / "case.prm", {"--resume"}, folder);
-  EXPECT_TRUE(mentions(run.messages, "Resuming after step 12"));
-  EXPECT_TRUE(follows(run, solve(folder / "case.prm").history, 1e-3, 1e-3));
+TEST(Resume, RemembersThatAFactorNeedsAllItsDigits) {
+  const Path beam = source("tests/cases/slender_beam.prm");
+  const Settings longer = {"Loading/Steps=2 x 1"};
+  const Result run = solve(beam, longer + Settings{"--resume"}, solve(beam).folder);
+  const Result expected = solve(beam, longer);
+  EXPECT_TRUE(mentions(run.messages, "Resuming after step 1"));
+  expect_same_rows(run, expected);
+  EXPECT_EQ(run["linear_iterations"], expected["linear_iterations"]);
 }
 
-TEST(Resume, ACheckpointOfFormatTwoStillOpens) {
-  const Path folder = scratch("two ranks");
-  fs::copy(source("tests/format_2"), folder);
-  const Result run = solve(folder / "case.prm", {"--resume"}, folder);
-  EXPECT_TRUE(mentions(run.messages, "Resuming after step 12"));
-  EXPECT_TRUE(follows(run, solve(folder / "case.prm").history, 1e-3, 1e-3));
+TEST(Resume, ACheckpointOfEveryFormatStillOpens) {
+  for (int format = 1; format <= output::Checkpoint::format_version; ++format) {
+    const std::string name = "format_" + std::to_string(format);
+    const Path folder = scratch(name);
+    fs::copy(source("tests/" + name), folder);
+    const Result run = solve(folder / "case.prm", {"--resume"}, folder);
+    EXPECT_TRUE(mentions(run.messages, "Resuming after step 12")) << name;
+    EXPECT_TRUE(follows(run, solve(folder / "case.prm").history, 1e-3, 1e-3)) << name;
+  }
+}
+
+TEST(Resume, AKeptFactorOfAnOlderFormatHasAllItsDigits) {
+  const std::string bytes = output::read_file(source("tests/format_1/checkpoint-00000012.bin"));
+  const problems::State state = output::Checkpoint::parse(bytes).value().state;
+  const std::vector<double> &factor = state.at("local/displacement factor");
+  EXPECT_EQ(factor.at(0), 1);
+  EXPECT_TRUE(mentions(bytes.substr(0, bytes.find('\n')),
+                       "\"local/displacement factor\":" + std::to_string(factor.size() - 1)));
 }
 
 TEST(Manual, TheParameterReferenceIsCurrent) {

@@ -3,6 +3,7 @@
 #include <glofrac/solvers/fixed_point.h>
 #include <glofrac/solvers/newton.h>
 #include <glofrac/solvers/panel_factor.h>
+#include <glofrac/solvers/strip_formats.h>
 
 #include <numeric>
 #include <random>
@@ -146,17 +147,46 @@ TEST(Factorization, PanelsOfEveryShapeInvertTheirFactor) {
     const Eigen::MatrixXd corner = lower.bottomRightCorner(rest, rest);
     std::vector<int> rows(n);
     std::iota(rows.begin(), rows.end(), 0);
-    solvers::PanelFactor panels;
-    panels.reset(rows.data(), n,
-                 solvers::PanelFactor::memory(n, first_columns) + solvers::PanelFactor::memory(rest, rest));
-    panels.add_supernode(lower.data(), rows.data(), n, first_columns);
-    panels.add_supernode(corner.data(), rows.data() + first_columns, rest, rest);
-
     const Vector expected = Vector::NullaryExpr(n, random);
-    Vector x = lower * (lower.transpose() * expected);
-    panels.solve(x);
-    EXPECT_LT((x - expected).norm(), 1e-6 * expected.norm()) << first_columns << " of " << n;
+    solvers::PanelFactor panels;
+    for (const bool shorten : {true, false}) {
+      panels.reset(rows.data(), n,
+                   solvers::PanelFactor::memory(n, first_columns) + solvers::PanelFactor::memory(rest, rest),
+                   shorten);
+      panels.add_supernode(lower.data(), rows.data(), n, first_columns);
+      panels.add_supernode(corner.data(), rows.data() + first_columns, rest, rest);
+
+      Vector x = lower * (lower.transpose() * expected);
+      panels.solve(x);
+      EXPECT_LT((x - expected).norm(), (shorten ? 5e-5 : 1e-6) * expected.norm())
+          << first_columns << " of " << n;
+    }
   }
+}
+
+TEST(Factorization, ShortEntriesAreRoundedToSixteenBits) {
+  std::mt19937 generator(9);
+  std::uniform_real_distribution<float> uniform(-1, 1);
+  std::array<char, sizeof(solvers::Strip) + 2 * solvers::strip_margin> bytes{};
+  for (int trial = 0; trial < 1000; ++trial) {
+    solvers::Strip values =
+        solvers::Strip::NullaryExpr([&] { return uniform(generator) * std::pow(1e30F, uniform(generator)); });
+    values[trial % 8] = 0;
+    values[(trial + 1) % 8] = std::nextafter(-2.0F, 0.0F); // rounding carries into the exponent
+    solvers::ShortFormat::store(values, bytes.data() + solvers::strip_margin);
+    const solvers::Strip loaded = solvers::ShortFormat::load(bytes.data() + solvers::strip_margin);
+    EXPECT_TRUE(((loaded - values).abs() <= values.abs() / 65536).all()) << values.transpose();
+  }
+}
+
+TEST(LinearSolvers, ASlenderBeamGetsAllTheDigitsItNeeds) {
+  const Path beam = source("tests/cases/slender_beam.prm");
+  const Result expected = solve(beam, {"Solver/Linear solver=cholmod"});
+  // 3 E' I w / L^3, and four cells through the height lock by a few percent.
+  EXPECT_NEAR(expected.last("force_y") / (210 / 0.91 / 4 * 2 / 8e9), 1, 0.05);
+  const Result run = solve(beam);
+  EXPECT_TRUE(follows(run, expected.history, 1e-3, 1e-3));
+  EXPECT_LE(run.total("linear_iterations"), 3 * expected.total("linear_iterations"));
 }
 
 TEST(Factorization, SolvesForSomeRowsUnderAFewLoads) {

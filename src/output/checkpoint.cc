@@ -19,6 +19,14 @@ std::string checksum(std::string_view bytes) {
   return fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
 }
 
+/// Up to format 2, a kept factor did not begin with the flag that it needs all its digits. It always had
+/// them.
+void add_digit_flags(problems::State &state) {
+  for (const char *name : {"global/factor", "local/displacement factor", "local/phase field factor"})
+    if (const auto found = state.find(name); found != state.end() && !found->second.empty())
+      found->second.insert(found->second.begin(), 1);
+}
+
 } // namespace
 
 std::string Checkpoint::serialize() const {
@@ -56,7 +64,8 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
   try {
     const auto header = nlohmann::json::parse(rest.substr(0, header_end));
     rest.remove_prefix(header_end + 1);
-    if (const int version = header.at("format_version"); version > format_version)
+    const int version = header.at("format_version");
+    if (version > format_version)
       throw input::Error(
           fmt::format("the checkpoint has format {}, and this glofrac reads up to {}. Resume with the "
                       "release that wrote it, or a later one.",
@@ -76,6 +85,8 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
       values.resize(size);
       rest.remove_prefix(rest.copy(reinterpret_cast<char *>(values.data()), size * sizeof(double)));
     }
+    if (version < 3)
+      add_digit_flags(checkpoint.state);
     return checkpoint;
   } catch (const nlohmann::json::exception &) {
     return std::nullopt;

@@ -1,9 +1,13 @@
+#include <glofrac/parallel/prefetch.h>
 #include <glofrac/problems/solid.h>
 
 namespace glofrac::problems {
 
 using material::indices_of;
 using material::n_components;
+
+/// A large factor pushes the tangents out of the cache, so products ask for them so many bytes in advance.
+constexpr int tangents_ahead = 2048;
 
 template <int dim> void Solid<dim>::extend() {
   const std::size_t n = discretization.shapes.size();
@@ -97,6 +101,7 @@ template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visito
 
 template <int dim> void Solid<dim>::add_tangent_product(const Vector &x, Vector &result) const {
   schedule.for_each([&](int cell) {
+    parallel::prefetch(&tangents[cell], 1, tangents_ahead);
     add_forces(cell, tangents[cell].times(strain(cell, x), discretization.shapes[cell]->shares), result);
   });
 }

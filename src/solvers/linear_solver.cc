@@ -10,6 +10,9 @@ namespace {
 constexpr int max_multigrid_iterations = 5000;
 /// A multigrid hierarchy is built again after iterations that have cost this many times as much.
 constexpr double multigrid_lifetime = 4;
+/// With the factor of the matrix itself, every step of conjugate gradients has length 1. A shortened factor
+/// may miss that by this much. It misses it by far if the body has a very soft mode, as a slender beam does.
+constexpr double largest_length_error = 1e-3;
 
 /// Each iteration removes a known gain from the squared error (Hestenes and Stiefel). With multigrid the
 /// gains fall about geometrically, which gives what remains.
@@ -54,6 +57,7 @@ void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &u
                 factorized_values.data() + starts[0]);
     });
   }
+  factorization->allow_shortening(!needs_all_digits);
   bool definite = factorization->factorize(upper);
   // A piece that has broken off floats, and rounding can then make the matrix indefinite. The factor is only
   // a preconditioner, so a shifted one serves.
@@ -72,8 +76,9 @@ void LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &u
 
 std::vector<double> LinearSolver::save() const {
   if (stale || factorized_values.size() == 0)
-    return {};
-  std::vector<double> saved = {cost_since_factorization, static_cast<double>(solves_since_factorization)};
+    return needs_all_digits ? std::vector{1.0} : std::vector<double>();
+  std::vector<double> saved = {needs_all_digits ? 1.0 : 0.0, cost_since_factorization,
+                               static_cast<double>(solves_since_factorization)};
   saved.insert(saved.end(), factorized_values.begin(), factorized_values.end());
   return saved;
 }
@@ -81,13 +86,14 @@ std::vector<double> LinearSolver::save() const {
 void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &saved) {
   if (saved.empty() || matrix.layout().distributed())
     return;
+  needs_all_digits = saved[0] != 0;
   SparseMatrix upper = matrix.assemble();
-  if (static_cast<Eigen::Index>(saved.size()) != upper.nonZeros() + 2)
+  if (static_cast<Eigen::Index>(saved.size()) != upper.nonZeros() + 3)
     return;
-  std::copy(saved.begin() + 2, saved.end(), upper.valuePtr());
+  std::copy(saved.begin() + 3, saved.end(), upper.valuePtr());
   factorize(matrix, upper);
-  cost_since_factorization = saved[0];
-  solves_since_factorization = static_cast<int>(saved[1]);
+  cost_since_factorization = saved[1];
+  solves_since_factorization = static_cast<int>(saved[2]);
 }
 
 void LinearSolver::count(int iterations) {
@@ -123,6 +129,11 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
   double error = 0;
   double previous_rz = 0;
   int iterations = 0;
+  const auto refactorize = [&] {
+    factorize(matrix, assemble(matrix));
+    fresh = true;
+    iterations = 0;
+  };
   while (true) {
     parallel::timed(parallel::Phase::substitution,
                     [&] { factorization->apply(residual, std::sqrt(residual_size), preconditioned); });
@@ -138,6 +149,12 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     if (!std::isfinite(curvature) || (!direct && rz < 0 && fresh)) {
       stale = true;
       throw NotConverged("a linear solve broke down");
+    }
+    if (fresh && factorization->is_shortened() &&
+        std::abs(rz - curvature) > largest_length_error * curvature) {
+      needs_all_digits = true;
+      refactorize();
+      continue;
     }
     if (curvature <= 0 || rz == 0 || (direct && rz < 0)) // only rounding is left
       break;
@@ -162,11 +179,8 @@ double LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, d
     if (iterations > max_multigrid_iterations)
       throw NotConverged("multigrid did not converge; try Solver/Linear solver = cholmod");
     if (!fresh &&
-        (rz < 0 || iterations > (direct ? 0.7 : multigrid_lifetime) * factorization->cost_in_solves())) {
-      factorize(matrix, assemble(matrix));
-      fresh = true;
-      iterations = 0;
-    }
+        (rz < 0 || iterations > (direct ? 1 : multigrid_lifetime) * factorization->cost_in_solves()))
+      refactorize();
   }
   count(iterations);
   return error;

@@ -11,6 +11,9 @@
 namespace glofrac::solvers {
 namespace {
 
+/// A smaller factor stays in the cache, where unpacking short entries costs more than fetching whole ones.
+constexpr double least_shortened_entries = 1e6;
+
 /// The multifrontal Cholesky method (Duff and Reid) over a nested dissection. Fronts are eliminated in double
 /// precision, and only a single-precision factor is kept. Each thread has a branch of the tree to itself.
 class Multifrontal final : public Preconditioner {
@@ -34,7 +37,8 @@ public:
       inverse_diagonal[k] = 1 / upper.coeff(tree->order[k], tree->order[k]);
     const auto eliminate_branch = [&](Branch &branch) {
       [[maybe_unused]] const FlushDenormals flush;
-      branch.panels.reset(tree->order.data(), static_cast<int>(upper.cols()), branch.n_entries);
+      branch.panels.reset(tree->order.data(), static_cast<int>(upper.cols()), branch.n_entries,
+                          may_shorten && n_entries >= least_shortened_entries);
       branch.definite = eliminate(branch.root, upper.valuePtr(), branch, branch.stack.front().values.data());
     };
     parallel::side_by_side(n_twigs(), [&](int k) { eliminate_branch(branches[k]); });
@@ -95,6 +99,9 @@ public:
 
   double cost_in_solves() const override { return 10 + operations_per_entry / 100; }
 
+  void allow_shortening(bool allowed) override { may_shorten = allowed; }
+  bool is_shortened() const override { return !branches.empty() && branches.back().panels.is_shortened(); }
+
 private:
   /// The elimination of one piece of the tree.
   struct Step {
@@ -146,7 +153,6 @@ private:
   void find_rows() {
     std::vector<int> seen_by(tree->order.size(), -1);
     std::vector<int> local(tree->order.size());
-    double entries = 0;
     for (const Dissection::Piece &piece : tree->pieces) {
       Step step{rows.size(), 0, piece.end - piece.first};
       const auto take = [&, number = static_cast<int>(steps.size())](int row) {
@@ -175,10 +181,10 @@ private:
         step.operations += below.operations;
       }
       step.operations += (std::pow(step.size, 3) - std::pow(step.size - step.pivots, 3)) / 3;
-      entries += step.pivots * (step.size - (step.pivots - 1) / 2.0);
+      n_entries += step.pivots * (step.size - (step.pivots - 1) / 2.0);
       steps.push_back(step);
     }
-    operations_per_entry = steps.back().operations / (entries + 1);
+    operations_per_entry = steps.back().operations / (n_entries + 1);
   }
 
   void make_branches() {
@@ -244,7 +250,9 @@ private:
   std::vector<Source> sources;
   std::vector<Branch> branches; ///< the last is the trunk
   Vector inverse_diagonal;
+  double n_entries = 0;
   double operations_per_entry = 0;
+  bool may_shorten = false;
 };
 
 } // namespace

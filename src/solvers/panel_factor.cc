@@ -1,4 +1,6 @@
+#include <glofrac/parallel/prefetch.h>
 #include <glofrac/solvers/panel_factor.h>
+#include <glofrac/solvers/strip_formats.h>
 
 #ifdef __SSE__
 #include <xmmintrin.h>
@@ -13,11 +15,13 @@ namespace {
 
 constexpr int strip = 8;
 constexpr int panel_columns = 32;
-/// A large factor streams from memory, which is asked for its entries this far in advance.
-constexpr int look_ahead = 2048;
-using Strip = Eigen::Array<float, strip, 1>;
+/// A large factor streams from memory, which is asked for its entries and rows so many bytes in advance.
+constexpr int entries_ahead = 8192;
+constexpr int rows_ahead = 1024;
+/// The first entry leaves a margin, and keeps the strips of floats aligned.
+constexpr int first_byte = sizeof(Strip);
 
-static_assert(strip == Front::strip);
+static_assert(strip == Front::strip && strip == Strip::SizeAtCompileTime && first_byte >= strip_margin);
 
 int count_strips(int n_rows) {
   return (n_rows + strip - 1) / strip;
@@ -28,13 +32,9 @@ int strip_width(int top, int n_columns) {
   return std::min(n_columns, top + strip);
 }
 
-int count_narrow_strips(int n_columns) {
-  return (n_columns - 1) / strip;
-}
-
 /// The entries of the strips above strip `number`.
 int strip_start(int number, int n_columns) {
-  const int narrow = std::min(number, count_narrow_strips(n_columns));
+  const int narrow = std::min(number, (n_columns - 1) / strip);
   return strip * (strip * narrow * (narrow + 1) / 2 + (number - narrow) * n_columns);
 }
 
@@ -59,11 +59,14 @@ std::size_t PanelFactor::memory(int n_rows, int n_columns) {
   return sum;
 }
 
-void PanelFactor::reset(const int *permutation, int size, std::size_t n_entries) {
+void PanelFactor::reset(const int *permutation, int size, std::size_t n_entries, bool shorten) {
   order = permutation;
+  shortened = shorten && ShortFormat::entry_bytes < FullFormat::entry_bytes;
   panels.clear();
   n_used = 0;
-  entries.resize(static_cast<Eigen::Index>(n_entries + std::size_t{strip} * size));
+  const std::size_t entry_bytes = shortened ? ShortFormat::entry_bytes : FullFormat::entry_bytes;
+  bytes.resize(static_cast<Eigen::Index>(first_byte + entry_bytes * (n_entries + std::size_t{strip} * size) +
+                                         strip_margin));
   permuted.resize(size);
   gathered.resize(size + strip);
 }
@@ -73,17 +76,13 @@ template <class Strips>
 void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows, int n_columns) {
   [[maybe_unused]] const FlushDenormals flush;
   const Strip lane = Strip::LinSpaced(0, strip - 1);
+  if (const Eigen::Index needed = Eigen::Index{count_strips(n_rows)} * strip * panel_columns;
+      unpacked.size() < needed)
+    unpacked.resize(needed);
   for (int first = 0; first < n_columns; first += panel_columns) {
     const int n = std::min(panel_columns, n_columns - first);
     const int n_strips = count_strips(n_rows - first);
-    panels.push_back({rows + first, n_rows - first, n, n_used});
-    float *block = entries.data() + std::exchange(n_used, n_used + strip_start(n_strips, n));
-    // The narrow strips are worked out at full width, and then cut to size.
-    const int n_narrow = count_narrow_strips(n);
-    Eigen::Matrix<float, strip * panel_columns, panel_columns / strip> widened;
-    const auto workplace = [&](int number) {
-      return number < n_narrow ? widened.col(number).data() : block + strip_start(number, n);
-    };
+    const auto workplace = [n, start = unpacked.data()](int number) { return start + strip * n * number; };
 
     Eigen::Matrix<float, panel_columns, panel_columns> triangle;
     for (int top = 0; top < n_strips * strip; top += strip) {
@@ -121,9 +120,20 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
       for (; top < n_strips; ++top)
         solve_strips(top, std::integral_constant<int, 1>());
     }
-    for (int number = 0; number < n_narrow; ++number)
-      std::copy_n(workplace(number), strip * strip_width(strip * number, n), block + strip_start(number, n));
+    panels.push_back({rows + first, n_rows - first, n, n_used});
+    n_used += strip_start(n_strips, n);
+    shortened ? pack<ShortFormat>(panels.back()) : pack<FullFormat>(panels.back());
   }
+}
+
+template <class Format> void PanelFactor::pack(const Panel &panel) {
+  char *place = bytes.data() + first_byte + Format::entry_bytes * panel.start;
+  const float *values = unpacked.data();
+  const int n_rows = panel.n_rows;
+  const int n = panel.n_columns;
+  for (int top = 0; top < n_rows; top += strip)
+    for (int j = 0; j < strip_width(top, n); ++j, place += strip * Format::entry_bytes)
+      Format::store(Strip::Map(values + top * n + strip * j), place);
 }
 
 void PanelFactor::add_supernode(const double *values, const int *rows, int n_rows, int n_columns) {
@@ -143,26 +153,27 @@ void PanelFactor::add_supernode(const double *values, const int *rows, int n_row
   add_panels(strip_at, rows, front.size, n_columns);
 }
 
-void PanelFactor::forward(const Panel &panel) const {
+template <class Format> void PanelFactor::forward(const Panel &panel) const {
+  constexpr auto step = strip * Format::entry_bytes;
   const int n = panel.n_columns;
   float *x = permuted.data();
   float *own = x + panel.rows[0];
   float *product = gathered.data();
-  const float *block = entries.data() + panel.start;
+  const char *block = bytes.data() + first_byte + Format::entry_bytes * panel.start;
   for (int top = 0; top < panel.n_rows; top += strip) {
     const int width = strip_width(top, n);
     Strip even = Strip::Zero();
     Strip odd = Strip::Zero();
     int j = 0;
     for (; j + 1 < width; j += 2) {
-      __builtin_prefetch(block + strip * j + look_ahead);
-      even += own[j] * Strip::Map(block + strip * j);
-      odd += own[j + 1] * Strip::Map(block + strip * (j + 1));
+      parallel::prefetch(block + step * j, 2 * step, entries_ahead);
+      even += own[j] * Format::load(block + step * j);
+      odd += own[j + 1] * Format::load(block + step * (j + 1));
     }
     if (j < width)
-      even += own[j] * Strip::Map(block + strip * j);
+      even += own[j] * Format::load(block + step * j);
     Strip::Map(product + top) = even + odd;
-    block += strip * width;
+    block += step * width;
   }
   for (int j = 0; j < n; ++j)
     own[j] = product[j];
@@ -170,7 +181,9 @@ void PanelFactor::forward(const Panel &panel) const {
     x[panel.rows[row]] += product[row];
 }
 
-void PanelFactor::backward(const Panel &panel) const {
+template <class Format> void PanelFactor::backward(const Panel &panel) const {
+  constexpr auto step = strip * Format::entry_bytes;
+  parallel::prefetch(panel.rows, panel.n_rows, -rows_ahead);
   const int n = panel.n_columns;
   float *x = permuted.data();
   float *own = x + panel.rows[0];
@@ -178,18 +191,19 @@ void PanelFactor::backward(const Panel &panel) const {
   Strip::Map(values + (panel.n_rows - 1) / strip * strip).setZero();
   for (int row = 0; row < panel.n_rows; ++row)
     values[row] = x[panel.rows[row]];
-  const float *ahead = entries.data() + panel.start + strip_start(count_strips(panel.n_rows), n);
+  const char *start = bytes.data() + first_byte + Format::entry_bytes * panel.start;
+  const char *unasked = start + Format::entry_bytes * strip_start(count_strips(panel.n_rows), n);
   const auto multiply = [&](int first, auto count) {
     std::array<Strip, count> sums;
     sums.fill(Strip::Zero());
-    const float *block = entries.data() + panel.start + strip_start(first / strip, n) + strip * first;
+    const char *block = start + Format::entry_bytes * strip_start(first / strip, n) + step * first;
     for (int top = first / strip * strip; top < panel.n_rows; top += strip) {
       for (int k = 0; k < count; ++k) {
         if (k % 2 == 0)
-          __builtin_prefetch((ahead -= 2 * strip) - look_ahead);
-        sums[k] += Strip::Map(values + top) * Strip::Map(block + strip * k);
+          parallel::prefetch(unasked -= 2 * step, 2 * step, -entries_ahead);
+        sums[k] += Strip::Map(values + top) * Format::load(block + step * k);
       }
-      block += strip * strip_width(top, n);
+      block += step * strip_width(top, n);
     }
     for (int k = 0; k < count; ++k)
       own[first + k] = sums[k].sum();
@@ -204,13 +218,13 @@ void PanelFactor::backward(const Panel &panel) const {
 [[gnu::flatten]] void PanelFactor::forward() const {
   [[maybe_unused]] const FlushDenormals flush;
   for (const Panel &panel : panels)
-    forward(panel);
+    shortened ? forward<ShortFormat>(panel) : forward<FullFormat>(panel);
 }
 
 [[gnu::flatten]] void PanelFactor::backward() const {
   [[maybe_unused]] const FlushDenormals flush;
   for (auto panel = panels.rbegin(); panel != panels.rend(); ++panel)
-    backward(*panel);
+    shortened ? backward<ShortFormat>(*panel) : backward<FullFormat>(*panel);
 }
 
 void PanelFactor::solve(Eigen::VectorXd &x) const {

@@ -9,7 +9,7 @@ namespace glofrac::output {
 
 /// All that a run needs to go on. doc/results.md describes the file.
 struct Checkpoint {
-  static constexpr int format_version = 2;
+  static constexpr int format_version = 3;
 
   int step = 0; ///< the last one in the history
   double t = 0; ///< of the accepted state, which a cut step may have moved on

@@ -26,6 +26,10 @@ public:
   virtual double cost_in_solves() const = 0;
   /// Whether it inverts the matrix that it was given, but for rounding.
   virtual bool is_direct() const { return true; }
+  /// Whether later factors may keep fewer digits than a float, where that is faster, and whether this one
+  /// does.
+  virtual void allow_shortening(bool /*allowed*/) {}
+  virtual bool is_shortened() const { return false; }
 };
 
 /// A sparse direct solver on one rank. As a preconditioner it may trade digits for speed.

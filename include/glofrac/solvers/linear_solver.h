@@ -30,8 +30,8 @@ public:
   /// The iterations since this was last asked.
   int take_iterations() { return std::exchange(iteration_count, 0); }
 
-  /// The matrix behind the kept factor, and its age. A solver that is restored from this acts the same.
-  /// Empty for multigrid and on several ranks.
+  /// Whether factors need all their digits, the age of the kept one, and the matrix behind it. A solver that
+  /// is restored from this acts the same. Empty for multigrid and on several ranks.
   std::vector<double> save() const;
   /// Does nothing if the saved matrix has another pattern.
   void restore(LinearOperator &matrix, const std::vector<double> &saved);
@@ -44,6 +44,7 @@ private:
   std::unique_ptr<Preconditioner> factorization;
   int iteration_count = 0;
   bool stale = true;
+  bool needs_all_digits = false; ///< since a shortened factor has proved too rough
   double cost_since_factorization = 0;
   int solves_since_factorization = 0;
   Vector factorized_values, residual, preconditioned, direction, product;

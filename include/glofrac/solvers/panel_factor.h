@@ -28,8 +28,10 @@ private:
 /// forward and backward substitutions are then products with M and its transpose.
 class PanelFactor {
 public:
-  /// Starts a factor of P A P^T, whose row k is row permutation[k] of A.
-  void reset(const int *permutation, int size, std::size_t n_entries);
+  /// Starts a factor of P A P^T, whose row k is row permutation[k] of A. With `shorten`, its entries take
+  /// three bytes where the processor unpacks those quickly.
+  void reset(const int *permutation, int size, std::size_t n_entries, bool shorten = false);
+  bool is_shortened() const { return shortened; }
   /// Takes the next supernode: its values by column, and its row numbers, which must stay valid.
   void add_supernode(const double *values, const int *rows, int n_rows, int n_columns);
   /// The same for the first columns of an eliminated front, which need so many entries at most.
@@ -47,16 +49,19 @@ private:
   struct Panel {
     const int *rows;
     int n_rows, n_columns;
-    std::size_t start; ///< in `entries`, which holds it in strips of a few rows, each up to the diagonal
+    std::size_t start; ///< among the entries, which lie in strips of a few rows, each up to the diagonal
   };
 
   template <class Strips> void add_panels(const Strips &strip_at, const int *rows, int n_rows, int n_columns);
-  void forward(const Panel &panel) const;
-  void backward(const Panel &panel) const;
+  template <class Format> void pack(const Panel &panel);
+  template <class Format> void forward(const Panel &panel) const;
+  template <class Format> void backward(const Panel &panel) const;
 
   const int *order = nullptr;
   std::vector<Panel> panels;
-  Eigen::VectorXf entries;
+  Eigen::VectorX<char> bytes;
+  bool shortened = false;
+  Eigen::VectorXf unpacked; ///< the panel that is being added, with all its strips at full width
   std::size_t n_used = 0;
   mutable Eigen::VectorXf permuted, gathered;
 };
