@@ -21,12 +21,7 @@ public:
     const int n_tasks = tasks.empty() ? 1 : *std::max_element(tasks.begin(), tasks.end()) + 1;
     place(nodes.positions, tasks);
     const std::vector<bool> hub = find_hubs(upper);
-    for_each_edge(upper, [&](int i, int j) {
-      if (Vertex &a = vertices[i / components], &b = vertices[j / components]; !hub[a.node] && !hub[b.node]) {
-        a.reach = a.reach.max(b.position);
-        b.reach = b.reach.max(a.position);
-      }
-    });
+    find_reaches(upper, hub);
 
     add_isolated(n_tasks);
     const auto end = std::remove_if(vertices.begin(), vertices.end(),
@@ -48,13 +43,6 @@ private:
     int node;
   };
   using Iterator = std::vector<Vertex>::iterator;
-
-  template <class Visitor> static void for_each_edge(const SparseMatrix &upper, const Visitor &visit) {
-    for (int column = 0; column < upper.cols(); ++column)
-      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry)
-        if (entry.index() != column)
-          visit(entry.index(), column);
-  }
 
   /// Whole numbers put the nodes of a mesh line at one coordinate, whatever their rounding errors.
   void place(const DenseMatrix &positions, const std::vector<int> &tasks) {
@@ -86,14 +74,37 @@ private:
   /// Nodes with many more neighbours than a mesh gives, such as those of a frame, would spoil every cut.
   std::vector<bool> find_hubs(const SparseMatrix &upper) {
     coupled.setZero();
-    for_each_edge(upper, [&](int i, int j) {
-      ++coupled[i];
-      ++coupled[j];
-    });
+    for (int column = 0; column < upper.cols(); ++column) {
+      int above = 0;
+      for (SparseMatrix::InnerIterator entry(upper, column); entry && entry.index() < column;
+           ++entry, ++above)
+        ++coupled[entry.index()];
+      coupled[column] += above;
+    }
     std::vector<bool> hub(vertices.size());
     for (const Vertex &vertex : vertices)
       hub[vertex.node] = degree(vertex.node) > components * (dimension == 2 ? 20 : 80);
     return hub;
+  }
+
+  void find_reaches(const SparseMatrix &upper, const std::vector<bool> &hub) {
+    // The vertex of each unknown but a hub's, since dividing for every entry would take longer than all the
+    // rest.
+    std::vector<Vertex *> vertex_of;
+    vertex_of.reserve(upper.cols());
+    for (Vertex &vertex : vertices)
+      vertex_of.insert(vertex_of.end(), components, hub[vertex.node] ? nullptr : &vertex);
+    for (int column = 0; column < upper.cols(); ++column)
+      if (Vertex *own = vertex_of[column]) {
+        const Eigen::Array4i position = own->position;
+        Eigen::Array4i reach = own->reach;
+        for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry)
+          if (Vertex *other = vertex_of[entry.index()]) {
+            other->reach = other->reach.max(position);
+            reach = reach.max(other->position);
+          }
+        own->reach = reach;
+      }
   }
 
   /// The axis and coordinate with the smallest separator for the sides that it makes. No axis if nothing
