@@ -51,8 +51,10 @@ struct ShortFormat {
   }
 };
 #else
-/// Without that shuffle, unpacking costs more than it saves.
-using ShortFormat = FullFormat;
+/// Without that shuffle, unpacking costs more than it saves, so the entries stay whole.
+struct ShortFormat : FullFormat {
+  static constexpr std::ptrdiff_t entry_bytes = 4;
+};
 #endif
 
 } // namespace glofrac::solvers
