@@ -87,6 +87,8 @@ void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &sa
   if (saved.empty() || matrix.layout().distributed())
     return;
   needs_all_digits = saved[0] != 0;
+  if (saved.size() == 1)
+    return;
   SparseMatrix upper = matrix.assemble();
   if (static_cast<Eigen::Index>(saved.size()) != upper.nonZeros() + 3)
     return;

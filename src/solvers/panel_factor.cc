@@ -23,6 +23,10 @@ constexpr int first_byte = sizeof(Strip);
 
 static_assert(strip == Front::strip && strip == Strip::SizeAtCompileTime && first_byte >= strip_margin);
 
+template <class Format> std::size_t byte_of(std::size_t entry) {
+  return first_byte + Format::entry_bytes * entry;
+}
+
 int count_strips(int n_rows) {
   return (n_rows + strip - 1) / strip;
 }
@@ -127,7 +131,7 @@ void PanelFactor::add_panels(const Strips &strip_at, const int *rows, int n_rows
 }
 
 template <class Format> void PanelFactor::pack(const Panel &panel) {
-  char *place = bytes.data() + first_byte + Format::entry_bytes * panel.start;
+  char *place = bytes.data() + byte_of<Format>(panel.start);
   const float *values = unpacked.data();
   const int n_rows = panel.n_rows;
   const int n = panel.n_columns;
@@ -159,7 +163,7 @@ template <class Format> void PanelFactor::forward(const Panel &panel) const {
   float *x = permuted.data();
   float *own = x + panel.rows[0];
   float *product = gathered.data();
-  const char *block = bytes.data() + first_byte + Format::entry_bytes * panel.start;
+  const char *block = bytes.data() + byte_of<Format>(panel.start);
   for (int top = 0; top < panel.n_rows; top += strip) {
     const int width = strip_width(top, n);
     Strip even = Strip::Zero();
@@ -191,7 +195,7 @@ template <class Format> void PanelFactor::backward(const Panel &panel) const {
   Strip::Map(values + (panel.n_rows - 1) / strip * strip).setZero();
   for (int row = 0; row < panel.n_rows; ++row)
     values[row] = x[panel.rows[row]];
-  const char *start = bytes.data() + first_byte + Format::entry_bytes * panel.start;
+  const char *start = bytes.data() + byte_of<Format>(panel.start);
   const char *unasked = start + Format::entry_bytes * strip_start(count_strips(panel.n_rows), n);
   const auto multiply = [&](int first, auto count) {
     std::array<Strip, count> sums;
