@@ -147,11 +147,30 @@ TEST(Failure, AFullDiskEndsTheRunWithStatusOne) {
   EXPECT_TRUE(mentions(output::read_file(folder / "summary.json"), "cannot write"));
 }
 
+TEST(Failure, FieldsThatCannotBeWrittenLeaveNoCheckpointOfTheirStep) {
+  for (const std::string threads : {"1", "2"}) {
+    const Settings settings = {"Solver/Threads=" + threads, "--resume"};
+    const Result expected = solve(small_notch(), settings);
+    const Path folder = scratch("threads-" + threads);
+    fs::create_directories(folder / "local-00020.vtu.partial/in the way");
+    EXPECT_EQ(execute(small_notch(), settings, folder).status, 1);
+    EXPECT_EQ(output::checkpoint_files(folder), std::vector{folder / "checkpoint-00000010.bin"});
+    EXPECT_FALSE(fs::exists(folder / "checkpoint-00000020.bin.partial"));
+
+    fs::remove_all(folder / "local-00020.vtu.partial");
+    const Result run = solve(small_notch(), settings, folder);
+    expect_same_rows(run, expected);
+    EXPECT_TRUE(run.file("local-00020.vtu") == expected.file("local-00020.vtu"));
+    EXPECT_EQ(run.file("solution.pvd"), expected.file("solution.pvd"));
+  }
+}
+
 TEST(Resume, ARunKilledAtRandomMomentsGivesTheUnbrokenRows) {
   std::mt19937 generator(8);
   const Path ductile = source("tests/specimens/ductile_double_notch.prm");
   const std::vector<std::pair<Path, Settings>> cases = {
       {small_notch(), {"Geometry/Refinements=2"}},
+      {small_notch(), {"Geometry/Refinements=2", "Solver/Threads=2", "Output/Field interval=3"}},
       {small_notch(), {"Method=single-scale", "Fracture/Model=AT1"}},
       {small_notch(), {"Coupling/Condition=dirichlet-neumann"}},
       {ductile, {"Local domain/Levels=2"}}};

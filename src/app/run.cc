@@ -9,6 +9,7 @@
 #include <glofrac/output/iteration_log.h>
 #include <glofrac/output/report.h>
 #include <glofrac/parallel/profile.h>
+#include <glofrac/parallel/threads.h>
 #include <glofrac/solvers/linear_solver.h>
 
 #include <fmt/core.h>
@@ -188,11 +189,23 @@ private:
     const auto due = [&](int interval) {
       return step == steps_wanted() || (interval > 0 && step % interval == 0);
     };
-    if (due(settings.field_interval))
-      show(method->snapshot());
+    auto snapshot = due(settings.field_interval) ? std::optional(method->snapshot()) : std::nullopt;
     method->accept();
     accepted_t = t;
-    if (settings.checkpoint_interval > 0 && due(settings.checkpoint_interval))
+    store(std::move(snapshot), settings.checkpoint_interval > 0 && due(settings.checkpoint_interval));
+  }
+
+  /// A checkpoint appears after its step's fields, which a resumed run would not write again.
+  void store(std::optional<problems::Snapshot> snapshot, bool with_checkpoint) {
+    const parallel::Timed timed(parallel::Phase::output);
+    if (snapshot && with_checkpoint && parallel::n_threads() > 1 && !parallel::is_distributed()) {
+      std::optional<output::CheckpointDraft> draft;
+      show(*snapshot, [&] { draft.emplace(directory, make_checkpoint()); });
+      return draft->publish();
+    }
+    if (snapshot)
+      show(*std::exchange(snapshot, {})); // frees its memory for the checkpoint
+    if (with_checkpoint)
       write_checkpoint();
   }
 
@@ -223,22 +236,27 @@ private:
       throw Stopped();
   }
 
-  void show(const problems::Snapshot &snapshot) {
+  void show(const problems::Snapshot &snapshot, const std::function<void()> &meanwhile = {}) {
     const parallel::Timed timed(parallel::Phase::output);
-    output::write_fields(directory, steps_done(), snapshot);
+    output::write_fields(directory, steps_done(), snapshot, meanwhile);
     if (steps_done() == steps_wanted() || !outcome.failure.empty())
       outcome.picture =
           output::crack_picture(snapshot, fmt::format("{}, step {}", outcome.method, steps_done()));
   }
 
-  void write_checkpoint() {
-    const parallel::Timed timed(parallel::Phase::output);
+  /// A checkpoint counts on the rows before it, so those go to the disk first.
+  output::Checkpoint make_checkpoint() {
     if (history_file)
       history_file->sync();
     auto values = parameters.values();
     values.erase("Output/Directory"); // results may be moved and shared
-    output::write_checkpoint(directory, {steps_done(), accepted_t, seconds(), outcome.mesh_fingerprint,
-                                         values, outcome.warnings, method->save()});
+    return {steps_done(), accepted_t,       seconds(),     outcome.mesh_fingerprint,
+            values,       outcome.warnings, method->save()};
+  }
+
+  void write_checkpoint() {
+    const parallel::Timed timed(parallel::Phase::output);
+    output::write_checkpoint(directory, make_checkpoint());
   }
 
   void finish() {

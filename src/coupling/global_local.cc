@@ -272,13 +272,19 @@ template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells) {
 template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
   const parallel::Timed timed(parallel::Phase::output);
   problems::Measurement measurement;
-  Vector forces = global.measure(measurement);
-  forces(frame->dofs) += local.measure(measurement);
+  Vector forces;
+  double excess_work = 0;
+  parallel::both(
+      [&] {
+        forces = global.measure(measurement);
+        forces(frame->dofs) += local.measure(measurement);
+      },
+      [&] { excess_work = global.excess_work(); });
   problems::add_place(model.specimen.mesh, model.loading.measured().on_complement(patch.covered()),
                       global.displacement(), forces, measurement);
   const double energy =
       std::max({measurement.elastic_energy, global.accepted_state().path.peak_energy, 1e-300});
-  complement_error = measurement.complement_error = global.excess_work() / (2 * energy);
+  complement_error = measurement.complement_error = excess_work / (2 * energy);
   return measurement;
 }
 

@@ -49,14 +49,23 @@ void remove_other_checkpoints(const Path &kept, int parts) {
 
 } // namespace
 
-void write_checkpoint(const Path &directory, const Checkpoint &checkpoint) {
-  const Path path = directory / fmt::format("checkpoint-{:08}.bin", checkpoint.step);
-  const bool in_parts = parallel::is_distributed();
-  const std::string bytes = in_parts ? write_part(path, checkpoint).serialize() : checkpoint.serialize();
-  if (!parallel::is_root())
+CheckpointDraft::CheckpointDraft(const Path &directory, const Checkpoint &checkpoint)
+    : path(directory / fmt::format("checkpoint-{:08}.bin", checkpoint.step)) {
+  const std::string bytes =
+      parallel::is_distributed() ? write_part(path, checkpoint).serialize() : checkpoint.serialize();
+  if (parallel::is_root())
+    file.emplace(path, bytes, true);
+}
+
+void CheckpointDraft::publish() {
+  if (!file)
     return;
-  write_file(path, bytes, true);
-  remove_other_checkpoints(path, in_parts ? parallel::n_ranks() : 0);
+  file->publish();
+  remove_other_checkpoints(path, parallel::is_distributed() ? parallel::n_ranks() : 0);
+}
+
+void write_checkpoint(const Path &directory, const Checkpoint &checkpoint) {
+  CheckpointDraft(directory, checkpoint).publish();
 }
 
 std::optional<Checkpoint> read_checkpoint(const Path &file) {

@@ -118,7 +118,8 @@ void write_index(const Path &directory) {
 
 } // namespace
 
-void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot) {
+void write_fields(const Path &directory, int step, const problems::Snapshot &snapshot,
+                  const std::function<void()> &meanwhile) {
   // A run that stopped here may have left this step's files from another number of ranks.
   for (const auto &[key, path] :
        parallel::is_root() ? field_files(directory) : decltype(field_files(directory))())
@@ -126,7 +127,11 @@ void write_fields(const Path &directory, int step, const problems::Snapshot &sna
       std::filesystem::remove(path);
   parallel::meet();
   parallel::both([&] { write_local(directory, step, snapshot.local); },
-                 [&] { write_global(directory, step, snapshot.global); });
+                 [&] {
+                   write_global(directory, step, snapshot.global);
+                   if (meanwhile)
+                     meanwhile();
+                 });
   if (parallel::is_root())
     write_index(directory);
 }

@@ -37,19 +37,36 @@ void File::fail() const {
   throw std::system_error(errno, std::generic_category(), "cannot write \"" + path.string() + "\"");
 }
 
-void write_file(const Path &path, std::string_view bytes, bool sync) {
-  const Path partial = path.string() + ".partial";
+Draft::Draft(Path file_path, std::string_view bytes, bool sync)
+    : path(std::move(file_path)), partial(path.string() + ".partial") {
   try {
     File file(partial, false);
     file.write(bytes);
     if (sync)
       file.sync();
   } catch (const std::system_error &) {
-    std::error_code ignored;
-    std::filesystem::remove(partial, ignored);
+    discard();
     throw;
   }
+}
+
+Draft::~Draft() {
+  if (!partial.empty())
+    discard();
+}
+
+void Draft::discard() const {
+  std::error_code ignored;
+  std::filesystem::remove(partial, ignored);
+}
+
+void Draft::publish() {
   std::filesystem::rename(partial, path);
+  partial.clear();
+}
+
+void write_file(const Path &path, std::string_view bytes, bool sync) {
+  Draft(path, bytes, sync).publish();
 }
 
 std::string read_file(const Path &path) {

@@ -25,7 +25,20 @@ struct Checkpoint {
   static std::optional<Checkpoint> parse(std::string_view bytes);
 };
 
-/// Writes checkpoint-STEP.bin, and keeps only it and the one before. Of several ranks, each adds a part.
+/// A checkpoint that is on the disk, but that no run resumes from yet. Of several ranks, each adds a part.
+class CheckpointDraft {
+public:
+  CheckpointDraft(const Path &directory, const Checkpoint &checkpoint);
+
+  /// Makes it checkpoint-STEP.bin, and keeps only that and the one before.
+  void publish();
+
+private:
+  Path path;
+  std::optional<Draft> file; ///< on the root
+};
+
+/// Publishes a draft at once.
 void write_checkpoint(const Path &directory, const Checkpoint &checkpoint);
 
 /// Nothing if it or one of its parts is damaged. The parts are spread over the ranks in no particular way.

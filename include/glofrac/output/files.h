@@ -27,7 +27,26 @@ private:
   int descriptor;
 };
 
-/// Writes beside the file and then renames, so that the file is always whole.
+/// The content of a file, written under another name, so that the file itself is always whole. It is
+/// removed unless it is published.
+class Draft {
+public:
+  /// With `sync`, returns once the disk has it.
+  Draft(Path path, std::string_view bytes, bool sync);
+  Draft(const Draft &) = delete;
+  Draft &operator=(const Draft &) = delete;
+  ~Draft();
+
+  void publish();
+
+private:
+  void discard() const;
+
+  Path path;
+  Path partial; ///< empty once published
+};
+
+/// Publishes a draft at once.
 void write_file(const Path &path, std::string_view bytes, bool sync = false);
 
 /// Empty if the file cannot be read.
