@@ -15,9 +15,18 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints hold littl
 
 constexpr std::size_t checksum_size = 8;
 
-std::string checksum(std::string_view bytes) {
-  return fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
-}
+class Checksum {
+public:
+  Checksum &add(std::string_view bytes) {
+    if (!bytes.empty()) // zlib starts afresh at a null pointer
+      crc = crc32_z(crc, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+    return *this;
+  }
+  std::string text() const { return fmt::format("{:08x}", crc); }
+
+private:
+  uLong crc = 0;
+};
 
 /// Up to format 2, a kept factor did not begin with the flag that it needs all its digits. It always had
 /// them.
@@ -29,7 +38,7 @@ void add_digit_flags(problems::State &state) {
 
 } // namespace
 
-std::string Checkpoint::serialize() const {
+void Checkpoint::serialize(const std::function<void(std::string_view)> &write) const {
   nlohmann::json header = {{"format", "glofrac checkpoint"},
                            {"format_version", format_version},
                            {"version", GLOFRAC_VERSION},
@@ -41,16 +50,22 @@ std::string Checkpoint::serialize() const {
                            {"warnings", warnings},
                            {"parts", parts},
                            {"arrays", nlohmann::json::object()}};
-  std::size_t numbers = 0;
-  for (const auto &[name, values] : state) {
-    header["arrays"][name] = values.size();
-    numbers += values.size();
-  }
-  std::string bytes = header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
-  bytes.reserve(bytes.size() + numbers * sizeof(double) + checksum_size);
   for (const auto &[name, values] : state)
-    bytes.append(reinterpret_cast<const char *>(values.data()), values.size() * sizeof(double));
-  bytes += checksum(bytes);
+    header["arrays"][name] = values.size();
+  Checksum checksum;
+  const auto add = [&](std::string_view bytes) {
+    checksum.add(bytes);
+    write(bytes);
+  };
+  add(header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  for (const auto &[name, values] : state)
+    add({reinterpret_cast<const char *>(values.data()), values.size() * sizeof(double)});
+  write(checksum.text());
+}
+
+std::string Checkpoint::serialize() const {
+  std::string bytes;
+  serialize([&](std::string_view piece) { bytes += piece; });
   return bytes;
 }
 
@@ -59,7 +74,7 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
     return std::nullopt;
   std::string_view rest = bytes.substr(0, bytes.size() - checksum_size);
   const std::size_t header_end = rest.find('\n');
-  if (bytes.substr(rest.size()) != checksum(rest) || header_end == std::string_view::npos)
+  if (bytes.substr(rest.size()) != Checksum().add(rest).text() || header_end == std::string_view::npos)
     return std::nullopt;
   try {
     const auto header = nlohmann::json::parse(rest.substr(0, header_end));

@@ -16,6 +16,11 @@ Path part_file(Path checkpoint, int part) {
   return checkpoint.replace_extension(fmt::format(".{}.bin", part));
 }
 
+void write_to_disk(const Checkpoint &checkpoint, File &file) {
+  checkpoint.serialize([&](std::string_view bytes) { file.write(bytes); });
+  file.sync();
+}
+
 /// Writes this rank's arrays, and returns the rest.
 Checkpoint write_part(const Path &path, const Checkpoint &checkpoint) {
   Checkpoint rest = checkpoint;
@@ -25,7 +30,7 @@ Checkpoint write_part(const Path &path, const Checkpoint &checkpoint) {
   Checkpoint part{rest.step, rest.t, rest.seconds, rest.mesh_fingerprint, {}, {}, {}};
   for (const char *name : arrays_of_a_rank)
     std::swap(part.state[name], rest.state[name]);
-  write_file(part_file(path, parallel::rank()), part.serialize(), true);
+  Draft(part_file(path, parallel::rank()), [&](File &file) { write_to_disk(part, file); }).publish();
   parallel::meet();
   return rest;
 }
@@ -51,16 +56,15 @@ void remove_other_checkpoints(const Path &kept, int parts) {
 
 CheckpointDraft::CheckpointDraft(const Path &directory, const Checkpoint &checkpoint)
     : path(directory / fmt::format("checkpoint-{:08}.bin", checkpoint.step)) {
-  const std::string bytes =
-      parallel::is_distributed() ? write_part(path, checkpoint).serialize() : checkpoint.serialize();
+  const auto rest = parallel::is_distributed() ? std::optional(write_part(path, checkpoint)) : std::nullopt;
   if (parallel::is_root())
-    file.emplace(path, bytes, true);
+    draft.emplace(path, [&](File &file) { write_to_disk(rest ? *rest : checkpoint, file); });
 }
 
 void CheckpointDraft::publish() {
-  if (!file)
+  if (!draft)
     return;
-  file->publish();
+  draft->publish();
   remove_other_checkpoints(path, parallel::is_distributed() ? parallel::n_ranks() : 0);
 }
 

@@ -37,14 +37,12 @@ void File::fail() const {
   throw std::system_error(errno, std::generic_category(), "cannot write \"" + path.string() + "\"");
 }
 
-Draft::Draft(Path file_path, std::string_view bytes, bool sync)
+Draft::Draft(Path file_path, const std::function<void(File &)> &fill)
     : path(std::move(file_path)), partial(path.string() + ".partial") {
   try {
     File file(partial, false);
-    file.write(bytes);
-    if (sync)
-      file.sync();
-  } catch (const std::system_error &) {
+    fill(file);
+  } catch (...) {
     discard();
     throw;
   }
@@ -66,7 +64,12 @@ void Draft::publish() {
 }
 
 void write_file(const Path &path, std::string_view bytes, bool sync) {
-  Draft(path, bytes, sync).publish();
+  Draft draft(path, [&](File &file) {
+    file.write(bytes);
+    if (sync)
+      file.sync();
+  });
+  draft.publish();
 }
 
 std::string read_file(const Path &path) {

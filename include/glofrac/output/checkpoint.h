@@ -20,6 +20,8 @@ struct Checkpoint {
   problems::State state;
   int parts = 0; ///< the files beside it that hold the fine cells, if several ranks wrote it
 
+  /// Hands out the bytes piece by piece, which spares a copy of the state.
+  void serialize(const std::function<void(std::string_view)> &write) const;
   std::string serialize() const;
   /// Nothing if the bytes are damaged. Throws an input::Error if they are of a later format.
   static std::optional<Checkpoint> parse(std::string_view bytes);
@@ -35,7 +37,7 @@ public:
 
 private:
   Path path;
-  std::optional<Draft> file; ///< on the root
+  std::optional<Draft> draft; ///< on the root
 };
 
 /// Publishes a draft at once.

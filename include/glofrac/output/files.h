@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -31,8 +32,7 @@ private:
 /// removed unless it is published.
 class Draft {
 public:
-  /// With `sync`, returns once the disk has it.
-  Draft(Path path, std::string_view bytes, bool sync);
+  Draft(Path path, const std::function<void(File &)> &fill);
   Draft(const Draft &) = delete;
   Draft &operator=(const Draft &) = delete;
   ~Draft();
