@@ -2,7 +2,7 @@
 
 #include <glofrac/parallel/layout.h>
 #include <glofrac/parallel/profile.h>
-#include <glofrac/problems/cell_schedule.h>
+#include <glofrac/problems/constraints.h>
 
 #include <atomic>
 #include <numeric>
@@ -111,6 +111,31 @@ TEST_F(Threads, NeverAddToOneNodeAtOnce) {
     }
   });
   EXPECT_EQ(visits, std::vector(n_cells, 1));
+}
+
+TEST_F(Threads, ComputeTiedEntriesWhoeverHasTheirMasters) {
+  parallel::set_threads(3);
+  std::mt19937 generator(5);
+  const int n_nodes = 600;
+  std::vector<int> tasks(n_nodes);
+  std::generate(tasks.begin(), tasks.end(), [&] { return generator() % 3; });
+  const auto any_master = [&] { return 3 * static_cast<int>(generator() % (n_nodes / 3)); };
+  std::vector<mesh::Tie> ties;
+  for (int node = n_nodes - 1; node > 0; node -= 3)
+    ties.push_back({node, {{any_master(), 0.25}, {any_master() + 1, 0.75}}});
+  parallel::Layout layout;
+  layout.portions = {tasks, 2};
+
+  const Eigen::VectorXd x = Eigen::VectorXd::NullaryExpr(2 * n_nodes, [&] { return generator() % 100; });
+  Eigen::VectorXd expected = x;
+  for (const auto &[node, masters] : ties)
+    expected.segment<2>(2L * node) =
+        0.25 * x.segment<2>(2L * masters[0].first) + 0.75 * x.segment<2>(2L * masters[1].first);
+  Eigen::VectorXd distributed;
+  Eigen::VectorXd product = x;
+  problems::Constraints(n_nodes, 2, ties, {}, layout).begin_product(x, distributed, product);
+  EXPECT_EQ(distributed, expected);
+  EXPECT_TRUE(product.isZero(0));
 }
 
 TEST_F(Threads, AreNotStartedUnasked) {

@@ -5,7 +5,7 @@
 namespace glofrac::problems {
 namespace {
 
-/// Replaces masters that are tied themselves by their own masters.
+/// Replaces masters that are tied themselves by their own masters, and sorts the ties by their nodes.
 std::vector<mesh::Tie> resolve_chains(const std::vector<mesh::Tie> &ties) {
   dealii::AffineConstraints<double> lines;
   for (const mesh::Tie &tie : ties) {
@@ -19,7 +19,15 @@ std::vector<mesh::Tie> resolve_chains(const std::vector<mesh::Tie> &ties) {
   std::vector<mesh::Tie> result;
   for (const auto &line : lines.get_lines())
     result.push_back({static_cast<int>(line.index), {line.entries.begin(), line.entries.end()}});
+  std::sort(result.begin(), result.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
   return result;
+}
+
+double tied_value(const mesh::Tie &tie, const solvers::Vector &values) {
+  double sum = 0;
+  for (const auto &[master, weight] : tie.masters)
+    sum += weight * values[master];
+  return sum;
 }
 
 } // namespace
@@ -51,12 +59,7 @@ Constraints::Constraints(int n_nodes, int components, const std::vector<mesh::Ti
 }
 
 void Constraints::distribute(solvers::Vector &values) const {
-  tie_schedule.for_each([&](int number) {
-    double sum = 0;
-    for (const auto &[master, weight] : ties[number].masters)
-      sum += weight * values[master];
-    values[ties[number].node] = sum;
-  });
+  tie_schedule.for_each([&](int number) { values[ties[number].node] = tied_value(ties[number], values); });
 }
 
 void Constraints::collect(solvers::Vector &forces) const {
@@ -81,8 +84,11 @@ void Constraints::begin_product(const solvers::Vector &x, solvers::Vector &distr
   layout.portions.for_each(x.size(), [&](auto part) {
     distributed(part) = x(part);
     result(part).setZero();
+    const auto before = [](const mesh::Tie &tie, Eigen::Index dof) { return tie.node < dof; };
+    for (auto tie = std::lower_bound(ties.begin(), ties.end(), part.first(), before);
+         tie != ties.end() && tie->node < part.first() + part.size(); ++tie)
+      distributed[tie->node] = tied_value(*tie, x);
   });
-  distribute(distributed);
 }
 
 } // namespace glofrac::problems

@@ -36,8 +36,8 @@ private:
   static constexpr int free = -1;
   static constexpr int held = -2;
 
-  std::vector<int> status; ///< one of the above, or the position in `ties`
-  std::vector<mesh::Tie> ties;
+  std::vector<int> status;     ///< one of the above, or the position in `ties`
+  std::vector<mesh::Tie> ties; ///< of single unknowns, in their order
   CellSchedule tie_schedule;
   std::vector<int> fixed_dofs;
 };
