@@ -91,8 +91,10 @@ foreach(name p4est sc ml epetra teuchosparameterlist teuchoscomm teuchoscore)
   list(APPEND cluster_libraries ${${name}_LIBRARY})
 endforeach()
 
-find_package(ZLIB QUIET)
-require(ZLIB_FOUND "zlib (zlib1g-dev)")
+find_path(DEFLATE_INCLUDE_DIR libdeflate.h)
+find_library(DEFLATE_LIBRARY deflate HINTS ${DEFLATE_INCLUDE_DIR}/../lib)
+require(DEFLATE_INCLUDE_DIR "libdeflate's headers (libdeflate-dev)")
+require(DEFLATE_LIBRARY "libdeflate (libdeflate-dev)")
 
 if(GLOFRAC_TESTS)
   find_package(GTest QUIET)
@@ -107,7 +109,7 @@ endif()
 add_library(glofrac_dependencies INTERFACE)
 target_include_directories(glofrac_dependencies SYSTEM INTERFACE
   ${DEAL_II_INCLUDE_DIRS} ${SUITESPARSE_INCLUDE_DIR} ${MUPARSER_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${P4EST_INCLUDE_DIR}
-  ${TRILINOS_INCLUDE_DIR} ${MPI_C_INCLUDE_DIRS})
+  ${TRILINOS_INCLUDE_DIR} ${MPI_C_INCLUDE_DIRS} ${DEFLATE_INCLUDE_DIR})
 target_compile_definitions(glofrac_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS} EIGEN_DONT_PARALLELIZE
   OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 if(NOT DEAL_II_BUILD_TYPE MATCHES Release)
@@ -121,7 +123,7 @@ if(NOT GLOFRAC_NATIVE)
 endif()
 target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::Eigen fmt::fmt CLI11::CLI11
   nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX TBB::tbb
-  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ZLIB::ZLIB ${cluster_libraries}
+  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ${DEFLATE_LIBRARY} ${cluster_libraries}
   ${MPI_C_LIBRARIES})
 
 # deal.II names hundreds of libraries that glofrac does not call itself.

@@ -6,8 +6,8 @@
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
 #include <fmt/format.h>
+#include <libdeflate.h>
 #include <nlohmann/json.hpp>
-#include <zlib.h>
 
 #include <fstream>
 
@@ -87,10 +87,11 @@ template <class Item> std::vector<Item> vtu_array(const std::string &vtu, const 
   decode(vtu.substr(start, 24)).copy(reinterpret_cast<char *>(header.data()), sizeof(header));
   const std::string packed = decode(vtu.substr(start + 24, vtu.find('\n', start) - start - 24));
   std::vector<Item> items(header[2] / sizeof(Item));
-  uLongf size = header[2];
-  EXPECT_EQ(uncompress(reinterpret_cast<Bytef *>(items.data()), &size,
-                       reinterpret_cast<const Bytef *>(packed.data()), header[3]),
-            Z_OK);
+  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor *)> reader(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  EXPECT_EQ(
+      libdeflate_zlib_decompress(reader.get(), packed.data(), header[3], items.data(), header[2], nullptr),
+      LIBDEFLATE_SUCCESS);
   return items;
 }
 

@@ -2,8 +2,8 @@
 #include <glofrac/output/checkpoint.h>
 
 #include <fmt/format.h>
+#include <libdeflate.h>
 #include <nlohmann/json.hpp>
-#include <zlib.h>
 
 #include <algorithm>
 #include <cstring>
@@ -18,15 +18,15 @@ constexpr std::size_t checksum_size = 8;
 class Checksum {
 public:
   Checksum &add(std::string_view bytes) {
-    // zlib would start afresh at a null pointer.
+    // libdeflate would start afresh at a null pointer.
     if (!bytes.empty())
-      crc = crc32_z(crc, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+      crc = libdeflate_crc32(crc, bytes.data(), bytes.size());
     return *this;
   }
   std::string text() const { return fmt::format("{:08x}", crc); }
 
 private:
-  uLong crc = 0;
+  std::uint32_t crc = 0;
 };
 
 /// Up to format 2, a kept factor did not begin with the flag that it needs all its digits. It always had

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <array>
@@ -16,8 +16,7 @@ namespace fs = std::filesystem;
 constexpr std::array ledger_names = {"run.ledger", "comparison.ledger", "sweep.ledger"};
 
 std::string entry_for(const std::string &name, std::string_view bytes) {
-  return fmt::format("{} {} {:08x}", name, bytes.size(),
-                     crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+  return fmt::format("{} {} {:08x}", name, bytes.size(), libdeflate_crc32(0, bytes.data(), bytes.size()));
 }
 
 /// Fields and checkpoints are too large to read again, so their size stands for their content.

@@ -8,7 +8,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <charconv>
@@ -242,8 +242,7 @@ SweepTable::SweepTable(Path directory, std::string name, const input::SweepPlan 
     for (const Cells &row : factor.rows)
       append_csv_row(text, row);
   }
-  digest = fmt::format("sweep {} {:08x}", text.size(),
-                       crc32_z(0, reinterpret_cast<const Bytef *>(text.data()), text.size()));
+  digest = fmt::format("sweep {} {:08x}", text.size(), libdeflate_crc32(0, text.data(), text.size()));
 }
 
 Path SweepTable::marks() const {

@@ -2,9 +2,10 @@
 #include <glofrac/output/vtu.h>
 
 #include <fmt/format.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <cstdint>
+#include <memory>
 
 namespace glofrac::output {
 namespace {
@@ -40,16 +41,18 @@ void write_array(File &file, const std::string &attributes, std::string_view byt
   std::vector<std::uint32_t> header = {static_cast<std::uint32_t>(blocks),
                                        static_cast<std::uint32_t>(std::min(bytes.size(), block_bytes)),
                                        static_cast<std::uint32_t>((bytes.size() - 1) % block_bytes + 1)};
+  constexpr int fastest_level = 1;
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
+      libdeflate_alloc_compressor(fastest_level), libdeflate_free_compressor);
+  if (!compressor)
+    throw std::bad_alloc();
   std::string packed;
   for (std::size_t first = 0; first < bytes.size(); first += block_bytes) {
     const std::string_view block = bytes.substr(first, block_bytes);
     const std::size_t start = packed.size();
-    uLongf size = compressBound(block.size());
-    packed.resize(start + size);
-    // With room for the bound, zlib can fail only for want of memory.
-    if (compress2(reinterpret_cast<Bytef *>(&packed[start]), &size,
-                  reinterpret_cast<const Bytef *>(block.data()), block.size(), Z_BEST_SPEED) != Z_OK)
-      throw std::bad_alloc();
+    packed.resize(start + libdeflate_zlib_compress_bound(compressor.get(), block.size()));
+    const std::size_t size = libdeflate_zlib_compress(compressor.get(), block.data(), block.size(),
+                                                      &packed[start], packed.size() - start);
     packed.resize(start + size);
     header.push_back(size);
   }

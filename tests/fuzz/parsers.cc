@@ -9,8 +9,8 @@
 #include <glofrac/output/checkpoint.h>
 
 #include <fmt/format.h>
+#include <libdeflate.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <fstream>
 #include <random>
@@ -103,7 +103,7 @@ void parse_prm(const Path &file) {
 void parse_checkpoint(const Path &file) {
   std::string bytes = output::read_file(file);
   bytes.resize(std::max<std::size_t>(bytes.size(), 8) - 8);
-  bytes += fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+  bytes += fmt::format("{:08x}", libdeflate_crc32(0, bytes.data(), bytes.size()));
   if (!output::Checkpoint::parse(bytes))
     throw input::Error("damaged");
 }
