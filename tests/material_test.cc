@@ -1,7 +1,9 @@
 #include "support.h"
 
 #include <glofrac/material/catalogue.h>
+#include <glofrac/material/principal_axes.h>
 
+#include <Eigen/Geometry>
 #include <fmt/format.h>
 
 #include <deque>
@@ -102,6 +104,37 @@ template <int dim> void check_random_strains() {
 TEST(Elasticity, StressAndTangentMatchDifferences) {
   check_random_strains<2>();
   check_random_strains<3>();
+}
+
+TEST(Elasticity, PrincipalAxesRebuildTheStrainHoweverCloseItsValuesAre) {
+  std::mt19937 generator(5);
+  std::normal_distribution<double> normal;
+  const auto random = [&] { return normal(generator); };
+  for (int trial = 0; trial < 2000; ++trial) {
+    const Eigen::Matrix3d turn =
+        trial % 7 == 0
+            ? Eigen::Matrix3d::Identity()
+            : Eigen::Quaterniond(Eigen::Vector4d::NullaryExpr(random).normalized()).toRotationMatrix();
+    Eigen::Vector3d values = Eigen::Vector3d::Constant(random());
+    values[trial % 3] += std::pow(10, -(trial % 19)) * random();
+    values[(trial + 1) % 3] += std::pow(10, -(trial % 20)) * random();
+    const Eigen::Matrix3d tensor = turn * values.asDiagonal() * turn.transpose();
+    Voigt<3> strain;
+    for (int k = 0; k < 6; ++k)
+      strain[k].setConstant((k < 3 ? 1 : 2) *
+                            tensor(material::indices_of<3>(k)[0], material::indices_of<3>(k)[1]));
+
+    const material::PrincipalAxes<3> axes = material::principal_axes(strain);
+    std::sort(values.begin(), values.end(), std::greater());
+    for (int a = 0; a < 3; ++a)
+      ASSERT_NEAR(axes.strains[a][0], values[a], 1e-14 * values.norm()) << trial;
+    for (int k = 0; k < 6; ++k) {
+      double sum = 0;
+      for (int a = 0; a < 3; ++a)
+        sum += axes.strains[a][0] * axes.dyads[a][k][0];
+      ASSERT_NEAR((k < 3 ? 1 : 2) * sum, strain[k][0], 1e-14 * values.norm()) << trial;
+    }
+  }
 }
 
 template <int dim> void check_special_strains() {

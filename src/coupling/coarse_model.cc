@@ -26,8 +26,10 @@ public:
     try {
       problem.cover(covered);
       const auto is_supported = [&](int dof) { return problem.is_supported(dof); };
+      // A patch that is the whole body has no frame, onto which its cells would be condensed.
+      const std::vector<bool> condensed = frame_dofs.empty() ? std::vector<bool>(covered.size()) : covered;
       Condensation next{frame_dofs,
-                        {problem.stiffness_of(covered), is_supported, frame_dofs, model.solver.backend},
+                        {problem.stiffness_of(condensed), is_supported, frame_dofs, model.solver.backend},
                         is_exact_on(frame_dofs)};
       // The cells that have just become fictitious are elastic now, which changes an inelastic tangent.
       condense_complement(next, frame && !problem.linear());

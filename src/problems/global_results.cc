@@ -103,7 +103,7 @@ template <int dim> Vector GlobalProblem<dim>::smeared_phase_field() const {
   std::iota(all_cells.begin(), all_cells.end(), 0);
   SolverSettings settings = model.solver;
   settings.augmented_lagrangian = false;
-  settings.backend = settings.direct_backend();
+  settings.backend = solvers::Backend::multifrontal;
   Vector d = state.phase_field.accepted;
   PhaseFieldProblem<dim>(discretization, all_cells, {}, {}, settings)
       .solve({state, std::numeric_limits<double>::infinity(), 0, 1e-6,

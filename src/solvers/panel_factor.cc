@@ -189,12 +189,31 @@ void PanelFactor::backward(const Panel &panel) const {
   for (int row = 0; row < panel.n_rows; ++row)
     values[row] = x[panel.rows[row]];
   const float *start = entries.data() + panel.start;
-  const float *prefetched_from = start + strip_start(count_strips(panel.n_rows), n);
+  int n_strips = count_strips(panel.n_rows);
+  // A panel of full width may be far larger than what is fetched in advance, so its strips below the triangle
+  // are read in one pass, from the last to the first.
+  std::array<Strip, panel_columns> below;
+  const bool is_tall = n == panel_columns && n_strips > panel_columns / strip;
+  if (is_tall) {
+    std::array<Strip, panel_columns> sums;
+    sums.fill(Strip::Zero());
+    while (n_strips > panel_columns / strip) {
+      const float *block = start + strip_start(--n_strips, panel_columns);
+      parallel::prefetch(block, strip * panel_columns, -entries_ahead);
+      const Strip factors = Strip::Map(values + strip * n_strips);
+#pragma GCC unroll 32
+      for (int k = 0; k < panel_columns; ++k)
+        sums[k] += factors * Strip::Map(block + strip * k);
+    }
+    below = sums;
+  }
+  const float *prefetched_from = start + strip_start(n_strips, n);
   const auto multiply = [&](int first, auto count) {
     std::array<Strip, count> sums;
-    sums.fill(Strip::Zero());
+    for (int k = 0; k < count; ++k)
+      sums[k] = is_tall ? below[first + k] : Strip::Zero();
     const float *block = start + strip_start(first / strip, n) + strip * first;
-    for (int top = first / strip * strip; top < panel.n_rows; top += strip) {
+    for (int top = first / strip * strip; top < strip * n_strips; top += strip) {
       for (int k = 0; k < count; ++k) {
         if (k % 2 == 0)
           parallel::prefetch(prefetched_from -= 2 * strip, 2 * strip, -entries_ahead);

@@ -1,10 +1,14 @@
 #include <glofrac/parallel/invariant.h>
+#include <glofrac/parallel/prefetch.h>
 #include <glofrac/solvers/supernodes.h>
 
 #include <algorithm>
 
 namespace glofrac::solvers {
 namespace {
+
+/// A large factor streams from memory, which is asked for its values so many bytes in advance.
+constexpr int values_ahead = 16384;
 
 Eigen::Map<const DenseMatrix> values_of(const Supernodes::Supernode &supernode) {
   return {supernode.values, supernode.n_rows, supernode.n_columns};
@@ -36,7 +40,8 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
     gathered.head(n_rows) = permuted(own_rows);
     for (int j = 0; j < n_columns; ++j) {
       const auto column = values_of(supernode).col(j);
-      const double solved = gathered[j] /= column[j];
+      parallel::prefetch(column.data(), n_rows, values_ahead);
+      const double solved = gathered[j] *= 1 / column[j];
       gathered.segment(j + 1, n_rows - j - 1) -= solved * column.tail(n_rows - j - 1);
     }
     permuted(own_rows) = gathered.head(n_rows);
@@ -51,11 +56,12 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
     const auto factor = values_of(*supernode);
     auto own = permuted.segment(rows[0], n_columns);
     gathered.head(below) = permuted(Eigen::VectorXi::Map(rows + n_columns, below));
-    for (int j = 0; j < n_columns; ++j)
-      own[j] -= factor.col(j).tail(below).dot(gathered.head(below));
     for (int j = n_columns - 1; j >= 0; --j) {
-      const int later = n_columns - j - 1;
-      own[j] = (own[j] - factor.col(j).segment(j + 1, later).dot(own.tail(later))) / factor(j, j);
+      parallel::prefetch(factor.col(j).data(), n_rows, -values_ahead);
+      double sum = own[j] - factor.col(j).tail(below).dot(gathered.head(below));
+      for (int i = n_columns - 1; i > j; --i)
+        sum -= factor(i, j) * own[i];
+      own[j] = sum * (1 / factor(j, j));
     }
   }
   x(order) = permuted;

@@ -23,43 +23,90 @@ inline PrincipalAxes<2> principal_axes(const Voigt<2> &strain) {
   return {{centre + radius, centre - radius}, {{{0.5 + c, 0.5 - c, s}, {0.5 - c, 0.5 + c, -s}, {-s, s, c}}}};
 }
 
-/// Jacobi's rotations, on all points at once. Each sweep squares the error, and equal strains do no harm.
+/// The principal strain that lies furthest from the other two, and its axis. That one is
+/// well conditioned even if the others are equal.
+inline std::pair<Lanes<3>, std::array<Lanes<3>, 3>> most_distinct_axis(const Voigt<3> &strain) {
+  using Values = Lanes<3>;
+  const Values mean = trace<3>(strain) * (1.0 / 3);
+  Values xx = strain[0] - mean;
+  Values yy = strain[1] - mean;
+  Values zz = strain[2] - mean;
+  // A second pass removes the trace that rounding has left, and the offset gives a sphere a direction.
+  const Values left = (xx + yy + zz) * (1.0 / 3);
+  for (Values *entry : {&xx, &yy, &zz})
+    *entry -= left;
+  xx += 1e-150;
+  yy -= 1e-150;
+  const Values radius = ((xx * xx + yy * yy + zz * zz) * (1.0 / 6) +
+                         (strain[3].square() + strain[4].square() + strain[5].square()) * (1.0 / 12))
+                            .sqrt();
+  const Values scale = radius.inverse();
+  for (Values *entry : {&xx, &yy, &zz})
+    *entry *= scale;
+  const Values xy = 0.5 * scale * strain[3];
+  const Values xz = 0.5 * scale * strain[4];
+  const Values yz = 0.5 * scale * strain[5];
+
+  // The eigenvalues of this scaled deviator B solve b^3 - 3 b = det B. The parabola is near the outer root.
+  const Values determinant = xx * (yy * zz - yz * yz) + xy * (2 * xz * yz - xy * zz) - xz * xz * yy;
+  const Values size = determinant.abs();
+  Values root = 1.7322 + size * (0.1579 - 0.01204 * size);
+  for (int newton_step = 0; newton_step < 3; ++newton_step)
+    root = (2 * root.cube() + size) / (3 * root.square() - 3);
+  root = where_positive<Values>(determinant, root, -root);
+
+  // The adjugate of B - b I is a positive multiple of n n^T, so its column with the largest diagonal entry
+  // gives n.
+  for (Values *entry : {&xx, &yy, &zz})
+    *entry -= root;
+  std::array<Values, 3> axis = {yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy};
+  const std::array<Values, 3> second = {axis[1], xx * zz - xz * xz, xy * xz - xx * yz};
+  const std::array<Values, 3> third = {axis[2], second[2], xx * yy - xy * xy};
+  const Values second_wins = second[1] - axis[0];
+  const Values third_wins = third[2] - second[1].max(axis[0]);
+  for (int i = 0; i < 3; ++i)
+    axis[i] = where_positive(third_wins, third[i], where_positive(second_wins, second[i], axis[i]));
+  const Values inverse_length = (axis[0].square() + axis[1].square() + axis[2].square()).sqrt().inverse();
+  for (Values &component : axis)
+    component *= inverse_length;
+  return {mean + radius * root, axis};
+}
+
+/// One axis comes from the cubic, and a rotation in the plane across it gives the other two.
 inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
   using Values = Lanes<3>;
-  std::array<Values, 3> e = {strain[0], strain[1], strain[2]};
-  // Each shear component goes by the axis that it leaves out, and n[a][i] is component i of axis a.
-  std::array<Values, 3> shear = {0.5 * strain[5], 0.5 * strain[4], 0.5 * strain[3]};
-  std::array<std::array<Values, 3>, 3> n;
-  for (int a = 0; a < 3; ++a)
-    for (int i = 0; i < 3; ++i)
-      n[a][i].setConstant(a == i ? 1 : 0);
-  const auto rotate = [](Values &x, Values &y, const Values &c, const Values &s) {
-    const Values rotated = c * x - s * y;
-    y = s * x + c * y;
-    x = rotated;
-  };
-  const Values size =
-      e[0].abs() + e[1].abs() + e[2].abs() + strain[3].abs() + strain[4].abs() + strain[5].abs();
-  for (int sweep = 0;
-       sweep < 8 && (shear[0].abs() + shear[1].abs() + shear[2].abs() - 1e-14 * size).maxCoeff() > 0; ++sweep)
-#pragma GCC unroll 3
-    for (int r = 0; r < 3; ++r) {
-      const int p = (r + 1) % 3;
-      const int q = (r + 2) % 3;
-      // Rounding errors are dropped, before their squares become denormal.
-      const auto off = where_positive<Values>(shear[r].abs() - 1e-17 * size, shear[r], Values::Zero());
-      const Values gap = 0.5 * (e[q] - e[p]);
-      const Values reach = gap.abs() + (gap * gap + off * off).sqrt() + 1e-150;
-      const Values tangent = where_positive<Values>(gap, off, -off) / reach;
-      const Values c = (1 + tangent * tangent).sqrt().inverse();
-      const Values s = c * tangent;
-      e[p] -= tangent * off;
-      e[q] += tangent * off;
-      shear[r].setZero();
-      rotate(shear[q], shear[p], c, s);
-      for (int i = 0; i < 3; ++i)
-        rotate(n[p][i], n[q][i], c, s);
+  using Axis = std::array<Values, 3>;
+  const auto [distinct, w] = most_distinct_axis(strain);
+  // This basis of the plane has no singular direction.
+  const Values sign = where_positive<Values>(w[2], Values::Ones(), -Values::Ones());
+  const Values factor = -(sign + w[2]).inverse();
+  const Axis u = {1 + sign * factor * w[0] * w[0], sign * factor * w[0] * w[1], -sign * w[0]};
+  const Axis v = {factor * w[0] * w[1], sign + factor * w[1] * w[1], -w[1]};
+  const auto between = [&](const Axis &p, const Axis &q) {
+    Values sum = Values::Zero();
+#pragma GCC unroll 6
+    for (int k = 0; k < 6; ++k) {
+      const auto [i, j] = indices_of<3>(k);
+      sum += strain[k] * (i == j ? Values(p[i] * q[i]) : Values(0.5 * (p[i] * q[j] + p[j] * q[i])));
     }
+    return sum;
+  };
+  const Values along_u = between(u, u);
+  const Values along_v = between(v, v);
+  const Values off = between(u, v);
+  const Values gap = 0.5 * (along_v - along_u);
+  const Values tangent =
+      where_positive<Values>(gap, off, -off) / (gap.abs() + (gap * gap + off * off).sqrt() + 1e-150);
+  const Values c = (1 + tangent * tangent).sqrt().inverse();
+  const Values s = c * tangent;
+  std::array<Values, 3> e = {along_u - tangent * off, along_v + tangent * off, distinct};
+  // n[a][i] is component i of axis a.
+  std::array<Axis, 3> n;
+  for (int i = 0; i < 3; ++i) {
+    n[0][i] = c * u[i] - s * v[i];
+    n[1][i] = s * u[i] + c * v[i];
+    n[2][i] = w[i];
+  }
   for (const int a : {0, 1, 0}) {
     const Values excess = e[a + 1] - e[a];
     const auto order = [&](Values &x, Values &y) {
