@@ -1,8 +1,11 @@
 #include "decks.h"
 #include "ranks.h"
 
+#include <glofrac/app/run.h>
+#include <glofrac/coupling/method.h>
 #include <glofrac/mesh/flaws.h>
 #include <glofrac/mesh/global_mesh.h>
+#include <glofrac/problems/crack_fronts.h>
 
 #include <Eigen/LU>
 #include <fmt/format.h>
@@ -172,6 +175,26 @@ TEST(SolidCracks, APennyStartsAtItsCriticalStressAndStaysRound) {
   const auto [least, most] = std::minmax_element(radii.begin(), radii.end());
   EXPECT_GT(*least, 1.2);
   EXPECT_LT(*most / *least, 1.08);
+}
+
+/// A point that stood for a sliver of its front would divide its integrals by next to nothing.
+TEST(Fronts, APointBelowAFilletKeepsItsWidth) {
+  input::Parameters parameters;
+  coupling::declare_case(parameters);
+  app::OutputSettings::declare(parameters);
+  parameters.read(source("prm/bracket.prm"));
+  const mesh::Specimen<3> bracket(parameters);
+  const problems::CrackFronts<3> fronts(bracket);
+  for (const double x : {15.0, 17.0, 18.0, 20.0}) {
+    problems::FrontPoint point;
+    point.position = {x, 9.6, 15};
+    point.ahead = Eigen::Vector3d::UnitZ();
+    point.normal = Eigen::Vector3d::UnitX();
+    point.half_width = 4;
+    fronts.keep_inside(point);
+    EXPECT_GT(point.half_width, 3.5) << x;
+    EXPECT_LT(point.position.y() + point.half_width, 10.7) << x;
+  }
 }
 
 } // namespace

@@ -37,8 +37,11 @@ template <int dim> CrackFronts<dim>::CrackFronts(const mesh::Specimen<dim> &spec
         specimen.mesh.corners(face) * mesh::shape_gradients<dim - 1>(mesh::Point<dim - 1>::Constant(0.5)) / 2;
     const Vector first = mesh::Crack::in_space(edges.col(0));
     const Vector second = dim == 2 ? Vector::Zero() : mesh::Crack::in_space(edges.col(dim - 2));
-    surfaces.push_back({mesh::Crack::in_space(specimen.mesh.centre(face)), first, second,
-                        first.cross(dim == 2 ? Vector::UnitZ() : second).normalized()});
+    const Vector centre = mesh::Crack::in_space(specimen.mesh.centre(face));
+    const Vector inside =
+        mesh::Crack::in_space(specimen.mesh.centre(specimen.mesh.cells[number / (2 * dim)]));
+    const Vector normal = first.cross(dim == 2 ? Vector::UnitZ() : second).normalized();
+    surfaces.push_back({centre, first, second, std::copysign(1.0, normal.dot(centre - inside)) * normal});
   }
   std::vector<mesh::Crack> flaws;
   for (const mesh::Slit &slit : specimen.slits)
@@ -139,8 +142,12 @@ template <int dim> void CrackFronts<dim>::keep_inside(FrontPoint &point) const {
     if (const double facing = surface.normal.dot(along);
         std::abs(facing) >= 0.7 && surface.distance(point.position) < 2 * point.half_width) {
       const double way = surface.normal.dot(surface.centre - point.position) / facing;
-      back = way < 0 ? std::max(back, way) : back;
-      forth = way < 0 ? forth : std::min(forth, way);
+      // The planes of a hollow surface cut through the body, so only the way that a face looks tells which
+      // end it bounds.
+      if (facing > 0)
+        forth = std::clamp(way, 0.0, forth);
+      else
+        back = std::clamp(way, back, 0.0);
     }
   point.half_width = std::min(point.half_width, (forth - back) / 2);
   point.position += std::min(std::max(0.0, back + point.half_width), forth - point.half_width) * along;

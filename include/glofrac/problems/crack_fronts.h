@@ -42,7 +42,8 @@ public:
   Vector along_surfaces(const Vector &position, double reach, Vector vector) const;
 
 private:
-  /// A face of the boundary, as a parallelogram with these half edges. The second is 0 in 2D.
+  /// A face of the boundary, as a parallelogram with these half edges. The second is 0 in 2D, and the normal
+  /// points outwards.
   struct Surface {
     Vector centre, first, second, normal;
     double distance(const Vector &position) const;
