@@ -1,6 +1,7 @@
 #include <glofrac/coupling/face_mortar.h>
 #include <glofrac/mesh/box_tree.h>
 #include <glofrac/mesh/element.h>
+#include <glofrac/problems/load_sampling.h>
 
 #include <Eigen/LU>
 
@@ -106,14 +107,11 @@ private:
   static std::vector<Sample> rule_on(const Corners &corners, int global_face) {
     std::vector<Sample> rule;
     for (int q = 0; q < mesh::power(3, dim - 1); ++q) {
-      const Eigen::Array<double, dim - 1, 1> offset = mesh::lattice_point<dim - 1>(q, 3).array() - 1;
-      const mesh::Point<dim - 1> at = 0.5 + std::sqrt(0.15) * offset;
+      const auto [at, weight] = problems::three_point_rule<dim - 1>(q);
       const Eigen::Matrix<double, dim, dim - 1> tangents = corners * mesh::shape_gradients<dim - 1>(at);
       const Values shapes = mesh::shape_values<dim - 1>(at);
-      rule.push_back(
-          {shapes,
-           ((8 - 3 * offset.abs()) / 18).prod() * std::sqrt((tangents.transpose() * tangents).determinant()),
-           global_face, corners * shapes});
+      rule.push_back({shapes, weight * std::sqrt((tangents.transpose() * tangents).determinant()),
+                      global_face, corners * shapes});
     }
     return rule;
   }

@@ -40,11 +40,11 @@ void Loading<dim>::visit_surface_forces(const std::vector<bool> &covered, double
                                        : sampler.values(corners, t);
         // Three points along each axis are exact for a linear load on a face that is no parallelogram.
         for (int q = 0; q < mesh::power(3, dim - 1); ++q) {
-          const Eigen::Array<double, dim - 1, 1> offset = mesh::lattice_point<dim - 1>(q, 3).array() - 1;
-          const mesh::Point<dim - 1> on_face = 0.5 + std::sqrt(0.15) * offset;
+          const auto [on_face, weight] = three_point_rule<dim - 1>(q);
+          // The values belong to the rule with two points, which span 1 / sqrt(3) of the face.
           const double value =
-              ((8 - 3 * offset.abs()) / 18).prod() *
-              mesh::shape_values<dim - 1>(0.5 + std::sqrt(0.45) * offset).dot(values.matrix());
+              weight * mesh::shape_values<dim - 1>(0.5 + std::sqrt(3.0) * (on_face.array() - 0.5))
+                           .dot(values.matrix());
           mesh::Point<dim> reference;
           reference[across] = number % 2;
           for (int axis = 0; axis < dim - 1; ++axis)

@@ -38,6 +38,12 @@ template <int k> mesh::Point<k> gauss_point(int q) {
   return 0.5 + (mesh::lattice_point<k>(q, 2).array() - 0.5) / std::sqrt(3.0);
 }
 
+/// Point q of Gauss's rule with three points along each of k axes, and its weight.
+template <int k> std::pair<mesh::Point<k>, double> three_point_rule(int q) {
+  const Eigen::Array<double, k, 1> offset = mesh::lattice_point<k>(q, 3).array() - 1;
+  return {0.5 + std::sqrt(0.15) * offset, ((8 - 3 * offset.abs()) / 18).prod()};
+}
+
 /// A normal of a face at its Gauss point q, whose length is the area that the point stands for.
 template <int dim>
 mesh::Point<dim> area_vector(const Eigen::Matrix<double, dim, 1 << (dim - 1)> &corners, int q) {
