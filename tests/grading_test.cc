@@ -2,6 +2,8 @@
 
 #include <glofrac/output/checkpoint.h>
 
+#include <numeric>
+
 namespace glofrac::tests {
 namespace {
 
@@ -66,6 +68,24 @@ TEST(Grading, AMeshThatIsFineAlreadyIsTakenInWhole) {
   EXPECT_TRUE(follows(run, single.history, 1e-4, 1e-4));
   // Growth by one layer of cells at a time would need a coupling iteration for each of some twenty layers.
   EXPECT_LE(run.total("coupling_iterations"), 4);
+}
+
+/// The first, thin layer of a quench asks for finest cells all along the edge. They must stay once it has
+/// spread.
+TEST(Grading, CracksKeepTheirCellsWhenANarrowLoadHasSpread) {
+  const Settings strip = {"Geometry/Size=1, 3",       "Geometry/Cells=4, 12",
+                          "Local domain/Graded=true", "Geometry/Places=end: x > 0.999 && y < 2.751",
+                          "Output/Field interval=0",  "Loading/Steps=10 x 1e-4; 10 x 4e-4; 15 x 1e-3"};
+  const Result graded = solve(source("prm/quenched_strip.prm"), strip);
+  const Result single = solve(source("prm/quenched_strip.prm"), strip + Settings{"Method=single-scale"});
+  // Rounding decides the pattern of cracks, but in any pattern they grow smoothly. A band that is joined
+  // widens at once.
+  const auto largest_late_rise = [](const Result &run) {
+    std::vector<double> rises = run["fracture_energy"];
+    std::adjacent_difference(rises.begin(), rises.end(), rises.begin());
+    return *std::max_element(rises.begin() + 20, rises.end());
+  };
+  EXPECT_LT(largest_late_rise(graded), 1.3 * largest_late_rise(single));
 }
 
 TEST(Grading, AFrontInASlabFollowsTheUniformPatch) {

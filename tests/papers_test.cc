@@ -220,6 +220,17 @@ TEST(Aldakheel, FictitiousCellsMayTurnPlasticAtAResume) {
   EXPECT_TRUE(follows(solve(file, {"--resume"}, first.folder), solve(file).history, 1e-6, 1e-6));
 }
 
+/// So large a threshold lets the band reach the frame, and the coupling then has no solution until the patch
+/// grows.
+TEST(Aldakheel, APatchGrowsWhenItsCouplingStalls) {
+  const Result run =
+      solve(source("prm/ductile_double_notch.prm"),
+            {"Local domain/Growth=predictor-corrector", "Local domain/Plastic threshold=1e-3",
+             "Geometry/Refinements=2", "Output/Field interval=0", "Coupling/Max iterations=200"});
+  EXPECT_EQ(run.total("step_cuts"), 0);
+  EXPECT_LT(run.force().back(), 0.25 * run.history.peak_force());
+}
+
 TEST(Aldakheel, ACrackMeshOfItsOwnBreaksAtTheSameLoadOnRanksAndAcrossAResume) {
   const Path file = source("tests/specimens/ductile_shear.prm");
   const Settings same = {"Local domain/Levels=2"};

@@ -78,7 +78,9 @@ TEST(Temperature, AThinColdLayerIsSeenByCoarseCells) {
 }
 
 TEST(Temperature, CracksStartByThemselvesAlikeOnRanksAndAcrossAResume) {
-  const Settings quenched = {"Geometry/Size=1, 2",
+  // The crack runs and is arrested. With an accelerator, rounding errors would decide just where.
+  const Settings quenched = {"Solver/Acceleration=none",
+                             "Geometry/Size=1, 2",
                              "Geometry/Cells=4, 8",
                              "Geometry/Refinements=2",
                              "Material/Plane=stress",

@@ -83,6 +83,19 @@ TEST(Windows, ChangeTheCostOfAStepAndNotItsSolution) {
   }
 }
 
+TEST(Windows, FollowACrackThroughAPlasticZone) {
+  const Settings ductile =
+      running_crack() + Settings{"Fracture/Split=volumetric-deviatoric", "Material/Yield stress=2",
+                                 "Material/Hardening modulus=50"};
+  const Result windowed = solve(source("prm/long_shear.prm"), ductile);
+  const Result plain = solve(source("prm/long_shear.prm"), ductile + Settings{"Solver/Windows=false"});
+  EXPECT_GT(plain["plastic_energy"].front(), 0);
+  EXPECT_TRUE(follows(windowed, plain.history, 0.002, 0.02));
+  // The width of a plastic band, and the cell in which it ends, hang on the path of the iteration.
+  EXPECT_NEAR(windowed.last("fracture_energy") / plain.last("fracture_energy"), 1, 0.01);
+  EXPECT_LT(count_iterations(windowed, "staggered"), 0.5 * count_iterations(plain, "staggered"));
+}
+
 TEST(Windows, WorkOnRanksAndThreads) {
   const Result alone = solve(source("prm/long_shear.prm"), running_crack());
   for (const Result &run :

@@ -24,6 +24,8 @@ constexpr double tip_travel = 0.3;
 /// A graded patch keeps its frame far from the tips, so their damage need be followed only once d has changed
 /// by this much there.
 constexpr double noticeable_damage = 0.01;
+/// A coupling has stalled when its gap has not fallen by a tenth in so many iterations.
+constexpr int stalled_iterations = 30;
 /// A graded patch is surveyed after so many sweeps.
 constexpr int survey_interval = 6;
 
@@ -68,10 +70,10 @@ GlobalLocal<dim>::GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch,
   fracture_domain.emplace(setup.model, setup.domain, patch, local);
 }
 
-template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells) {
+template <int dim> void GlobalLocal<dim>::grow(const std::vector<int> &cells, int sweeps) {
   const parallel::Timed timed(parallel::Phase::growth);
   outrun = false;
-  mesh::Forest<dim> forest = grading ? grading->plan(cells) : patch.with(cells);
+  mesh::Forest<dim> forest = grading ? grading->plan(cells, sweeps) : patch.with(cells);
   if (!(forest == patch.forest()))
     cover(std::move(forest), [&](int cell) { return global->sample(patch, cell); });
 }
@@ -137,7 +139,7 @@ template <int dim> double GlobalLocal<dim>::reach(const problems::StepTarget &ta
   using Growth = LocalDomainSettings::Growth;
   if (!accepted_prediction.empty()) {
     roll_back();
-    grow(accepted_prediction);
+    grow(accepted_prediction, 0);
     accepted_prediction.clear();
   }
   local.set_cycles(setup.model.loading.cycles(target.cycles));
@@ -151,7 +153,8 @@ template <int dim> double GlobalLocal<dim>::reach(const problems::StepTarget &ta
     grading->begin_step();
   begin_step(target.t);
   for (int corrections = 0;; solve_global()) {
-    std::vector<int> cells = couple(work, [&] { return solve_local(work, follower); });
+    std::vector<int> cells = couple(
+        work, [&] { return solve_local(work, follower); }, setup.domain.growth != Growth::predictor);
     bool settled = false;
     if (cells.empty() && !outrun) {
       parallel::timed(parallel::Phase::global,
@@ -165,7 +168,7 @@ template <int dim> double GlobalLocal<dim>::reach(const problems::StepTarget &ta
     if (setup.domain.growth == Growth::predictor)
       predicted = std::exchange(cells, {});
     if (!cells.empty() || outrun) {
-      grow(cells);
+      grow(cells, work.staggered_iterations);
       if (setup.domain.growth == Growth::predictor_corrector)
         begin_step(local.t());
       else
@@ -201,10 +204,13 @@ PathFollower GlobalLocal<dim>::follow_path(const problems::StepTarget &target, p
     }
     // These iterations keep d as it is, so they are not those of the step's log.
     problems::Work unlogged;
-    couple(unlogged, [&] {
-      local.solve_at_iterate(energy && global->is_condensed(), work);
-      return std::vector<int>();
-    });
+    couple(
+        unlogged,
+        [&] {
+          local.solve_at_iterate(energy && global->is_condensed(), work);
+          return std::vector<int>();
+        },
+        false);
     if (energy && !global->is_condensed())
       local.solve_at_iterate(true, work);
     if (energy)
@@ -285,7 +291,8 @@ std::vector<int> GlobalLocal<dim>::solve_local(problems::Work &work, std::option
 
 template <int dim>
 std::vector<int> GlobalLocal<dim>::couple(problems::Work &work,
-                                          const std::function<std::vector<int>()> &solve_patch) {
+                                          const std::function<std::vector<int>()> &solve_patch,
+                                          bool may_grow) {
   const CouplingSettings &settings = setup.coupling;
   solvers::AcceleratorSettings acceleration = settings.acceleration;
   // The sparse stand-in for the stiffness of a large frame needs several times as many plain iterations.
@@ -294,6 +301,7 @@ std::vector<int> GlobalLocal<dim>::couple(problems::Work &work,
   solvers::FixedPoint fixed_point(acceleration);
   double indicator = std::numeric_limits<double>::infinity();
   double first_load = 0;
+  std::pair<double, int> last_progress = {indicator, 0};
   for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
     const Vector phase_field_before = local.iterate();
     std::vector<int> joining = solve_patch();
@@ -327,6 +335,12 @@ std::vector<int> GlobalLocal<dim>::couple(problems::Work &work,
           "the coupling diverges; try Coupling/Condition = robin, or an acceleration");
     if (!joining.empty() || outrun || indicator <= settings.tolerance)
       return joining;
+    if (indicator < 0.9 * last_progress.first)
+      last_progress = {indicator, iteration};
+    // With a crack held at the frame or a collapsing complement, only a larger patch may have a solution.
+    if (may_grow && (iteration - last_progress.second + 1) % stalled_iterations == 0)
+      if (joining = ask(&GrowthCriterion<dim>::after_convergence); !joining.empty())
+        return joining;
     if (indicator > slow_contraction * previous && global->refresh_stiffness()) {
       local.set_frame_stiffness(global->complement_stiffness());
       fixed_point.restart();

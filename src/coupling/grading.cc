@@ -17,6 +17,9 @@ constexpr double covered_margin = 2.5;
 constexpr double band_slope = 0.7;
 /// The crack within so many length scales of a tip is its head.
 constexpr double head_length = 3;
+/// A running tip raises d by about an eighth in a sweep, for each cell of its process zone. With this factor,
+/// its way is then as many length scales long as the root of the patch's size over that zone's.
+constexpr double way_factor = 2.8;
 /// The way ahead of a tip widens by this share of its length, since the crack may bend.
 constexpr double way_widening = 0.05;
 /// The patch of a crack reaches so many length scales from it.
@@ -156,15 +159,19 @@ template <int dim> bool Grading<dim>::is_too_coarse() {
   return parallel::any(!survey.branches.empty()) || is_crowded(survey.process_zone, 0);
 }
 
-/// A new plan costs in proportion to the whole patch, and the cells ahead in proportion to the length of the
-/// way. The sum is least if that length goes as the root of the patch's size.
-template <int dim> std::vector<mesh::Demand<dim>> Grading<dim>::ways_ahead(const Survey<dim> &survey) const {
+/// A new plan costs in proportion to the whole patch, and is due when the tip has gone the way. The cells on
+/// the way cost in every sweep until then. The sum is least if its length goes as the root of the patch's
+/// size and of the tip's pace.
+template <int dim>
+std::vector<mesh::Demand<dim>> Grading<dim>::ways_ahead(const Survey<dim> &survey, int sweeps) const {
   // A plastic zone runs ahead of its crack, and has drawn the fine cells there already.
   if (survey.process_zone.empty() || survey.broken.empty() || view.model.materials.inelastic())
     return {};
+  const auto zone = static_cast<double>(survey.process_zone.size());
+  const Vector rise = (view.local.phase_field() - view.local.fields().phase_field.accepted).cwiseMax(0);
+  const double pace = view.local.layout().dot(rise, Vector::Ones(rise.size())) / (zone * std::max(sweeps, 1));
   const double length_scales =
-      (dim == 2 ? 1.5 : 2) *
-      std::sqrt(parallel::sum(view.patch.mesh().n_cells()) / static_cast<double>(survey.process_zone.size()));
+      way_factor * std::sqrt(pace * parallel::sum(view.patch.mesh().n_cells()) / zone);
   std::vector<Box> boxes;
   for (const Demand &cell : survey.broken)
     boxes.emplace_back(cell.point());
@@ -230,7 +237,7 @@ std::vector<bool> Grading<dim>::cells_to_cover(const std::vector<int> &joining,
   return covered;
 }
 
-template <int dim> mesh::Forest<dim> Grading<dim>::plan(const std::vector<int> &joining) {
+template <int dim> mesh::Forest<dim> Grading<dim>::plan(const std::vector<int> &joining, int sweeps) {
   const mesh::GlobalMesh<dim> &mesh = view.model.specimen.mesh;
   const mesh::Forest<dim> &present = view.patch.forest();
   Survey<dim> survey(view, Survey<dim>::Purpose::plan, outside_work);
@@ -251,7 +258,7 @@ template <int dim> mesh::Forest<dim> Grading<dim>::plan(const std::vector<int> &
     near_branches.emplace_back(
         mesh.position(key.global_cell, present.reference(key, mesh::Point<dim>::Constant(0.5))), 0,
         key.coarseness);
-  std::vector<Demand> near_tips = ways_ahead(survey);
+  std::vector<Demand> near_tips = ways_ahead(survey, sweeps);
   for (const Demand &demand : scaled(survey.process_zone, planned_margin<dim>))
     near_tips.push_back(demand);
 
@@ -259,6 +266,11 @@ template <int dim> mesh::Forest<dim> Grading<dim>::plan(const std::vector<int> &
   mesh::Forest<dim> forest = coarsest.over(covered);
   for (const int cell : view.model.loading.too_coarse(view.local.t()))
     if (covered[cell])
+      forest.cover(cell);
+  // A survey names no branches in a uniform tree, so one that a narrow load has asked for must outlast that
+  // load.
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    if (present.covered()[cell] && !present.is_graded(cell))
       forest.cover(cell);
   if (!gives_back)
     forest.join(present);

@@ -62,6 +62,7 @@ void prolong(const CellState<dim> &from, const Eigen::Matrix<double, dim, 1 << d
 template <int dim>
 void add_restricted(const CellState<dim> &from, const Eigen::Matrix<double, dim, 1 << dim> &part,
                     CellState<dim> &to) {
+  GLOFRAC_ASSERT(from.phase_field.trial.minCoeff() < 0.9, "broken cells are never joined");
   const int point = nearest_point(part);
   if (part.col(point) == mesh::lattice_point<dim>(point, 2))
     for_nodal_fields(to, from,

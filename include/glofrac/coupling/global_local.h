@@ -44,8 +44,10 @@ private:
   /// Solves the outside, and starts the patch from its accepted state.
   void begin_step(double t);
   /// Iterates until the gaps close, and returns nothing, or until some cells must join, and returns those.
-  /// `solve_patch` solves the local problem under its present condition, and returns such cells too.
-  std::vector<int> couple(problems::Work &work, const std::function<std::vector<int>()> &solve_patch);
+  /// `solve_patch` solves the local problem under its present condition, and returns such cells too. If the
+  /// patch `may_grow`, an iteration that stalls asks for them.
+  std::vector<int> couple(problems::Work &work, const std::function<std::vector<int>()> &solve_patch,
+                          bool may_grow);
   /// Solves the local problem, with its fracture domain growing. Returns the cells that must join first.
   std::vector<int> solve_local(problems::Work &work, std::optional<PathFollower> &follower);
   PathFollower follow_path(const problems::StepTarget &target, problems::Work &work);
@@ -55,8 +57,8 @@ private:
   void follow_with_damage();
   void solve_global();
   double gap(const Vector &local_displacement, const Vector &local_reaction);
-  /// Takes in more cells, and grades the patch for the present solution.
-  void grow(const std::vector<int> &cells);
+  /// Takes in more cells, and grades the patch for the present solution, which has taken so many sweeps.
+  void grow(const std::vector<int> &cells, int sweeps);
   /// Changes the patch. If the global model fails at that, everything stays as it was.
   void cover(mesh::Forest<dim> forest, const typename problems::FractureProblem<dim>::NewCells &new_cells);
   problems::Attachment attachment() const;

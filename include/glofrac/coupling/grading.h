@@ -20,8 +20,9 @@ public:
   bool is_getting_tight() const;
   /// Whether the solution of a step asks for finer cells. The complement must have settled.
   bool is_too_coarse();
-  /// The forest for the present solution, which also covers the `joining` cells.
-  mesh::Forest<dim> plan(const std::vector<int> &joining);
+  /// The forest for the present solution, which also covers the `joining` cells. The step has taken so many
+  /// sweeps.
+  mesh::Forest<dim> plan(const std::vector<int> &joining, int sweeps);
 
   void save(problems::State &state) const { state["coupling/outside work"] = {outside_work}; }
   static bool is_in(const problems::State &state) { return state.count("coupling/outside work") > 0; }
@@ -36,7 +37,7 @@ private:
   double error_tolerance() const;
   /// Whether any coarse cell is within so many length scales of these points, besides its share of its size.
   bool is_crowded(std::vector<Demand> points, double length_scales) const;
-  std::vector<Demand> ways_ahead(const Survey<dim> &survey) const;
+  std::vector<Demand> ways_ahead(const Survey<dim> &survey, int sweeps) const;
   std::vector<bool> cells_to_cover(const std::vector<int> &joining, const std::vector<Demand> &near_tips,
                                    const std::vector<Demand> &near_branches) const;
 

@@ -124,9 +124,8 @@ public:
   const StateStore<dim> &fields() const { return state; }
   const Discretization<dim> &cells() const { return discretization; }
   const Solid<dim> &body() const { return solid; }
-  /// Whether a part of it can be solved with the rest condensed. A plastic tangent would be too soft for
-  /// that, since the rest unloads.
-  bool can_condense() const { return !crack_mesh && !model.materials.inelastic() && solves_directly; }
+  /// Whether a part of it can be solved with the rest condensed.
+  bool can_condense() const { return !crack_mesh && solves_directly; }
   /// So many windows have been made since the last solve over everything.
   int windows_in_a_row() const { return recent_windows; }
 
