@@ -17,7 +17,7 @@ def panel() -> None:
 ends with {whole.history["local_dofs"][-1]:,.0f} unknowns. Single-scale has {slow.history["local_dofs"][0]:,.0f}, and is
 timed on the first 15 steps, which end just before the peak. It takes {seconds[2]:.0f} s for them against
 {seconds[1]:.1f} s, or {seconds[2] / seconds[1]:.0f} times as long. The patch is still small then. Scaled by the sweeps
-that remain, single-scale's whole run would take about {estimate / seconds[0]:.0f} times as long. The aim is 10.""")
+that remain, single-scale's whole run would take about {estimate / seconds[0]:.0f} times as long.""")
 
 
 def cycles() -> None:
@@ -29,10 +29,9 @@ def cycles() -> None:
     whole = (single.cost.cpu_seconds - start.cost.cpu_seconds) * 100000 / part
     print(f"""
 `fatigue_specimen` takes {jumps.cost.cpu_seconds:.1f} s and {len(jumps.history["t"])} steps for 100,000 cycles, in
-which its crack \\ grows by {jumps.history["crack_size"][-1] - jumps.history["crack_size"][0]:.1f}. Its first
+which its crack grows by {jumps.history["crack_size"][-1] - jumps.history["crack_size"][0]:.1f}. Its first
 {part} cycles, one by one, take {single.cost.cpu_seconds:.1f} s. They are the cheapest, since the crack is still at
-rest, and even at that rate all would take {whole:.0f} s, or {whole / jumps.cost.cpu_seconds:.0f} times as long.
-The aim is 100 times.""")
+rest, and even at that rate all would take {whole:.0f} s, or {whole / jumps.cost.cpu_seconds:.0f} times as long.""")
 
 
 def write() -> None:
