@@ -96,6 +96,36 @@ TEST(Windows, FollowACrackThroughAPlasticZone) {
   EXPECT_LT(count_iterations(windowed, "staggered"), 0.5 * count_iterations(plain, "staggered"));
 }
 
+void expect_the_same_without_windows(const Settings &settings) {
+  const Settings all = Settings{"Method=single-scale", "Geometry/Refinements=2"} + settings;
+  const Result windowed = solve(square(), all);
+  const Result plain = solve(square(), all + Settings{"Solver/Windows=false"});
+  EXPECT_TRUE(follows(windowed, plain.history, 0.002, 0.002));
+  EXPECT_NEAR(windowed.last("fracture_energy") / plain.last("fracture_energy"), 1, 0.002);
+}
+
+/// The tangent of an open crack lets its lips pass through each other, which looked like a collapse under the
+/// force.
+TEST(Windows, AreThrownAwayWhenACrackShutsOutsideThem) {
+  expect_the_same_without_windows(
+      {"Geometry/Size=1.2, 1.4", "Geometry/Cells=12, 14",
+       "Geometry/Slits=0, 0.546304, 0.241833, 0.781192; 0.443954, 0.292177, 0.72488, 0.599051; 0, 0.5, 0.45, "
+       "0.5",
+       "Material/Young modulus=5538.64", "Material/Poisson ratio=0", "Fracture/Model=AT1",
+       "Fracture/Length scale=0.05", "Fracture/Toughness=0.000421391", "Fracture/Split=volumetric-deviatoric",
+       "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t",
+       "Loading/Traction=right x: 133.539 * t", "Loading/Steps=24 x 5.72838e-05"});
+}
+
+/// A clamped corner softens slowly at first, and then overtakes the tip of the slit.
+TEST(Windows, HoldEveryPlaceThatMayWinARace) {
+  expect_the_same_without_windows(
+      {"Geometry/Size=1, 1.4", "Geometry/Cells=10, 14", "Geometry/Slits=0, 0.89815, 0.17157, 0.776013",
+       "Material/Young modulus=57.5986", "Material/Plane=stress", "Fracture/Model=AT2",
+       "Fracture/Length scale=0.0375", "Fracture/Toughness=0.00124712", "Fracture/Split=none",
+       "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: -t", "Loading/Steps=6 x 0.00273126"});
+}
+
 TEST(Windows, WorkOnRanksAndThreads) {
   const Result alone = solve(source("prm/long_shear.prm"), running_crack());
   for (const Result &run :

@@ -276,7 +276,11 @@ std::vector<FrontPoint> BrokenZone<dim>::front_points(const CrackFronts<dim> &fr
     move_to_front<dim>(point, zone, bin_size);
     fronts.keep_inside(point);
     point.room = fronts.room_at(point);
-    if (point.room < bin_size)
+    // Where a front meets a surface at a flat angle, its tangent leads away from the crack.
+    const auto is_beside = [&here = point, &position_of, this](const Piece &piece) {
+      return piece.kind != Piece::flank && (position_of(piece) - here.position).norm() < 1.5 * bin_size;
+    };
+    if (point.room < bin_size || std::none_of(pieces.begin(), pieces.end(), is_beside))
       continue;
     // It keeps the number of the nearest given tip that has moved.
     const auto origin =

@@ -1,3 +1,4 @@
+#include <glofrac/problems/competition.h>
 #include <glofrac/problems/scheme.h>
 #include <glofrac/problems/stopping_criteria.h>
 #include <glofrac/problems/window_sweeps.h>
@@ -15,41 +16,6 @@ constexpr double inner_reduction = 0.1;
 constexpr double largest_phase_field_step = 0.3;
 /// Competing cracks get so many plain sweeps. Each resets the watchdog of the iteration, so they must end.
 constexpr int longest_race = 500;
-
-/// Whether d rises fast at places that lie far apart. Each crack there unloads the others, so the outcome
-/// hangs on their speeds, which an accelerator would change.
-template <int dim> bool cracks_compete(const FractureProblem<dim> &problem, const Vector &change) {
-  constexpr double fast = 0.005;
-  constexpr double length_scales_apart = 7;
-  const parallel::Layout &layout = problem.layout();
-  const double fastest = layout.largest_magnitude(change);
-  if (fastest < fast)
-    return false;
-  // These are the largest of x, of -x, and of the length scale.
-  Eigen::Array<double, 2 * dim + 1, 1> largest = decltype(largest)::Constant(-1e300);
-  const Discretization<dim> &cells = problem.cells();
-  // Where d has a softening maximum, even a slow rise may end in a crack. On a crack's flank, l |grad d| is
-  // d.
-  const auto is_seed = [&](int cell) {
-    const Nodal<dim> d = gather<dim>(cells.mesh.cells[cell], problem.phase_field());
-    return d.minCoeff() > 0.2 && d.maxCoeff() < 0.9 &&
-           (d.maxCoeff() - d.minCoeff()) * cells.materials[cell]->crack->length_scale <
-               0.6 * d.mean() * cells.mesh.size(cells.mesh.cells[cell]);
-  };
-  for (int cell = 0; cell < cells.n_cells(); ++cell)
-    if (const int node = cells.mesh.cells[cell][0];
-        change[node] > fastest / 3 || (change[node] > fast / 2 && is_seed(cell))) {
-      const mesh::Point<dim> &point = cells.mesh.nodes[node];
-      largest = largest.max(
-          (decltype(largest)() << point, -point, cells.materials[cell]->crack->length_scale).finished());
-    }
-  if (layout.distributed())
-    parallel::max(largest.data(), largest.size());
-  // One front in 3D spreads along itself, so only the two smaller extents count there.
-  Eigen::Array<double, dim, 1> extents = largest.template head<dim>() + largest.template segment<dim>(dim);
-  std::sort(extents.begin(), extents.end());
-  return extents[1] > length_scales_apart * largest[2 * dim];
-}
 
 } // namespace
 

@@ -202,6 +202,7 @@ template <int dim> void Window<dim>::condense_rest() {
 
 template <int dim> FractureProblem<dim> &Window<dim>::enter() {
   linearize_whole();
+  on_entering = {whole.displacement(), whole.state.iterate};
   unbalanced.array() *= 1 - outline.own_unknowns.array();
   Vector solution = unbalanced;
   parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(solution); });
@@ -269,6 +270,20 @@ template <int dim> void Window<dim>::leave() {
   whole.mechanics->constraints.distribute(u);
   whole.solid.take_back(part.solid, outline.cells);
   whole.take_iterate();
+}
+
+template <int dim> double Window<dim>::error_of_linearization() {
+  const double energy = std::max(whole.elastic_energy(), whole.mechanics->least_energy);
+  linearize_whole();
+  unbalanced.array() *= 1 - outline.own_unknowns.array();
+  Vector correction = unbalanced;
+  parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(correction); });
+  return std::sqrt(std::abs(whole.mechanics->layout().dot(unbalanced, correction)) / (2 * energy));
+}
+
+template <int dim> void Window<dim>::abandon() {
+  whole.state.displacement.trial = on_entering.displacement;
+  whole.state.iterate = whole.state.phase_field.trial = on_entering.phase_field;
 }
 
 template <int dim> bool Window<dim>::is_spent() const {

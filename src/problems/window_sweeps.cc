@@ -1,3 +1,4 @@
+#include <glofrac/problems/competition.h>
 #include <glofrac/problems/window_sweeps.h>
 
 namespace glofrac::problems {
@@ -9,14 +10,17 @@ template <int dim> constexpr int opening_sweeps = dim == 2 ? 6 : 8;
 template <int dim> constexpr double dense_entries = dim == 2 ? 200 : 1000;
 /// A window may cost this share of a sweep over everything.
 constexpr double largest_cost = 0.45;
-/// It holds the cells where d changes by more than this share of the largest change, and all within so many
-/// length scales of them.
-constexpr double active_share = 0.3;
+/// It holds the cells that are cracking or going back, and all within so many length scales of them.
 constexpr int least_window_radius = 5;
 constexpr int largest_radius = 200;
 /// The rest must answer whenever the change in a window has fallen to this share, since that moves its
 /// solution.
 constexpr double settled_share = 0.2;
+/// Cracks that open or shut in the rest make it nonlinear. A window that has missed this much of that is
+/// thrown away.
+constexpr double largest_error = 0.05;
+/// So many sweeps over everything follow for each that is lost with it, which bounds the waste.
+constexpr int wait_per_lost_sweep = 4;
 
 } // namespace
 
@@ -30,11 +34,12 @@ template <int dim> void WindowSweeps<dim>::wait() {
 /// cells.
 template <int dim> std::optional<WindowOutline> WindowSweeps<dim>::choose(const Vector &residual) const {
   const Discretization<dim> &cells = problem.cells();
-  const double least_change = active_share * problem.layout().largest_magnitude(residual);
+  const double fastest = problem.layout().largest_magnitude(residual);
   // The active places are gathered on a grid, whose spacing is the fourth entry.
   std::set<std::array<double, dim + 1>> places;
   for (int cell = 0; cell < cells.n_cells(); ++cell)
-    if (const int node = cells.mesh.cells[cell][0]; std::abs(residual[node]) > least_change) {
+    if (const int node = cells.mesh.cells[cell][0];
+        is_cracking(problem, cell, residual, fastest) || residual[node] < -fastest / 3) {
       std::array<double, dim + 1> place{};
       place[dim] = 2 * cells.materials[cell]->crack->length_scale;
       for (int axis = 0; axis < dim && place[dim] > 0; ++axis)
@@ -127,7 +132,6 @@ template <int dim> bool WindowSweeps<dim>::reopen(const Work &work) {
 
 template <int dim> bool WindowSweeps<dim>::sweep(Work &work) {
   problem.layout().portions.assign(problem.iterate(), problem.phase_field());
-  const Vector start = problem.iterate();
   const int first_sweep = work.staggered_iterations;
   bool interrupted = false;
   bool settled = false;
@@ -147,14 +151,17 @@ template <int dim> bool WindowSweeps<dim>::sweep(Work &work) {
   try {
     const bool converged = alternate(part, {}, work, inner) || settled;
     window->leave();
+    if (!(window->error_of_linearization() <= largest_error))
+      throw solvers::NotConverged("the rest is not linear");
     if (!converged && work.staggered_iterations - first_sweep < opening_sweeps<dim>)
       wait();
     else if (!converged)
       window.reset();
   } catch (const solvers::NotConverged &) {
     // The whole problem may well converge where its linearization does not.
-    problem.iterate() = start;
+    window->abandon();
     wait();
+    sweeps_to_wait += wait_per_lost_sweep * (work.staggered_iterations - first_sweep);
   }
   return !interrupted;
 }

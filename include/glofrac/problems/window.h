@@ -35,6 +35,11 @@ public:
   void show_phase_field();
   /// Hands all to the whole problem, and moves the rest along with the seam.
   void leave();
+  /// After leaving, how far the rest is from its equilibrium, in the energy norm and relative to the whole
+  /// solution.
+  double error_of_linearization();
+  /// Gives the whole problem back the fields that it had on entering.
+  void abandon();
 
   /// Whether d has risen near the rim since the window was made.
   bool is_spent() const;
@@ -57,6 +62,9 @@ private:
   std::unique_ptr<solvers::Preconditioner> rest;
   /// The unbalanced forces in the rest on entering, and their condensed form on the seam.
   Vector unbalanced, condensed;
+  struct {
+    Vector displacement, phase_field;
+  } on_entering;
   /// For each node of the whole problem, this is 1 if the window solves for its d.
   Vector solved_nodes;
   /// The window's nodes next to the rim, with the d that they had at first.
