@@ -10,7 +10,7 @@ ORDER = 6
 HOLES = {"upper": (28, 34, 4), "lower": (35, 14, 4), "small": (40, 24, 2)}
 # Each has the height of its notch, a size by which its crack has ended, and the measured hole and end.
 SPECIMENS = {"17-157": (25.6, 31, "upper", (30.3, 30.2)), "17-155": (24.8, 39.5, "small", (39.6, 26.2)),
-             "17-159": (22.4, 38.5, "lower", (37.8, 17.2))}
+             "17-159": (22.4, 40, "lower", (37.8, 17.2))}
 
 
 def write() -> None:

@@ -20,6 +20,8 @@ constexpr double head_length = 3;
 /// A running tip raises d by about an eighth in a sweep, for each cell of its process zone. With this factor,
 /// its way is then as many length scales long as the root of the patch's size over that zone's.
 constexpr double way_factor = 2.8;
+/// No tip is faster than this, though the extrapolated start of a step can make it seem so.
+constexpr double fastest_pace = 0.3;
 /// The way ahead of a tip widens by this share of its length, since the crack may bend.
 constexpr double way_widening = 0.05;
 /// The patch of a crack reaches so many length scales from it.
@@ -169,7 +171,8 @@ std::vector<mesh::Demand<dim>> Grading<dim>::ways_ahead(const Survey<dim> &surve
     return {};
   const auto zone = static_cast<double>(survey.process_zone.size());
   const Vector rise = (view.local.phase_field() - view.local.fields().phase_field.accepted).cwiseMax(0);
-  const double pace = view.local.layout().dot(rise, Vector::Ones(rise.size())) / (zone * std::max(sweeps, 1));
+  const double pace = std::min(fastest_pace, view.local.layout().dot(rise, Vector::Ones(rise.size())) /
+                                                 (zone * std::max(sweeps, 1)));
   const double length_scales =
       way_factor * std::sqrt(pace * parallel::sum(view.patch.mesh().n_cells()) / zone);
   std::vector<Box> boxes;
