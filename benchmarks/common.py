@@ -151,7 +151,8 @@ def run(case: str, label: str, *settings: str, ranks: int = 1) -> Run:
 def medians(runs: Sequence[Callable[[], Run]], rounds: int = 3) -> list[Run]:
     """The run of median CPU time for each. They take turns, so that a slow spell of the machine falls on all."""
     turns = [[action() for action in runs] for _ in range(rounds)]
-    return [sorted(repeats, key=lambda repeat: repeat.cost.cpu_seconds)[rounds // 2] for repeats in zip(*turns)]
+    return [sorted((turn[k] for turn in turns), key=lambda repeat: repeat.cost.cpu_seconds)[rounds // 2]
+            for k in range(len(runs))]
 
 
 def reference(case: str) -> Table:
