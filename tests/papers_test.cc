@@ -3,10 +3,14 @@
 #include "ranks.h"
 #include "solutions.h"
 
+#include <glofrac/coupling/published_update.h>
 #include <glofrac/input/text.h>
+
+#include <Eigen/LU>
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 #include <regex>
 #include <set>
 
@@ -140,6 +144,62 @@ TEST(Gerasimov, BothGapsAreLoggedAndCanStopTheIteration) {
   EXPECT_NEAR(indicators[3], std::hypot(displacements[3], tractions[3]), 1e-8 * indicators[3]);
   EXPECT_LE(indicators.back(), 1e-9);
   EXPECT_GT(indicators[indicators.size() - 2], 1e-9);
+}
+
+/// The test forms the paper's matrices in full, which the product never does.
+TEST(Gerasimov, TheStepsAreThoseOfEquations51To55) {
+  using Eigen::MatrixXd;
+  using Eigen::VectorXd;
+  constexpr int size = 7;
+  const std::vector<int> frame = {1, 4, 5};
+  std::mt19937 generator(2018);
+  const auto random = [&] { return std::uniform_real_distribution(-1.0, 1.0)(generator); };
+  for (const std::string name : {"aitken", "sr1", "broyden"})
+    for (const double skip_threshold : {1e-8, 0.3}) {
+      const MatrixXd root = MatrixXd::NullaryExpr(size, size, random);
+      const MatrixXd stiffness = root * root.transpose() + MatrixXd::Identity(size, size);
+      coupling::PublishedUpdate update({name, {{"Memory", 100}, {"Skip threshold", skip_threshold}}}, frame);
+      MatrixXd corrected = stiffness;
+      double omega = 1;
+      VectorXd last_plain;
+      VectorXd last;
+      for (int n = 1; n <= 6; ++n) {
+        VectorXd r = VectorXd::Zero(size);
+        r(frame) = VectorXd::NullaryExpr(3, random);
+        const VectorXd plain = stiffness.lu().solve(r);
+        if (n >= 2 && name == "aitken")
+          omega *= last_plain.dot(last_plain - plain) / (last_plain - plain).squaredNorm();
+        if (n >= 2 && name == "sr1" && std::abs(r.dot(last)) >= skip_threshold * r.norm() * last.norm())
+          corrected -= r * r.transpose() / r.dot(last);
+        if (n >= 2 && name == "broyden")
+          corrected -= r * last.transpose() / last.squaredNorm();
+        last = omega * corrected.lu().solve(r);
+        last_plain = plain;
+
+        VectorXd load = VectorXd::Zero(size);
+        load(frame) = update.load_step(r(frame), plain);
+        EXPECT_LT((stiffness * last - load).norm(), 1e-8 * load.norm()) << name << ", iteration " << n;
+      }
+    }
+}
+
+TEST(Gerasimov, EachAcceleratorSolvesTheBarWithItsFirstSecant) {
+  for (const std::string name : {"aitken", "sr1", "broyden"}) {
+    const Result run =
+        solve(source("prm/bar.prm"), {"Coupling/Scheme=gerasimov", "Coupling/Acceleration=" + name});
+    EXPECT_EQ(run.last("coupling_iterations"), 3) << name;
+    EXPECT_NEAR(run.last("displacement_x"), 0.035, 1e-11) << name;
+  }
+}
+
+TEST(Gerasimov, RefusesWhatThePaperDoesNotHave) {
+  const Settings scheme = {"Coupling/Scheme=gerasimov"};
+  EXPECT_TRUE(refused(execute(small_notch(), scheme), {"Scheme", "dirichlet-neumann"}));
+  EXPECT_TRUE(refused(execute(source("prm/bar.prm"), scheme + Settings{"Coupling/Acceleration=anderson"}),
+                      {"Scheme", "aitken"}));
+  EXPECT_TRUE(refused(execute(source("prm/ductile_double_notch.prm"),
+                              scheme + Settings{"Coupling/Condition=dirichlet-neumann"}),
+                      {"Scheme", "elastic"}));
 }
 
 TEST(Gerasimov, ALogWithoutGapsGoesOnAfterAResume) {

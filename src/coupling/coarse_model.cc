@@ -45,6 +45,8 @@ public:
     return {trial(frame->dofs), accepted(frame->dofs), previous(frame->dofs)};
   }
 
+  const Vector &displacement() const override { return problem.displacement(); }
+
   std::vector<bool> frame_supports() const override {
     std::vector<bool> supported(frame->dofs.size());
     std::transform(frame->dofs.begin(), frame->dofs.end(), supported.begin(),

@@ -1,12 +1,10 @@
-#include <glofrac/coupling/error_estimate.h>
 #include <glofrac/coupling/global_local.h>
 #include <glofrac/coupling/interface_norms.h>
 #include <glofrac/coupling/published_growth.h>
-#include <glofrac/coupling/zone_edge.h>
+#include <glofrac/coupling/published_update.h>
 #include <glofrac/input/error.h>
 #include <glofrac/parallel/invariant.h>
 #include <glofrac/parallel/profile.h>
-#include <glofrac/problems/postprocessing.h>
 #include <glofrac/solvers/fixed_point.h>
 
 #include <fmt/format.h>
@@ -239,6 +237,13 @@ template <int dim> void GlobalLocal<dim>::follow_with_damage() {
   solve_global();
 }
 
+template <int dim> Vector GlobalLocal<dim>::answer_to(const Vector &added_load) {
+  const parallel::Timed timed(parallel::Phase::global);
+  const Vector before = global->displacement();
+  global->solve(frame_load + added_load);
+  return global->displacement() - before;
+}
+
 template <int dim> void GlobalLocal<dim>::solve_global() {
   const parallel::Timed timed(parallel::Phase::global);
   global_side = global->solve(frame_load);
@@ -299,6 +304,7 @@ std::vector<int> GlobalLocal<dim>::couple(problems::Work &work,
   if (settings.automatic_acceleration && !global->is_condensed() && !setup.model.materials.inelastic())
     acceleration.name = "anderson";
   solvers::FixedPoint fixed_point(acceleration);
+  PublishedUpdate published(acceleration, frame.dofs);
   double indicator = std::numeric_limits<double>::infinity();
   double first_load = 0;
   std::pair<double, int> last_progress = {indicator, 0};
@@ -316,6 +322,8 @@ std::vector<int> GlobalLocal<dim>::couple(problems::Work &work,
                             (reaction + global_side.reaction);
     if (global->is_condensed() || !joining.empty() || outrun)
       frame_load += residual;
+    else if (settings.updates_as_published)
+      frame_load += published.load_step(residual, answer_to(residual));
     else
       fixed_point.advance(frame_load, residual);
     solve_global();
@@ -366,63 +374,6 @@ double GlobalLocal<dim>::gap(const Vector &local_displacement, const Vector &loc
   const double force_gap = std::max(0.0, (local_reaction + global_side.reaction).norm() - rounding);
   return std::hypot((global_side.displacement - local_displacement).norm() / displacement_scale,
                     force_gap / std::max({force_scale, global_side.reaction.norm(), 1e6 * rounding, 1e-300}));
-}
-
-template <int dim>
-problems::SolutionView<dim> GlobalLocal<dim>::view(problems::Measurement &measurement) const {
-  problems::BodyPart<dim> coarse = global->measure(measurement);
-  problems::BodyPart<dim> fine = local.measure(measurement);
-  // What the patch puts on the frame acts on the global nodes there.
-  coarse.forces(frame.dofs) += fine.forces.tail(frame.dofs.size());
-  coarse.loads(frame.dofs) += fine.loads.tail(frame.dofs.size());
-  return {setup.model, local.t(), {std::move(fine), std::move(coarse)}};
-}
-
-template <int dim> problems::Measurement GlobalLocal<dim>::measure() const {
-  const parallel::Timed timed(parallel::Phase::output);
-  problems::Measurement measurement;
-  const problems::SolutionView<dim> solution = view(measurement);
-  const problems::BodyPart<dim> &coarse = solution.parts.back();
-  problems::add_place(mesh, coarse.select(setup.model.loading.measured()), coarse.displacement(),
-                      coarse.forces, measurement);
-  measurement.complement_error = ErrorEstimate(growth_view()).of_force();
-  setup.postprocessors.evaluate(solution, measurement);
-  return measurement;
-}
-
-template <int dim> problems::Snapshot GlobalLocal<dim>::snapshot() const {
-  const parallel::Timed timed(parallel::Phase::output);
-  problems::Snapshot result;
-  problems::Fields global_fields;
-  parallel::both([&] { global_fields = global->fields(); }, [&] { result = local.snapshot(); });
-  result.global = std::move(global_fields);
-  if (hardening)
-    hardening->show(result.global);
-  fracture_domain->show(result.local);
-  for (const int face : frame.faces)
-    problems::add_outline(mesh, mesh.face(face), result.interface);
-  for (const int face : mesh.boundary_faces())
-    if (!patch.covered()[face / (2 * dim)] && parallel::is_root())
-      problems::add_outline(mesh, mesh.face(face), result.boundary);
-  outline_surroundings(mesh, result);
-  return result;
-}
-
-template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
-  std::vector<std::string> result;
-  for (const auto &criterion : criteria)
-    if ((!setup.domain.adaptive || setup.domain.grows_as_published()) && result.empty())
-      if (std::string warning = criterion->warning_for_fixed_domain(); !warning.empty())
-        result.push_back(std::move(warning));
-  if (!predicted.empty())
-    result.emplace_back(
-        "With Local domain/Growth = predictor the domain lags a step behind, which holds cracks back.");
-  warn_at_zone_edge(mesh, patch, local.phase_field(), result);
-  for (std::string &warning : local.warnings())
-    result.push_back(std::move(warning));
-  for (std::string &warning : ErrorEstimate(growth_view()).warnings())
-    result.push_back(std::move(warning));
-  return result;
 }
 
 template <int dim> void GlobalLocal<dim>::accept() {

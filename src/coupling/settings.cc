@@ -1,4 +1,5 @@
 #include <glofrac/coupling/interface_condition.h>
+#include <glofrac/coupling/published_update.h>
 #include <glofrac/coupling/settings.h>
 #include <glofrac/input/limits.h>
 
@@ -76,6 +77,10 @@ void CouplingSettings::declare(input::Parameters &parameters) {
     for (const input::Declaration &declaration : plugin.parameters)
       parameters.declare(declaration);
   solvers::AcceleratorSettings::declare(parameters, "Coupling", "none");
+  parameters.declare_choice(
+      "Coupling/Scheme", {"safeguarded", "gerasimov"},
+      "A safeguarded accelerator acts on the load on the interface. With gerasimov, aitken, sr1 and broyden "
+      "act on the global displacement, as Gerasimov et al. print them, and only sr1 skips updates.");
   parameters.declare(
       "Coupling/Tolerance", "1e-6", Pattern::between(1e-14, 1),
       "This bounds the relative gaps in displacement and traction on the interface, taken together.");
@@ -115,6 +120,13 @@ CouplingSettings::CouplingSettings(const input::Parameters &parameters, const Lo
       plastic_fictitious_cells(parameters["Coupling/Fictitious cells"].text() == "plastic"),
       automatic_acceleration(!parameters.is_set("Coupling/Acceleration") &&
                              parameters["Coupling/Condition"].text() == "robin" &&
-                             parameters["Coupling/Robin stiffness"].text() == "automatic") {}
+                             parameters["Coupling/Robin stiffness"].text() == "automatic"),
+      scheme(parameters["Coupling/Scheme"]),
+      updates_as_published(scheme.text() == "gerasimov" && parameters["Method"].text() != "single-scale") {
+  if (updates_as_published && parameters["Coupling/Condition"].text() != "dirichlet-neumann")
+    scheme.fail("gerasimov holds the patch at the global displacement. Set Condition = dirichlet-neumann.");
+  if (updates_as_published && !PublishedUpdate::knows(acceleration.name))
+    scheme.fail("gerasimov has no Acceleration but none, aitken, sr1 and broyden.");
+}
 
 } // namespace glofrac::coupling

@@ -56,6 +56,8 @@ private:
   /// Lets the damage of the complement follow a crack while it runs.
   void follow_with_damage();
   void solve_global();
+  /// Solves the global problem with more load on the frame, and returns how far that moves the whole mesh.
+  Vector answer_to(const Vector &added_load);
   double gap(const Vector &local_displacement, const Vector &local_reaction);
   /// Takes in more cells, and grades the patch for the present solution, which has taken so many sweeps.
   void grow(const std::vector<int> &cells, int sweeps);

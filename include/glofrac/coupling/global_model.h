@@ -28,6 +28,8 @@ public:
   /// changed.
   virtual void set_patch(const std::vector<bool> &covered, const std::vector<int> &frame_dofs) = 0;
   virtual problems::Generations<Vector> frame_displacement() const = 0;
+  /// The displacement of the whole global mesh.
+  virtual const Vector &displacement() const = 0;
   /// For each unknown of the frame, whether a support holds it.
   virtual std::vector<bool> frame_supports() const = 0;
   /// The Schur complement S_C of the complement on the frame, or a stand-in. It is empty if it is unused.

@@ -36,6 +36,9 @@ struct CouplingSettings {
   bool absolute_gaps, plastic_fictitious_cells;
   /// Whether the user has left both the Robin stiffness and the acceleration to the program.
   bool automatic_acceleration;
+  input::Entry scheme;
+  /// Whether the accelerators are those of Gerasimov et al., and not the product's own.
+  bool updates_as_published;
 };
 
 } // namespace glofrac::coupling

@@ -16,7 +16,10 @@ template <int dim> struct Setup {
         condition(InterfacePlugin::all()
                       .at(parameters["Coupling/Condition"].text())
                       .template make<dim>(parameters)),
-        postprocessors({parameters, model}) {}
+        postprocessors({parameters, model}) {
+    if (coupling.updates_as_published && model.materials.inelastic())
+      coupling.scheme.fail("gerasimov needs a linear global problem, but this material is not elastic.");
+  }
 
   /// What a path follower reads of a solved state. A measurement holds for a unit of thickness.
   PathFollower::Reading reading(const problems::StepTarget &target,
