@@ -107,10 +107,10 @@ void expect_the_same_without_windows(const Settings &settings) {
 /// The tangent of an open crack lets its lips pass through each other, which looked like a collapse under the
 /// force.
 TEST(Windows, AreThrownAwayWhenACrackShutsOutsideThem) {
+  const std::string slits =
+      "0, 0.546304, 0.241833, 0.781192; 0.443954, 0.292177, 0.72488, 0.599051; 0, 0.5, 0.45, 0.5";
   expect_the_same_without_windows(
-      {"Geometry/Size=1.2, 1.4", "Geometry/Cells=12, 14",
-       "Geometry/Slits=0, 0.546304, 0.241833, 0.781192; 0.443954, 0.292177, 0.72488, 0.599051; 0, 0.5, 0.45, "
-       "0.5",
+      {"Geometry/Size=1.2, 1.4", "Geometry/Cells=12, 14", "Geometry/Slits=" + slits,
        "Material/Young modulus=5538.64", "Material/Poisson ratio=0", "Fracture/Model=AT1",
        "Fracture/Length scale=0.05", "Fracture/Toughness=0.000421391", "Fracture/Split=volumetric-deviatoric",
        "Loading/Displacement=bottom x: 0; bottom y: 0; top x: 0; top y: t",

@@ -78,7 +78,7 @@ inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
   using Axis = std::array<Values, 3>;
   const auto [distinct, w] = most_distinct_axis(strain);
   // This basis of the plane has no singular direction.
-  const Values sign = where_positive<Values>(w[2], Values::Ones(), -Values::Ones());
+  const auto sign = where_positive<Values>(w[2], Values::Ones(), -Values::Ones());
   const Values factor = -(sign + w[2]).inverse();
   const Axis u = {1 + sign * factor * w[0] * w[0], sign * factor * w[0] * w[1], -sign * w[0]};
   const Axis v = {factor * w[0] * w[1], sign + factor * w[1] * w[1], -w[1]};
