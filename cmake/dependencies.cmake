@@ -9,6 +9,12 @@ endmacro()
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 require(deal.II_FOUND "deal.II 9.4 or later; set DEAL_II_DIR to its installation (libdeal.ii-dev)")
+# Those libraries are called directly too, and must be the very ones that deal.II has loaded.
+foreach(feature MPI P4EST TRILINOS)
+  if(deal.II_FOUND)
+    require(DEAL_II_WITH_${feature} "a deal.II that was built with DEAL_II_WITH_${feature}=ON (libdeal.ii-dev)")
+  endif()
+endforeach()
 
 # Appends the include folders of an imported target, and of all that it links, to DEAL_II_INCLUDE_DIRS.
 function(collect_include_dirs target)

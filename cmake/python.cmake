@@ -1,21 +1,19 @@
-# The tests of the Python module, of its examples, and of the report in a browser.
+# The tests of the Python module, of its examples and of the report in a browser, and a few random cases.
 
-# A version manager often puts a bare Python first on the path, so the system's own is tried too.
-foreach(candidate ${GLOFRAC_PYTHON} python3 /usr/bin/python3)
-  execute_process(COMMAND ${candidate} -c "import numpy, scipy, selenium" RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
-  if(status EQUAL 0)
-    set(python ${candidate})
-    break()
-  endif()
-endforeach()
+function(add_python_test name folder)
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/scripts/python-for-tests -B ${ARGN}
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/${folder})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "OK \\(skipped=;skipped=all"
+    ENVIRONMENT
+    "GLOFRAC=${PROJECT_BINARY_DIR}/glofrac;PYTHONPATH=${PROJECT_SOURCE_DIR}/python;GLOFRAC_PYTHON=${GLOFRAC_PYTHON}")
+endfunction()
 
 foreach(suite test_module.Module test_module.Examples test_report.Report)
   string(REGEX REPLACE ".*\\." "Python." name ${suite})
-  if(python)
-    add_test(NAME ${name} COMMAND ${python} -B -m unittest ${suite} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python/tests)
-  else()
-    add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped=all, since no Python has NumPy, SciPy and Selenium")
-  endif()
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "OK \\(skipped=;skipped=all"
-    ENVIRONMENT "GLOFRAC=${PROJECT_BINARY_DIR}/glofrac;PYTHONPATH=${PROJECT_SOURCE_DIR}/python")
+  add_python_test(${name} python/tests -m unittest ${suite})
+endforeach()
+
+foreach(seed 3 14 29 38 52 61 85 133)
+  add_python_test(Combinations.Seed${seed} benchmarks combinations.py --binary ${PROJECT_BINARY_DIR}/glofrac
+    --dir ${PROJECT_BINARY_DIR}/tests/scratch/Combinations --seconds 120 ${seed} ${seed})
 endforeach()

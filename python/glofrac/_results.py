@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
+import shutil
+import tempfile
+import weakref
+import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,10 +27,40 @@ class Result:
     summary: dict[str, Any] = field(repr=False)
     history: Table = field(repr=False)
     tips: Table = field(repr=False)
+    _is_temporary: bool = field(default=False, init=False, repr=False)
 
     @property
     def warnings(self) -> list[str]:
         return list(self.summary.get("warnings", []))
+
+    def _take_folder(self) -> None:
+        """Has the folder removed once this object is gone."""
+        self._is_temporary = True
+        weakref.finalize(self, _remove_folder, self.folder, os.getpid())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A temporary folder ends with its process, so a copy for another one takes the files along."""
+        if not self._is_temporary:
+            return dict(self.__dict__)
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for path in self.folder.rglob("*"):
+                archive.write(path, path.relative_to(self.folder))
+        return {**self.__dict__, "folder": packed.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self._is_temporary:
+            self.folder = Path(tempfile.mkdtemp(prefix="glofrac-"))
+            self._take_folder()
+            with zipfile.ZipFile(io.BytesIO(state["folder"])) as archive:
+                archive.extractall(self.folder)
+
+
+def _remove_folder(folder: Path, owner: int) -> None:
+    """A forked process has copies of its parent's results, and must leave their folders alone."""
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:

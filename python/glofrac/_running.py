@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+import shlex
 import shutil
 import subprocess
 import tempfile
-import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from ._results import Result, load
+
+# Linux takes 128 kB in one argument, and a launcher may join all of them into one.
+_LONGEST_ARGUMENTS = 30_000
 
 
 class Error(RuntimeError):
@@ -63,6 +67,23 @@ def _spelt(value: object) -> str:
     return str(value)
 
 
+@contextmanager
+def _set_arguments(settings: Mapping[str, str], folder: Path) -> Iterator[list[str]]:
+    """Gives the arguments that override parameters.
+
+    Those that a command line cannot hold go into a file beside the results, where all ranks can read it.
+    """
+    assignments = [f"{path}={value}" for path, value in settings.items()]
+    if sum(len(assignment.encode()) for assignment in assignments) < _LONGEST_ARGUMENTS:
+        yield [word for assignment in assignments for word in ("--set", assignment)]
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8", prefix=".settings-", dir=folder) as file:
+        file.writelines(assignment.replace("\n", " ") + "\n" for assignment in assignments)
+        file.flush()
+        yield ["--set", f"@{file.name}"]
+
+
 def _execute(command: Sequence[str]) -> tuple[int, str]:
     """Returns the status and the messages."""
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
@@ -94,24 +115,28 @@ def _error(status: int, messages: str, folder: Path) -> Error:
 
 def run(case: str | os.PathLike[str], set: Mapping[str, object] | None = None,
         output: str | os.PathLike[str] | None = None, *, resume: bool = False,
-        launcher: Sequence[str] = ()) -> Result:
+        launcher: Sequence[str] | str = ()) -> Result:
     """Runs a case to its end, and raises an Error with glofrac's message if it fails.
 
     `set` overrides parameters, as in {"Fracture/Toughness": 3e-3, "Geometry/Size": (2, 1)}. Without `output`, the
     results go to a temporary folder that lasts as long as the Result. `launcher` is put before the command, as in
-    ["mpirun", "-n", "4"]. Threads may call this side by side.
+    ["mpirun", "-n", "4"] or "mpirun -n 4". Threads and processes may call this side by side.
     """
     settings = {path: _spelt(value) for path, value in (set or {}).items()}
-    output = output or settings.get("Output/Directory")
+    for path, value in settings.items():
+        if "".join(path.lower().split()) == "output/directory":
+            output = output or value
     if resume and not output:
         raise ValueError("resume needs the output folder of the run that is to go on.")
+    launcher = shlex.split(launcher) if isinstance(launcher, str) else launcher
+    if launcher and shutil.which(launcher[0]) is None:
+        raise Error(f'The launcher "{launcher[0]}" is no program on the path.')
     command = [*launcher, executable(), "--quiet", *(["--resume"] if resume else [])]
-    for path, value in settings.items():
-        command += ["--set", f"{path}={value}"]
     folder = Path(output or tempfile.mkdtemp(prefix="glofrac-")).absolute()
     result = None
     try:
-        status, messages = _execute([*command, "--output", str(folder), "--", os.fspath(case)])
+        with _set_arguments(settings, folder) as arguments:
+            status, messages = _execute([*command, *arguments, "--output", str(folder), "--", os.fspath(case)])
         if status == 0:
             result = load(folder)
             return result
@@ -119,7 +144,7 @@ def run(case: str | os.PathLike[str], set: Mapping[str, object] | None = None,
         result = error.result
         raise error
     finally:
-        if not output and result is None:
-            shutil.rmtree(folder, ignore_errors=True)
+        if not output and result is not None:
+            result._take_folder()
         elif not output:
-            weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+            shutil.rmtree(folder, ignore_errors=True)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest import mock
 
@@ -67,6 +68,32 @@ class Module(unittest.TestCase):
         del result
         gc.collect()
         self.assertFalse(folder.exists())
+
+    def test_a_result_from_another_process_has_its_folder(self) -> None:
+        with ProcessPoolExecutor(2) as pool:
+            results = list(pool.map(glofrac.run, [SQUARE] * 3))
+        folders = [result.folder for result in results]
+        for result in results:
+            self.assertEqual(glofrac.load(result.folder).summary, result.summary)
+            self.assertTrue((result.folder / "report.html").is_file())
+        del result, results
+        gc.collect()
+        self.assertFalse(any(folder.exists() for folder in folders))
+
+    def test_settings_may_be_longer_than_a_command_line(self) -> None:
+        probes = {f"gauge{k}": f"opening 0.5, 0, 0.5, {(k + 1) / 4000:.30f}" for k in range(4000)}
+        result = glofrac.run(SQUARE, {"Output/Probes": probes}, self.folder)
+        self.assertAlmostEqual(result.history["gauge1999"][0], 0.5e-3)
+        self.assertEqual(list(self.folder.glob(".settings*")), [])
+
+    def test_the_output_folder_may_be_set_in_any_letter_case(self) -> None:
+        result = glofrac.run(SQUARE, {"output/directory": self.folder})
+        self.assertEqual(result.folder, self.folder)
+        self.assertTrue((self.folder / "history.csv").is_file())
+
+    def test_a_launcher_may_be_one_text(self) -> None:
+        self.assertEqual(glofrac.run(SQUARE, launcher="env 'A=b c'").summary["status"], "done")
+        self.assertRaisesRegex(glofrac.Error, 'launcher "nowhere"', glofrac.run, SQUARE, launcher="nowhere -n 2")
 
     def test_what_is_missing_is_named(self) -> None:
         with self.assertRaisesRegex(FileNotFoundError, "summary.json"):

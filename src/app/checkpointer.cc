@@ -21,9 +21,10 @@ constexpr double long_step_seconds = 2;
 } // namespace
 
 Checkpointer::Checkpointer(const output::Path &directory, int steps_done,
-                           std::function<output::Checkpoint()> capture, std::function<void(int)> on_signal)
-    : capture(std::move(capture)), on_signal(std::move(on_signal)), series(directory),
-      copied_step(steps_done) {
+                           std::function<output::Checkpoint()> capture, std::function<void(int)> on_signal,
+                           std::function<void(int)> on_overdue)
+    : capture(std::move(capture)), on_signal(std::move(on_signal)), on_overdue(std::move(on_overdue)),
+      series(directory), copied_step(steps_done) {
   watcher.emplace(std::chrono::milliseconds(20), [this] { watch(); });
 }
 
@@ -75,10 +76,12 @@ void Checkpointer::write_last_copy() {
 void Checkpointer::watch() {
   const std::lock_guard lock(mutex);
   if (StopSignals::received()) {
-    if (std::exchange(rescued, true))
-      return;
-    series.rescue();
-    on_signal(copied_step);
+    if (!std::exchange(rescued, true)) {
+      series.rescue();
+      on_signal(copied_step);
+    }
+    if (StopSignals::is_overdue())
+      on_overdue(copied_step);
   } else if (since_copy.seconds() > long_step_seconds && series.bytes_held() > large_copy_bytes &&
              !std::exchange(drafted, true)) {
     series.draft();

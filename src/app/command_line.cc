@@ -5,6 +5,8 @@
 #include <glofrac/coupling/method.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/limits.h>
+#include <glofrac/input/prm_reader.h>
+#include <glofrac/input/text.h>
 #include <glofrac/output/comparison.h>
 #include <glofrac/output/directory.h>
 #include <glofrac/parallel/launcher.h>
@@ -36,7 +38,8 @@ struct Options {
 void define_options(CLI::App &app, Options &options) {
   app.set_version_flag("--version", "glofrac " GLOFRAC_VERSION);
   app.add_option("CASE", options.case_file, "The .prm file");
-  app.add_option("--set", options.assignments, "Override a parameter: 'Subsection/Name=value'")
+  app.add_option("--set", options.assignments,
+                 "Override a parameter: 'Subsection/Name=value', or @FILE with one such line for each")
       ->allow_extra_args(false);
   app.add_option("--output", options.output, "The folder for the results; by default output/CASE");
   app.add_flag("--quiet", options.quiet, "Print only warnings and errors");
@@ -71,8 +74,15 @@ input::Parameters read_parameters(const Options &options) {
   OutputSettings::declare(parameters);
   if (!options.case_file.empty())
     parameters.read(options.case_file);
-  for (const std::string &assignment : options.assignments)
-    parameters.assign(assignment);
+  for (const std::string &assignment : options.assignments) {
+    if (assignment.rfind('@', 0) != 0) {
+      parameters.assign(assignment);
+      continue;
+    }
+    for (const std::string &line : input::split(input::read_text(assignment.substr(1), "--set: "), '\n'))
+      if (!line.empty())
+        parameters.assign(line);
+  }
   if (!options.output.empty())
     parameters.set("Output/Directory", options.output);
   else if (parameters["Output/Directory"].empty() && !options.list_parameters)

@@ -1,4 +1,5 @@
 #include <glofrac/app/recorder.h>
+#include <glofrac/app/signals.h>
 #include <glofrac/app/together.h>
 #include <glofrac/output/drawing.h>
 #include <glofrac/output/report.h>
@@ -42,20 +43,20 @@ Recorder::Recorder(const OutputSettings &settings, output::Outcome beginning, ou
 void Recorder::start_afresh() {
   if (const auto earlier =
           directory ? directory->clear(outcome.parameters, outcome.fingerprint) : std::nullopt)
-    console.warning(
-        fmt::format("The results of another or an unfinished run, or files with their names, were "
-                    "moved to \"{}\".",
-                    earlier->string()));
+    warn(fmt::format("The results of another or an unfinished run, or files with their names, were "
+                     "moved to \"{}\".",
+                     earlier->string()));
 }
 
 void Recorder::go_back_to(const output::Checkpoint &checkpoint) {
   cost.add_earlier(checkpoint.seconds);
   outcome.history = read_rows(outcome.history, settings.directory, checkpoint.step);
+  outcome.history.restore_passed_states(checkpoint.state);
   for (const std::string &warning : checkpoint.warnings)
     warn(warning);
   if (directory)
     for (const std::string &warning : directory->reopen(columns))
-      console.warning(warning);
+      warn(warning);
   console.note(fmt::format("Resuming after step {}.", checkpoint.step));
 }
 
@@ -92,19 +93,29 @@ void Recorder::open(const std::function<void(output::Checkpoint &)> &capture) {
       return;
     so_far.history = read_rows(so_far.history, settings.directory, steps);
     {
-      const std::lock_guard lock(warning_mutex);
+      const std::lock_guard lock(outcome_mutex);
       so_far.warnings = outcome.warnings;
+      problems::State passed;
+      outcome.history.save_passed_states(passed);
+      so_far.history.restore_passed_states(passed);
     }
     mark_as_stopped(so_far);
     cost.report(so_far);
     output::write_summary(settings.directory, so_far);
     output::write_report(settings.directory, so_far);
   };
-  checkpointer.emplace(folder, steps_done(), whole_checkpoint, leave_word);
+  const auto give_up = [this, folder](int steps) {
+    end_at_once(
+        console,
+        fmt::format("a signal stopped the run after step {0}. Go on with --resume.\nThe results up to "
+                    "step {0} are in {1}",
+                    steps, folder.string()));
+  };
+  checkpointer.emplace(folder, steps_done(), whole_checkpoint, leave_word, give_up);
 }
 
 void Recorder::warn(const std::string &text) {
-  const std::lock_guard lock(warning_mutex);
+  const std::lock_guard lock(outcome_mutex);
   if (std::find(outcome.warnings.begin(), outcome.warnings.end(), text) != outcome.warnings.end())
     return;
   outcome.warnings.push_back(text);
@@ -126,6 +137,14 @@ void Recorder::add_row(const output::History::Row &row, const std::map<std::stri
   outcome.history.append(row);
   if (history_file)
     history_file->write(outcome.history.line(row, steps_done() - 1));
+}
+
+void Recorder::pass_through(const output::History::Row *part, std::optional<double> t_with_crack) {
+  const std::lock_guard lock(outcome_mutex);
+  if (part != nullptr)
+    outcome.history.pass_through(*part);
+  if (t_with_crack)
+    outcome.history.note_onset(*t_with_crack);
 }
 
 void Recorder::add_fields(const problems::Snapshot &snapshot, bool final) {
@@ -150,7 +169,7 @@ void Recorder::attempt(const std::function<void()> &action) {
     if (outcome.failure.empty())
       outcome.failure = reason_for(error);
     else if (outcome.failure != reason_for(error))
-      console.warning(reason_for(error));
+      warn(reason_for(error));
   }
 }
 

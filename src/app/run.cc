@@ -6,6 +6,7 @@
 #include <glofrac/app/together.h>
 #include <glofrac/input/error.h>
 #include <glofrac/parallel/profile.h>
+#include <glofrac/solvers/status.h>
 #include <glofrac/stepping/stepper.h>
 
 #include <fmt/format.h>
@@ -22,7 +23,7 @@ public:
     progress.begin("setting up");
     if (resume)
       adopt_global_degree(settings.directory, parameters);
-    problem = read_whole_case(parameters, settings);
+    without_writing([&] { problem = read_whole_case(parameters, settings); });
     recorder.emplace(settings, beginning(name, parameters),
                      output::History::layout(problem->dimension, problem->columns), cost, console);
     for (const std::string &note : problem->notes)
@@ -37,8 +38,8 @@ public:
     recorder->open([this, values](output::Checkpoint &checkpoint) {
       checkpoint.t = stepper->accepted_t();
       checkpoint.parameters = values;
-      checkpoint.state = method->save();
-      stepper->save(checkpoint.state);
+      checkpoint.state = stepper->save();
+      recorder->outcome.history.save_passed_states(checkpoint.state);
     });
   }
 
@@ -48,6 +49,7 @@ public:
     std::function<problems::Snapshot()> last_state;
     if (method)
       last_state = [&] {
+        stepper->abandon();
         method->roll_back();
         return method->snapshot();
       };
@@ -90,8 +92,24 @@ private:
             measure,
             [this] { method->accept(); },
             [this] { return method->largest_displacement(); },
-            row,
-            [this] { recorder->checkpoints().state_accepted(); }};
+            [this] { return method->save(); },
+            [this](const problems::State &state) { method->restore(state); },
+            row};
+  }
+
+  void note_accepted(const stepping::Attempts::Point &point, const output::History::Row *part) {
+    recorder->pass_through(part, point.measurement.crack_has_started ? std::optional(point.t) : std::nullopt);
+    if (part != nullptr)
+      recorder->checkpoints().state_accepted();
+  }
+
+  /// Does work that touches no file, and may be too long to wait for once a signal has come.
+  void without_writing(const std::function<void()> &action) {
+    const Ticker deadline(std::chrono::milliseconds(100), [this] {
+      if (StopSignals::is_overdue())
+        end_at_once(console, "A signal stopped the run while it was being set up. Its folder is as it was.");
+    });
+    action();
   }
 
   /// Nothing in the folder is touched until the checkpoint has been judged and the method has started.
@@ -101,19 +119,22 @@ private:
         resume ? find_checkpoint(settings.directory, parameters, *problem, passed_over) : std::nullopt;
     for (const std::string &warning : passed_over)
       recorder->warn(warning);
-    stepper.emplace(*problem->schedule, step_solver(), recorder->outcome.history, problem->step_cuts,
-                    problem->applies_forces, problem->size);
+    stepper.emplace(*problem->schedule, problem->step_settings, step_solver(), recorder->outcome.history,
+                    [this](const auto &point, const auto *part) { note_accepted(point, part); });
     if (checkpoint)
       stepper->restore(checkpoint->t, checkpoint->state,
                        output::History::read(settings.directory / "history.csv", checkpoint->step));
-    method = problem->start();
+    without_writing([&] {
+      method = problem->start();
+      if (checkpoint)
+        method->restore(checkpoint->state);
+    });
     if (checkpoint) {
-      method->restore(checkpoint->state);
       recorder->go_back_to(*checkpoint);
       return;
     }
     if (resume)
-      console.warning("There is no checkpoint to resume from, so the run starts at its first step.");
+      recorder->warn("There is no checkpoint to resume from, so the run starts at its first step.");
     recorder->start_afresh();
   }
 
@@ -168,21 +189,25 @@ private:
     try {
       const output::History::Row row = stepper->solve(step, work);
       recorder->add_row(row, stepper->measurement().tables);
-    } catch (const stepping::LimitLoad &limit) {
-      if (limit.has_row)
-        recorder->add_row(stepper->last_part(work), stepper->measurement().tables);
+    } catch (const stepping::LimitLoad &) {
+      // A body that cannot yield has collapsed because a crack ran.
+      if (stepper->measurement().nears_strength || problem->collapses_by_cracking)
+        recorder->pass_through(nullptr, stepper->accepted_t());
+      if (const auto row = stepper->last_part(work))
+        recorder->add_row(*row, stepper->measurement().tables);
       throw;
     }
     if (work.truncated)
       recorder->warn("Some steps were truncated before they converged; the column truncated marks them.");
-    for (const std::string &warning : method->warnings())
-      recorder->warn(warning);
+    for (const std::vector<std::string> &warnings : {method->warnings(), stepper->warnings()})
+      for (const std::string &warning : warnings)
+        recorder->warn(warning);
   }
 
   void observe(const problems::Work &work, const problems::Iteration &iteration) {
     recorder->add_iteration(iteration);
     progress.observe(work, iteration);
-    signals.check_within_step();
+    StopSignals::check_within_step();
   }
 
   /// Accepts the state just solved, and writes whatever is due.

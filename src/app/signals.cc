@@ -2,6 +2,8 @@
 #include <glofrac/parallel/ranks.h>
 
 #include <atomic>
+#include <cstdlib>
+#include <ctime>
 
 namespace glofrac::app {
 namespace {
@@ -9,18 +11,35 @@ namespace {
 constexpr std::array<int, 6> stop_signals = {SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
 /// A queue usually kills half a minute after it warns. mpirun kills after one second, so ranks get no grace.
 constexpr double grace_seconds = 5;
+/// The solver hears of a signal after each iteration, and has so much longer to do so.
+constexpr double overdue_seconds = grace_seconds + 3;
 
-std::atomic<bool> stop_requested = false;
-static_assert(std::atomic<bool>::is_always_lock_free, "a signal handler may not take a lock");
+/// The time of the first signal, in seconds of the monotonic clock. It is 0 until then.
+std::atomic<double> signal_time = 0;
+static_assert(std::atomic<double>::is_always_lock_free, "a signal handler may not take a lock");
 int listeners = 0;
+
+/// POSIX lets a signal handler call clock_gettime.
+double now() {
+  timespec time{};
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+bool came_before(double seconds) {
+  return StopSignals::received() && now() - signal_time > seconds;
+}
 
 } // namespace
 
 StopSignals::StopSignals() {
   if (listeners++ == 0)
-    stop_requested = false;
+    signal_time = 0;
   struct sigaction action {};
-  action.sa_handler = [](int) { stop_requested = true; };
+  action.sa_handler = [](int) {
+    if (signal_time == 0)
+      signal_time = now();
+  };
   action.sa_flags = SA_RESTART;
   for (std::size_t k = 0; k < stop_signals.size(); ++k) {
     sigaction(stop_signals[k], nullptr, &previous[k]);
@@ -37,7 +56,11 @@ StopSignals::~StopSignals() {
 }
 
 bool StopSignals::received() {
-  return stop_requested;
+  return signal_time != 0;
+}
+
+bool StopSignals::is_overdue() {
+  return came_before(overdue_seconds);
 }
 
 void StopSignals::check_between_steps() {
@@ -48,10 +71,13 @@ void StopSignals::check_between_steps() {
 void StopSignals::check_within_step() {
   if (parallel::is_distributed())
     return check_between_steps();
-  if (received() && !since_signal)
-    since_signal.emplace();
-  if (since_signal && since_signal->seconds() > grace_seconds)
+  if (came_before(grace_seconds))
     throw Stopped();
+}
+
+void end_at_once(Console &console, const std::string &message) {
+  console.line(message);
+  std::_Exit(1);
 }
 
 } // namespace glofrac::app

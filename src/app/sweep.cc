@@ -10,6 +10,7 @@
 #include <glofrac/output/directory.h>
 #include <glofrac/output/ledger.h>
 #include <glofrac/parallel/ranks.h>
+#include <glofrac/parallel/threads.h>
 
 #include <fmt/format.h>
 #include <sys/wait.h>
@@ -233,6 +234,7 @@ Sweep::Members Sweep::run_in_processes(const Members &members, int jobs) {
         throw std::system_error(errno, std::generic_category(), "cannot start a member of the sweep");
       if (pid == 0)
         try {
+          parallel::forget_threads_of_parent();
           const std::optional<ExitStatus> status = run_member(*next);
           _exit(status ? static_cast<int>(*status) : member_is_taken);
         } catch (...) {

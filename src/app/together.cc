@@ -2,13 +2,14 @@
 #include <glofrac/input/error.h>
 #include <glofrac/parallel/ranks.h>
 #include <glofrac/solvers/linear_solver.h>
+#include <glofrac/stepping/stepper.h>
 
 #include <system_error>
 
 namespace glofrac::app {
 namespace {
 
-enum FailureKind { bad_case, no_convergence, no_memory, failed_call, other };
+enum FailureKind { bad_case, no_convergence, limit_load, no_memory, failed_call, other };
 
 /// A std::system_error whose message is complete already.
 class RelayedSystemError final : public std::system_error {
@@ -26,6 +27,8 @@ FailureKind kind_of(const std::exception &error) {
     return bad_case;
   if (dynamic_cast<const solvers::NotConverged *>(&error) != nullptr)
     return no_convergence;
+  if (dynamic_cast<const stepping::LimitLoad *>(&error) != nullptr)
+    return limit_load;
   if (dynamic_cast<const std::bad_alloc *>(&error) != nullptr)
     return no_memory;
   return dynamic_cast<const std::system_error *>(&error) != nullptr ? failed_call : other;
@@ -37,6 +40,8 @@ FailureKind kind_of(const std::exception &error) {
     throw input::Error(failure.message);
   case no_convergence:
     throw solvers::NotConverged(failure.message);
+  case limit_load:
+    throw stepping::LimitLoad(failure.message);
   case no_memory:
     throw std::bad_alloc();
   case failed_call:

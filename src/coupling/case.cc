@@ -1,5 +1,6 @@
 #include <glofrac/coupling/global_degree.h>
 #include <glofrac/coupling/global_local.h>
+#include <glofrac/coupling/idle_settings.h>
 #include <glofrac/coupling/memory.h>
 #include <glofrac/coupling/mortar.h>
 #include <glofrac/coupling/single_scale.h>
@@ -103,7 +104,7 @@ public:
     dimension = dim;
     thickness = model.specimen.thickness;
     steps = model.loading.steps();
-    step_cuts = model.solver.step_cuts;
+
     mesh_fingerprint = fingerprint(model.specimen.mesh) +
                        parallel::sum(patch.is_nested() ? finest_fingerprint(model.specimen.mesh, patch)
                                                        : fingerprint(patch.mesh(), patch.serial_numbers()));
@@ -115,8 +116,7 @@ public:
     if (!single_scale && domain.adaptive && (model.fractures() || model.materials.inelastic()))
       check_room_to_grow();
     plan_steps(parameters);
-    for (const std::string &path : model.materials.unused())
-      notes.push_back(path + " has no effect with the chosen models.");
+    report_idle_settings(parameters, setup, notes, warnings);
     warn_of_empty_regions();
   }
 
@@ -196,6 +196,10 @@ private:
                                                      [&](int cell) { return patch.covered()[cell]; }))
         domain.mesh_file.fail("works with Global problem/Matrix only if it is elastic and stays a cell clear "
                               "of the surroundings.");
+    for (const int face : model.specimen.mesh.crack_lips)
+      if (model.loading.crack_pressure() && !patch.covered()[face / (2 * dim)])
+        domain.mesh_file.fail(
+            "must cover the crack in the global mesh, on which Loading/Crack pressure acts.");
     try {
       Frame<dim>(model.specimen.mesh, patch.covered()).ties(model.specimen.mesh, patch);
     } catch (const MortarMismatch &mismatch) {
@@ -278,14 +282,20 @@ private:
 
   void plan_steps(const input::Parameters &parameters) {
     columns = setup.postprocessors.columns();
-    schedule = std::make_shared<stepping::Schedule>(stepping::ControlInput{parameters, steps},
-                                                    output::History::layout(dim, columns),
-                                                    setup.postprocessors.probes());
+    schedule = std::make_shared<stepping::Schedule>(
+        stepping::ControlInput{parameters, steps, [&] { return model.loading.is_proportional(); }},
+        output::History::layout(dim, columns), setup.postprocessors.probes());
     for (const std::string &note : schedule->notes())
       notes.push_back(note);
-    applies_forces = model.loading.has_forces();
     const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
-    size = (mesh.highest - mesh.lowest).norm();
+    // What a paper prints, or a limit on the sweeps, holds for the steps that were asked for.
+    const bool steps_are_fixed = setup.scheme->is_published() ||
+                                 (!single_scale && domain.grows_as_published()) ||
+                                 model.solver.truncate_after > 0;
+    collapses_by_cracking = model.fractures() && !model.materials.inelastic();
+    step_settings = {model.solver.step_cuts,
+                     model.fractures() ? parameters["Solver/Peak tolerance"].number() : 0, !steps_are_fixed,
+                     model.loading.has_forces(), (mesh.highest - mesh.lowest).norm()};
     stiffness = model.base_material(0).elasticity.young_modulus() *
                 (dim == 2 ? thickness : (mesh.highest - mesh.lowest).minCoeff());
   }

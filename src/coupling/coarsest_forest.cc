@@ -48,11 +48,13 @@ CoarsestForest<dim>::CoarsestForest(const problems::Model<dim> &model, const Loc
   for (const int cell : specimen.cut_cells())
     cut[cell] = true;
   // Nodes slide onto a hole by less than a cell, and none of them may be a hanging one.
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (const mesh::Hole &hole : specimen.holes)
-      if (hole.distance_of_box(mesh.corners(mesh.cells[cell])) <
-          2 * std::ldexp(mesh.size(mesh.cells[cell]), -forest.levels()[cell]))
-        uniform[cell] = true;
+  for (int cell = 0; !specimen.holes.empty() && cell < mesh.n_cells(); ++cell) {
+    const auto corners = mesh.corners(mesh.cells[cell]);
+    const double margin = 2 * std::ldexp(mesh.size(mesh.cells[cell]), -forest.levels()[cell]);
+    if (specimen.holes.any_near(
+            corners, margin, [&](const mesh::Hole &hole) { return hole.distance_of_box(corners) < margin; }))
+      uniform[cell] = true;
+  }
   for (const auto &[name, place] : model.loading.places()) {
     for (const int cell : place.unresolved_cells())
       uniform[cell] = true;
@@ -110,9 +112,10 @@ template <int dim> bool CoarsestForest<dim>::meets_flaw(const mesh::CellKey &key
     return std::max(height, depth) < 1.5 * fine_size &&
            crack.distance(mesh::Crack::in_space(box.center().eval())) < box.diagonal().norm() / 2 + fine_size;
   };
-  return std::any_of(specimen.cracks.begin(), specimen.cracks.end(), is_near) ||
-         std::any_of(specimen.slits.begin(), specimen.slits.end(),
-                     [&](const mesh::Slit &slit) { return is_cut_by<dim>(slit, corners, fine_size); });
+  return specimen.cracks.any_near(corners, 2 * box.diagonal().norm(), is_near) ||
+         specimen.slits.any_near(corners, box.diagonal().norm(), [&](const mesh::Slit &slit) {
+           return is_cut_by<dim>(slit, corners, fine_size);
+         });
 }
 
 template <int dim> void CoarsestForest<dim>::resolve_flaws(const mesh::CellKey &key) {

@@ -53,8 +53,8 @@ template <int dim> bool is_graded(const Setup<dim> &setup) {
 template <int dim>
 GlobalLocal<dim>::GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch,
                               std::unique_ptr<GlobalModel<dim>> global_model)
-    : setup(setup), mesh(setup.model.specimen.mesh), patch(patch), global(std::move(global_model)),
-      local(setup.model, patch), frame(mesh, patch.covered()) {
+    : setup(setup), mesh(setup.model.specimen.mesh), patch(patch), first_forest(patch.forest()),
+      global(std::move(global_model)), local(setup.model, patch), frame(mesh, patch.covered()) {
   if (setup.domain.adaptive && setup.domain.grows_as_published())
     criteria.push_back(make_published_growth(growth_view()));
   else
@@ -140,8 +140,8 @@ template <int dim> double GlobalLocal<dim>::reach(const problems::StepTarget &ta
     grow(accepted_prediction, 0);
     accepted_prediction.clear();
   }
-  local.set_cycles(setup.model.loading.cycles(target.cycles));
-  global->set_cycles(setup.model.loading.cycles(target.cycles));
+  local.set_cycles(setup.model.loading.cycles(target));
+  global->set_cycles(setup.model.loading.cycles(target));
   std::optional<PathFollower> follower;
   if (target.follows_path())
     follower = follow_path(target, work);
@@ -417,7 +417,9 @@ template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) 
     if (cell >= 0)
       cells.push_back(static_cast<int>(cell));
   // A run goes on as it began, and those before format 4 had a uniform patch.
-  mesh::Forest<dim> forest = patch.with(cells);
+  mesh::Forest<dim> forest = first_forest;
+  for (const int cell : cells)
+    forest.cover(cell);
   const auto trees = state.find("coupling/trees");
   if (!forest.restore(trees == state.end() ? std::vector<double>() : trees->second))
     throw input::Error(
@@ -426,6 +428,7 @@ template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) 
   if (Grading<dim>::is_in(state))
     grading.emplace(growth_view()).restore(state);
   cover(std::move(forest), {});
+  grown_cells = cells;
   fracture_domain->restore(state);
   global->restore(state);
   local.set_frame_stiffness(global->complement_stiffness());
@@ -433,6 +436,7 @@ template <int dim> void GlobalLocal<dim>::restore(const problems::State &state) 
   local.restore(state, trees != state.end() || cells.empty());
   if (hardening)
     hardening->restore(state);
+  accepted_prediction.clear();
   if (const auto saved = state.find("coupling/predicted"); saved != state.end())
     accepted_prediction.assign(saved->second.begin(), saved->second.end());
   const std::vector<double> &saved_scales = problems::saved_array(state, "coupling/scales", 2);

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 namespace glofrac::coupling {
 namespace {
 
@@ -17,6 +19,9 @@ constexpr double reduction = 0.01;
 constexpr double largest_rise = 1.25;
 /// A displacement of so many times the body's size shows that only rounding moves the quantity.
 constexpr double absurd_displacement = 100;
+/// If the displacement grows by this factor while the quantity stays as it is, a crack is running that the
+/// quantity does not see. Following it would only take the load up without bound.
+constexpr double runaway = 10;
 constexpr int most_trials = 80;
 constexpr int most_rounds = 200;
 
@@ -31,9 +36,10 @@ PathFollower::PathFollower(problems::StepTarget wanted, Body body, double body_s
 PathFollower::Reading PathFollower::move_to(double next) {
   body.solve(t = next);
   const Reading reading = body.read();
-  if (reading.largest_displacement < absurd_displacement * body_size && std::abs(t) < 1e30)
+  if (reading.largest_displacement < std::min(absurd_displacement * body_size, displacement_limit) &&
+      std::abs(t) < 1e30)
     return reading;
-  if (target.t == 0)
+  if (target.t == 0 && !has_been_met)
     throw input::Error(
         fmt::format("Loading/Control is {0}, which the load cannot move: at t = {1:.3g} it is {2:.3g}, and "
                     "not {3:g}. Let a "
@@ -52,6 +58,13 @@ void PathFollower::find_scale() {
 }
 
 void PathFollower::adjust() {
+  search();
+  if (!std::exchange(has_been_met, true) && !controls_energy(target))
+    if (const double displacement = body.read().largest_displacement; t != 0 && target.value != 0)
+      displacement_limit = runaway * displacement;
+}
+
+void PathFollower::search() {
   const bool energy = controls_energy(target);
   if (energy && t == 0)
     find_scale();

@@ -70,6 +70,13 @@ std::vector<Entry> Entry::items() const {
   return result;
 }
 
+std::vector<Entry> Entry::items(int limit) const {
+  std::vector<Entry> result = items();
+  if (result.size() > static_cast<std::size_t>(limit))
+    fail(fmt::format("has {} items; the limit is {}.", result.size(), limit));
+  return result;
+}
+
 std::vector<Entry> Entry::fields(const std::string &form) const {
   std::vector<Entry> result;
   for (const std::string &field : split(content, ','))

@@ -115,16 +115,23 @@ NumberTable read_number_table(const std::filesystem::path &path, const std::stri
   }
   if (remarks)
     file.notes.push_back(file.name + ": remarks beside or between the rows were passed over.");
-  const auto names_x = [&](std::size_t column) {
+  const auto is_headed = [&](std::size_t column, const std::vector<std::string> &names,
+                             bool in_any_case = true) {
     return std::any_of(rows.begin(), begin, [&](const CsvRow &row) {
-      const std::string name = canonical(cell(row, column));
+      const std::string name = in_any_case ? canonical(cell(row, column)) : trim(cell(row, column));
       const std::string word = name.substr(0, name.find_first_of(" _([/"));
-      return row.cells.size() > columns[1] && std::count(names_of_x.begin(), names_of_x.end(), word) > 0;
+      return row.cells.size() > columns[1] && std::count(names.begin(), names.end(), word) > 0;
     });
   };
-  if (names_x(columns[1]) && !names_x(columns[0])) {
-    std::swap(table.x, table.y);
-    file.notes.push_back(file.name + ": the two columns were exchanged, as their names ask.");
+  if (is_headed(columns[1], names_of_x) && !is_headed(columns[0], names_of_x)) {
+    if (is_headed(columns[1], {"T"}, false)) {
+      table.warnings.push_back(file.name +
+                               ": the first column is taken for the argument, and T for the value. If T is "
+                               "the time, call it t.");
+    } else {
+      std::swap(table.x, table.y);
+      file.notes.push_back(file.name + ": the two columns were exchanged, as their names ask.");
+    }
   }
   table.notes = file.notes;
   return table;

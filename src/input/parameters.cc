@@ -184,10 +184,11 @@ void Parameters::apply(const Statement &statement) {
   if (slot.holds == Slot::one_path && !value.empty())
     value = absolute(value);
   if (slot.holds == Slot::named_paths) {
-    std::vector<std::string> items = split(value, ';');
+    std::vector<std::string> items = split_paths(value);
     for (std::string &item : items)
       if (const std::size_t colon = item.find(':'); colon != std::string::npos && colon + 1 < item.size())
-        item = item.substr(0, colon) + ": " + absolute(trim(item.substr(colon + 1)));
+        item = item.substr(0, colon) + ": " +
+               boost::replace_all_copy(absolute(trim(item.substr(colon + 1))), ";", "\\;");
     value = fmt::format("{}", fmt::join(items, "; "));
   }
   const Scope scope(*handler, slot.subsection);
@@ -250,6 +251,13 @@ Entry Parameters::operator[](const std::string &path) const {
 
 bool Parameters::is_set(const std::string &path) const {
   return !slots.at(canonical(path)).location.empty();
+}
+
+bool Parameters::is_changed(const std::string &path) const {
+  const Slot &slot = slots.at(canonical(path));
+  const std::string value = unchecked(slot).text();
+  const std::string &usual = slot.declared.default_value;
+  return to_number(value) ? to_number(value) != to_number(usual) : canonical(value) != canonical(usual);
 }
 
 std::size_t Parameters::choice_index(const std::string &path) const {

@@ -2,21 +2,36 @@
 #include <glofrac/input/error.h>
 #include <glofrac/input/expression.h>
 #include <glofrac/input/table.h>
+#include <glofrac/input/text.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <regex>
 
 namespace glofrac::input {
 
-Table::Table(const Entry &file, std::vector<std::string> &notes) {
-  NumberTable rows;
-  try {
-    rows = read_number_table(file.text());
-  } catch (const Error &error) {
-    file.fail(fmt::format("has a table that cannot be used. {}", error.what()));
-  }
+namespace {
+
+/// The names that a header may give to the argument of a table, by the variables with which it is called.
+std::vector<std::string> names_of_argument(const std::string &table, const std::string &expressions) {
+  const std::string text = canonical(expressions);
+  const std::regex call("\\b" + table + R"( ?\(((?:[^()]|\([^()]*\)){0,200}))");
+  std::vector<std::string> names;
+  for (auto found = std::sregex_iterator(text.begin(), text.end(), call); found != std::sregex_iterator();
+       ++found)
+    for (const std::string variable : {"x", "y", "z", "t"})
+      if (std::regex_search(found->str(1), std::regex("\\b" + variable + "\\b")))
+        names.push_back(variable);
+  if (std::count(names.begin(), names.end(), "t") > 0)
+    names.emplace_back("time");
+  return names;
+}
+
+} // namespace
+
+Table::Table(const Entry &file, NumberTable rows) {
   if (rows.x.size() < 2)
     file.fail(fmt::format("names {}, which has only one row of numbers. Give at least two.", file.text()));
   const bool falling = rows.x.back() < rows.x.front();
@@ -31,7 +46,6 @@ Table::Table(const Entry &file, std::vector<std::string> &notes) {
     std::reverse(arguments.begin(), arguments.end());
     std::reverse(values.begin(), values.end());
   }
-  notes.insert(notes.end(), rows.notes.begin(), rows.notes.end());
 }
 
 double Table::operator()(double argument) const {
@@ -42,15 +56,25 @@ double Table::operator()(double argument) const {
   return values[next - 1] + std::clamp(share, 0.0, 1.0) * (values[next] - values[next - 1]);
 }
 
-Tables read_tables(const Entry &list, std::vector<std::string> &notes) {
+Tables read_tables(const Entry &list, const std::string &expressions, std::vector<std::string> &notes,
+                   std::vector<std::string> &warnings) {
   Tables tables;
-  for (const Entry &item : list.items()) {
+  for (const std::string &text : split_paths(list.text())) {
+    const Entry item = list.piece(text);
     const auto [name, file] = item.named("NAME: FILE");
     if (!Expression::is_free_name(name))
       item.fail(fmt::format("has the name \"{}\", which expressions cannot use. Choose letters, digits and "
                             "\"_\", start with a letter, and avoid x, y, z, t and the built-in functions.",
                             name));
-    if (!tables.emplace(name, std::make_shared<Table>(file, notes)).second)
+    NumberTable rows;
+    try {
+      rows = read_number_table(file.text(), "", names_of_argument(name, expressions));
+    } catch (const Error &error) {
+      file.fail(fmt::format("has a table that cannot be used. {}", error.what()));
+    }
+    notes.insert(notes.end(), rows.notes.begin(), rows.notes.end());
+    warnings.insert(warnings.end(), rows.warnings.begin(), rows.warnings.end());
+    if (!tables.emplace(name, std::make_shared<Table>(file, std::move(rows))).second)
       item.fail(fmt::format("defines the table \"{}\" twice. Rename one.", name));
   }
   return tables;

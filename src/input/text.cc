@@ -108,6 +108,20 @@ std::vector<std::string> split(std::string_view text, char separator) {
   return pieces;
 }
 
+std::vector<std::string> split_paths(std::string_view text) {
+  std::vector<std::string> pieces(1);
+  for (const char letter : text)
+    if (letter != ';')
+      pieces.back() += letter;
+    else if (!pieces.back().empty() && pieces.back().back() == '\\')
+      pieces.back().back() = letter;
+    else
+      pieces.emplace_back();
+  std::transform(pieces.begin(), pieces.end(), pieces.begin(), trim);
+  pieces.erase(std::remove(pieces.begin(), pieces.end(), ""), pieces.end());
+  return pieces;
+}
+
 std::optional<double> to_number(std::string_view text) {
   std::string digits = canonical(text);
   std::replace(digits.begin(), digits.end(), 'd', 'e');

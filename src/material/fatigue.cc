@@ -16,8 +16,7 @@ public:
       : CrackLaw<dim>(*law), virgin(std::move(law)),
         threshold(constants.has("Fatigue threshold") ? constants.number("Fatigue threshold")
                                                      : this->toughness / (12 * this->length_scale)),
-        slope(constants["Fatigue"].text() == "logarithmic" ? constants.number("Fatigue slope") : 0),
-        worn_by_compression(constants["Split"].text() == "none") {}
+        slope(constants["Fatigue"].text() == "logarithmic" ? constants.number("Fatigue slope") : 0) {}
 
   Derivatives<dim> degradation(const Values &d) const override { return virgin->degradation(d); }
   Derivatives<dim> resistance(const Values &d) const override { return virgin->resistance(d); }
@@ -29,11 +28,13 @@ public:
   void advance(const Drive<dim> &drive, ConstStateView<dim> accepted, StateView<dim> trial) const override {
     virgin->advance(drive, accepted, trial);
     trial[measure] = drive.g * drive.energy;
-    if (drive.cycles.count > 0)
-      trial[history] = accepted[history] + drive.cycles.count * rise_per_cycle(drive.cycles.load_ratio) *
-                                               (accepted[measure] + trial[measure]) / 2;
+    // The measure goes with the square of the load, so it rises by 1 - R^2 times its peak in each cycle.
+    const auto [count, ratio, repeats] = drive.cycles;
+    if (count > 0)
+      trial[history] =
+          accepted[history] + count * (1 - ratio * ratio) * (accepted[measure] + trial[measure]) / 2;
     else
-      trial[history] = accepted[history] + (trial[measure] - accepted[measure]).max(0);
+      trial[history] = accepted[history] + repeats * (trial[measure] - accepted[measure]).max(0);
   }
 
   /// The energy g H + f w is f times that of the virgin law under the driving force H / f.
@@ -59,24 +60,20 @@ public:
   Values jump_error(ConstStateView<dim> accepted, ConstStateView<dim> trial) const override {
     const Values change =
         (trial[measure] - accepted[measure]) / (trial[measure] + accepted[measure] + 1e-300);
-    return (trial[history] - accepted[history]) * change.abs() / (trial[history] + threshold);
+    return relative_ageing(accepted, trial) * change.abs();
+  }
+
+  Values relative_ageing(ConstStateView<dim> accepted, ConstStateView<dim> trial) const override {
+    return (trial[history] - accepted[history]) / (trial[history] + threshold);
   }
 
 private:
   enum Variable { history = CrackLaw<dim>::first_own, measure };
 
-  /// The measure goes with the square of the load. This is the sum of its rises, over its peak.
-  double rise_per_cycle(double ratio) const {
-    if (ratio >= 0)
-      return 1 - ratio * ratio;
-    return worn_by_compression ? 1 + ratio * ratio : 1;
-  }
-
   std::unique_ptr<const CrackLaw<dim>> virgin;
   double threshold;
   /// It is 0 for the asymptotic function.
   double slope;
-  bool worn_by_compression;
 };
 
 } // namespace

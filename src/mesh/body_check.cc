@@ -193,6 +193,7 @@ private:
       const bool matches = has_twin(cell, face);
       Spots &spots = !matches ? hanging : piece[cell] != piece[cell_of(number)] ? unjoined : crack;
       spots.add(mesh.centre(face));
+      mesh.crack_lips.insert(number);
       for (const int node : face)
         on_open_seam[node] = on_open_seam[node] || &spots != &crack;
     }

@@ -65,6 +65,13 @@ double Crack::width() const {
   return 2 * (is_segment() ? first_axis.norm() : std::min(first_axis.norm(), second_axis.norm()));
 }
 
+Eigen::AlignedBox3d Crack::bounds() const {
+  const Vector reach = (first_axis.cwiseAbs2() + second_axis.cwiseAbs2()).cwiseSqrt();
+  if (is_segment())
+    return through_all_depths({(centre - reach).head<2>(), (centre + reach).head<2>()});
+  return {centre - reach, centre + reach};
+}
+
 double Crack::radius(const Vector &point) const {
   const Vector offset = point - centre;
   return std::hypot(first_axis.dot(offset) / first_axis.squaredNorm(),

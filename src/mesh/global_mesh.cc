@@ -27,10 +27,16 @@ template <int dim> int GlobalMesh<dim>::locate(const Point<dim> &point, int hint
     for (const int cell : cells_at(node))
       if (this->contains(this->cells[cell], point))
         return cell;
-  for (int cell = 0; cell < this->n_cells(); ++cell)
+  for (const int cell : index()->near(typename CellIndex<dim>::Box(point)))
     if (this->contains(this->cells[cell], point))
       return cell;
   return -1;
+}
+
+template <int dim> const std::shared_ptr<const CellIndex<dim>> &GlobalMesh<dim>::index() const {
+  if (!cell_index)
+    cell_index = std::make_shared<CellIndex<dim>>(*this, 1);
+  return cell_index;
 }
 
 template <int dim>

@@ -24,7 +24,7 @@ public:
   std::vector<Quadrilateral> divide(std::vector<int> polygon) const;
 
   Mesh<dim> &mesh;
-  const std::vector<Hole> &holes;
+  const FlawList<Hole> holes;
 
 private:
   /// A length to choose by. In 3D it depends a little on the direction, so that rounding does not decide

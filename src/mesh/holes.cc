@@ -64,12 +64,8 @@ HoleSurface<dim>::HoleSurface(Mesh<dim> &mesh, const std::vector<Hole> &holes) :
 }
 
 template <int dim> double HoleSurface<dim>::clearance(const Point<dim> &point) const {
-  double result = std::numeric_limits<double>::infinity();
-  for (const Hole &hole : holes) {
-    const double distance = hole.distance(point);
-    result = std::min(result, std::abs(distance) < 1e-13 * hole.radius ? 0 : distance);
-  }
-  return result;
+  const auto [distance, hole] = holes.nearest(point);
+  return hole >= 0 && std::abs(distance) < 1e-13 * holes[hole].radius ? 0 : distance;
 }
 
 template <int dim> Point<dim> HoleSurface<dim>::crossing(int a, int b) const {

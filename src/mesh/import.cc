@@ -45,6 +45,7 @@ template <int dim> class Converter {
 public:
   Converter(RawMesh file, const ImportOptions &options) : raw(std::move(file)), options(options) {
     check_coordinates();
+    merge_coincident_corners(raw);
     if (options.sharp_angle)
       mid_sides = mid_side_nodes(raw);
     choose_splitting();

@@ -175,8 +175,7 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
   std::vector<int> partners = match_faces<dim>(fine.cells);
   std::vector<Joint> joints = nested ? find_joints(partners) : std::vector<Joint>();
   const auto is_lip = [&](const Joint &joint) {
-    return std::any_of(specimen.slits.begin(), specimen.slits.end(),
-                       [&](const Slit &slit) { return lies_on(fine, face_at(joint.smaller), slit); });
+    return slit_along(fine, face_at(joint.smaller), specimen.slits) >= 0;
   };
   joints.erase(std::remove_if(joints.begin(), joints.end(), is_lip), joints.end());
   std::multimap<int, int> joined_faces;
@@ -225,13 +224,14 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
       for (int &node : face.nodes)
         node = numbers[node];
   }
-  seed_flaws();
+  sort_faces_by_flaw();
+  seed_flaws(owned);
 }
 
 template <int dim> std::vector<int> Patch<dim>::remove_holes(std::vector<bool> &owned) {
   if (specimen.holes.empty())
     return {};
-  std::vector<int> origins = cut_holes(fine, specimen.holes);
+  std::vector<int> origins = cut_holes(fine, specimen.holes.all());
   const std::vector<CellKey> uncut = std::exchange(cell_keys, {});
   const std::vector<bool> owned_uncut = std::exchange(owned, {});
   std::vector<int> children(covered().size());
@@ -243,7 +243,7 @@ template <int dim> std::vector<int> Patch<dim>::remove_holes(std::vector<bool> &
       owned.push_back(owned_uncut[origin]);
   }
   if (!parallel::any(!fine.cells.empty()))
-    specimen.holes.front().entry.fail("leaves nothing of the body. Check the radii.");
+    specimen.holes[0].entry.fail("leaves nothing of the body. Check the radii.");
   return origins;
 }
 
@@ -280,35 +280,15 @@ void Patch<dim>::add_open_face(int position, int global_face, typename OpenFace<
   face.nodes = face_at(position);
   face.global_face = global_face;
   face.kind = kind;
-  for (int slit = 0; kind == face.boundary && slit < static_cast<int>(specimen.slits.size()); ++slit)
-    if (lies_on(fine, face.nodes, specimen.slits[slit])) {
-      const Point<dim> inside = fine.centre(fine.cells[face.cell]);
-      face.slit = slit;
-      face.left_lip = specimen.slits[slit].coordinates(inside.template head<2>()).y() > 0;
-    }
+  face.slit = kind == face.boundary ? slit_along(fine, face.nodes, specimen.slits) : -1;
+  if (face.slit >= 0) {
+    const Point<dim> inside = fine.centre(fine.cells[face.cell]);
+    face.left_lip = specimen.slits[face.slit].coordinates(inside.template head<2>()).y() > 0;
+  }
   if (const int beyond = global_face < 0 ? -1 : specimen.mesh.partner(global_face);
       beyond >= 0 && face.slit < 0 && !covered()[beyond / (2 * dim)])
     face.kind = face.interface;
-}
-
-template <int dim> void Patch<dim>::seed_flaws() {
-  for (int slit = 0; slit < static_cast<int>(specimen.slits.size()); ++slit) {
-    std::vector<Face<dim>> lips;
-    for (const OpenFace<dim> &face : faces)
-      if (face.slit == slit)
-        lips.push_back(face.nodes);
-    const auto [cells, length] = cells_to_seed(fine, specimen.slits[slit], lips);
-    const Slit &cut = specimen.slits[slit];
-    for (const int cell : cells)
-      band_cells.push_back({cell, Crack::through_depth(cut.from, cut.to, cut.entry).normal});
-    seeded_length.push_back(length);
-  }
-  for (const Crack &crack : specimen.cracks)
-    for (int cell = 0; cell < fine.n_cells(); ++cell)
-      if (crack.cuts(fine, fine.cells[cell]))
-        band_cells.push_back({cell, crack.normal});
-  for (const BandCell &piece : band_cells)
-    seeds.insert(seeds.end(), fine.cells[piece.cell].begin(), fine.cells[piece.cell].end());
+  face.hole = hole_along(face);
 }
 
 template <int dim> std::vector<int> Patch<dim>::nodes_spanned_by(const std::set<int> &global_nodes) const {

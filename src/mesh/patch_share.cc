@@ -50,8 +50,6 @@ template <int dim> void Patch<dim>::build_share() {
     owned.push_back(found != share.end() && found->second[nested ? key.child : 0]);
   }
   add_flaws(owned);
-  for (double &length : seeded_length)
-    length = parallel::max(length);
   keep(owned);
 }
 
@@ -119,6 +117,7 @@ template <int dim> void Patch<dim>::keep(const std::vector<bool> &owned) {
   seeds = renumbered(seeds);
   seeds.erase(std::remove(seeds.begin(), seeds.end(), -1), seeds.end());
   renumber(numbers);
+  sort_faces_by_flaw();
   node_layout = parallel::Layout(ids);
   whole_numbers.resize(nested ? 0 : cell_keys.size());
   for (int cell = 0; !nested && cell < all.n_cells(); ++cell)
@@ -187,6 +186,7 @@ Patch<dim>::Patch(const Patch &whole, const std::vector<int> &cells, const std::
     if (numbers[node] >= 0)
       seeds.push_back(numbers[node]);
   renumber(numbers);
+  sort_faces_by_flaw();
   node_layout = parallel::Layout(ids);
 }
 

@@ -20,13 +20,10 @@ std::string hole_name(std::size_t hole) {
   return fmt::format("hole{}", hole + 1);
 }
 
-/// The hole whose edge is nearest to a point, and the distance from that edge in radii.
-template <int dim>
-std::pair<int, double> nearest_hole(const std::vector<Hole> &holes, const Point<dim> &point) {
-  const auto distance = [&](const Hole &hole) { return std::abs(hole.distance(point)); };
-  const auto nearest = std::min_element(
-      holes.begin(), holes.end(), [&](const Hole &a, const Hole &b) { return distance(a) < distance(b); });
-  return {static_cast<int>(nearest - holes.begin()), distance(*nearest) / nearest->radius};
+/// The first number in the name of a slit's lip or of a hole, counted from 0.
+std::size_t number_in(const std::string &name) {
+  return std::strtoull(name.c_str() + std::min(name.find_first_of("0123456789"), name.size()), nullptr, 10) -
+         1;
 }
 
 /// Whether the surroundings of a zone lie beyond a global face, which is then no boundary of the body.
@@ -207,15 +204,12 @@ template <int dim> bool Place<dim>::define_built_in() {
       const double tolerance = side_tolerance * (mesh.highest - mesh.lowest)[axis] + mesh.side_noise[side];
       holds = [=](const Point<dim> &x) { return std::abs(x[axis] - position) <= tolerance; };
     }
-  for (std::size_t k = 0; k < specimen.slits.size(); ++k)
-    for (const bool left : {true, false})
-      if (place_name == lip_name(k, left)) {
-        slit = static_cast<int>(k);
-        left_lip = left;
-      }
-  for (std::size_t k = 0; k < specimen.holes.size(); ++k)
-    if (place_name == hole_name(k))
-      hole = static_cast<int>(k);
+  const std::size_t number = number_in(place_name);
+  left_lip = place_name == lip_name(number, true);
+  if (number < specimen.slits.size() && place_name == lip_name(number, left_lip))
+    slit = static_cast<int>(number);
+  if (number < specimen.holes.size() && place_name == hole_name(number))
+    hole = static_cast<int>(number);
   return holds || slit >= 0 || hole >= 0;
 }
 
@@ -232,8 +226,8 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
     typed = mesh.nodes[node];
     point_cell = mesh.cells_at(node).front();
   }
-  const bool in_hole = std::any_of(specimen.holes.begin(), specimen.holes.end(),
-                                   [&](const Hole &cut) { return cut.distance(typed) < -0.1 * cut.radius; });
+  const bool in_hole = specimen.holes.any_near(
+      typed, 0, [&](const Hole &cut) { return cut.distance(typed) < -0.1 * cut.radius; });
   if (point_cell < 0 || in_hole)
     coordinates.fail(fmt::format("has the point ({}), outside the body. Move it inside or onto the boundary.",
                                  coordinates.text()));
@@ -303,16 +297,7 @@ template <int dim> bool Place<dim>::has_face(const Mesh<dim> &mesh, const OpenFa
     return holds(mesh.centre(face.nodes));
   if (slit >= 0)
     return face.slit == slit && face.left_lip == left_lip;
-  if (hole < 0)
-    return coarse.faces.count(face.global_face) > 0;
-  // Where two holes overlap, a face may lead from the edge of one to that of the other.
-  // In 3D, slivers may be missing there, which leaves some nodes beside both.
-  const auto on_an_edge = [&](int node) {
-    return nearest_hole(specimen.holes, mesh.nodes[node]).second < (dim == 2 ? 1e-6 : 0.25);
-  };
-  const bool on_outline = face.global_face >= 0 && specimen.mesh.partner(face.global_face) < 0;
-  return face.slit < 0 && !on_outline && std::all_of(face.nodes.begin(), face.nodes.end(), on_an_edge) &&
-         nearest_hole(specimen.holes, mesh.centre(face.nodes)).first == hole;
+  return hole >= 0 ? face.hole == hole : coarse.faces.count(face.global_face) > 0;
 }
 
 template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const {
@@ -323,9 +308,9 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
     selection.nodes = nearest_node(patch, *point);
   if (!point && !holds)
     selection.nodes = patch.nodes_spanned_by(coarse.nodes);
-  for (const OpenFace<dim> &face : patch.open_faces()) {
-    if (point || face.kind != OpenFace<dim>::boundary || is_bonded_face(specimen.mesh, face.global_face))
-      continue;
+  const auto consider = [&](const OpenFace<dim> &face) {
+    if (face.kind != OpenFace<dim>::boundary || is_bonded_face(specimen.mesh, face.global_face))
+      return;
     if (has_face(mesh, face)) {
       selection.faces.push_back(face.nodes);
       selection.insides.push_back(mesh.centre(mesh.cells[face.cell]));
@@ -333,7 +318,12 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
     for (const int node : face.nodes)
       if (holds && holds(mesh.nodes[node]))
         selection.nodes.push_back(node);
-  }
+  };
+  if (slit >= 0 || hole >= 0)
+    for (const int position : slit >= 0 ? patch.faces_of_slit(slit) : patch.faces_of_hole(hole))
+      consider(patch.open_faces()[position]);
+  else if (!point)
+    std::for_each(patch.open_faces().begin(), patch.open_faces().end(), consider);
   selection = agreed(patch, completed(std::move(selection)));
   if (kept_fine && !patch.layout().any(!selection.faces.empty()))
     for (const double share : even_shares(patch, selection.nodes))

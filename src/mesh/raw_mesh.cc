@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace glofrac::mesh {
@@ -148,6 +149,48 @@ std::vector<RawElement> sides_of(const RawElement &element) {
                      [&](int k) { return element.corners[k]; });
     }
   return sides;
+}
+
+void merge_coincident_corners(RawMesh &mesh) {
+  // Files give about seven digits.
+  constexpr double rounding = 1e-6;
+  std::vector<int> kept(mesh.nodes.size());
+  std::iota(kept.begin(), kept.end(), 0);
+  const auto representative = [&](int node) {
+    while (kept[node] != node)
+      node = kept[node] = kept[kept[node]];
+    return node;
+  };
+  const auto distance = [&](int a, int b) {
+    return (Eigen::Vector3d(mesh.nodes[a].data()) - Eigen::Vector3d(mesh.nodes[b].data())).norm();
+  };
+  const int dimension = mesh.dimension();
+  int merged = 0;
+  for (const RawElement &element : mesh.elements) {
+    if (dimension_of(element.shape) != dimension || corner_count(element.shape) != 1 << dimension)
+      continue;
+    const auto &corners = element.corners;
+    double size = 0;
+    for (int k = 1; k < 1 << dimension; ++k)
+      size = std::max(size, distance(corners[0], corners[k]));
+    for (int j = 0; j < 1 << dimension; ++j)
+      for (int k = 0; k < j; ++k)
+        if (distance(corners[j], corners[k]) < rounding * size)
+          if (const int a = representative(corners[j]), b = representative(corners[k]); a != b) {
+            kept[std::max(a, b)] = std::min(a, b);
+            ++merged;
+          }
+  }
+  if (merged == 0)
+    return;
+  for (RawElement &element : mesh.elements)
+    for (int k = 0; k < corner_count(element.shape); ++k)
+      element.corners[k] = representative(element.corners[k]);
+  for (auto &[name, set] : mesh.sets)
+    for (int &node : set.nodes)
+      node = representative(node);
+  mesh.notes.push_back(
+      fmt::format("{} nodes of collapsed elements were merged with the corners on which they lie.", merged));
 }
 
 void reduce_collapsed(RawElement &element) {

@@ -6,10 +6,6 @@
 namespace glofrac::mesh {
 namespace {
 
-template <int dim> bool on_any(const Mesh<dim> &mesh, const Face<dim> &face, const std::vector<Slit> &slits) {
-  return std::any_of(slits.begin(), slits.end(), [&](const Slit &slit) { return lies_on(mesh, face, slit); });
-}
-
 template <std::size_t n> bool has(const std::array<int, n> &nodes, int node) {
   return std::find(nodes.begin(), nodes.end(), node) != nodes.end();
 }
@@ -38,14 +34,13 @@ std::vector<int> fan(const std::vector<Cell<dim>> &cells, const std::vector<int>
 
 /// The stretches of a slit, as distances along it, that no lip covers.
 template <int dim>
-std::vector<std::pair<double, double>> gaps(const Mesh<dim> &mesh, const Slit &slit,
-                                            const std::vector<Face<dim>> &lips) {
-  std::vector<std::pair<double, double>> covered = {{slit.length(), slit.length()}};
+std::vector<Stretch> gaps(const Mesh<dim> &mesh, const Slit &slit, const std::vector<Face<dim>> &lips) {
+  std::vector<Stretch> covered = {{slit.length(), slit.length()}};
   for (const Face<dim> &lip : lips)
     covered.emplace_back(std::minmax({slit.coordinates(mesh.nodes[lip.front()].template head<2>()).x(),
                                       slit.coordinates(mesh.nodes[lip.back()].template head<2>()).x()}));
   std::sort(covered.begin(), covered.end());
-  std::vector<std::pair<double, double>> result;
+  std::vector<Stretch> result;
   double reached = 0;
   for (const auto &[start, end] : covered) {
     if (start > reached + 1e-9 * slit.length())
@@ -103,26 +98,29 @@ template <int dim> bool lies_on(const Mesh<dim> &mesh, const Face<dim> &face, co
          });
 }
 
+template <int dim> int slit_along(const Mesh<dim> &mesh, const Face<dim> &face, const FlawList<Slit> &slits) {
+  if (slits.empty())
+    return -1;
+  const double margin = 2e-3 * (mesh.nodes[face.back()] - mesh.nodes[face.front()]).template lpNorm<1>();
+  int result = -1;
+  for (const int slit : slits.near(mesh.nodes[face.front()], margin))
+    if (lies_on(mesh, face, slits[slit]))
+      result = slit;
+  return result;
+}
+
 template <int dim>
-void open_slits(Mesh<dim> &mesh, const std::vector<Slit> &slits, std::vector<int> &partners,
+void open_slits(Mesh<dim> &mesh, const FlawList<Slit> &slits, std::vector<int> &partners,
                 const std::multimap<int, int> &joined_faces) {
   if (slits.empty())
     return;
   const std::vector<Cell<dim>> cells = mesh.cells;
   std::vector<bool> on_slit(mesh.nodes.size());
   std::vector<std::pair<int, int>> cut;
-  std::vector<double> distances(mesh.nodes.size(), std::numeric_limits<double>::infinity());
-  for (const Slit &slit : slits)
-    for (int node = 0; node < mesh.n_nodes(); ++node)
-      distances[node] =
-          std::min(distances[node], std::abs(slit.coordinates(mesh.nodes[node].template head<2>()).y()));
-  const auto is_near = [&](const Face<dim> &face) {
-    return distances[face.front()] <=
-           2e-3 * (mesh.nodes[face.back()] - mesh.nodes[face.front()]).template lpNorm<1>();
-  };
+
   for (std::size_t position = 0; position < partners.size(); ++position)
     if (const Face<dim> face = face_of<dim>(cells[position / (2 * dim)], position % (2 * dim));
-        is_near(face) && on_any(mesh, face, slits)) {
+        slit_along(mesh, face, slits) >= 0) {
       if (partners[position] >= 0)
         cut.emplace_back(position, std::exchange(partners[position], no_partner));
       for (const int node : face)
@@ -159,16 +157,14 @@ void open_slits(Mesh<dim> &mesh, const std::vector<Slit> &slits, std::vector<int
 }
 
 template <int dim>
-std::pair<std::vector<int>, double> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
-                                                  const std::vector<Face<dim>> &lips) {
+std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
+                                                   const std::vector<Face<dim>> &lips,
+                                                   const std::vector<int> &candidates) {
   const Point<2> along = (slit.to - slit.from).normalized();
   const Point<2> left(-along.y(), along.x());
-  std::vector<int> seeded;
-  double length = 0;
-  for (const auto &[start, end] : gaps(mesh, slit, lips)) {
-    double first = end;
-    double last = start;
-    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+  std::vector<std::pair<int, Stretch>> seeded;
+  for (const auto &[start, end] : gaps(mesh, slit, lips))
+    for (const int cell : candidates) {
       // Moved a little to its left, a slit through nodes crosses a band of cells that share faces. Cells that
       // met only at corners would carry load across it.
       const double size = mesh.size(mesh.cells[cell]);
@@ -178,26 +174,24 @@ std::pair<std::vector<int>, double> cells_to_seed(const Mesh<dim> &mesh, const S
         continue;
       const Outline outline(mesh.corners(mesh.cells[cell]).template topRows<2>());
       const Point<2> origin = slit.from + shift * left;
-      if (outline.overlap(origin + (start + 3 * shift) * along, origin + (end - 3 * shift) * along, 0) > 0) {
-        seeded.push_back(cell);
-        first = std::min(first, std::max(start, centre.x() - size));
-        last = std::max(last, std::min(end, centre.x() + size));
-      }
+      if (outline.overlap(origin + (start + 3 * shift) * along, origin + (end - 3 * shift) * along, 0) > 0)
+        seeded.emplace_back(cell,
+                            Stretch(std::max(start, centre.x() - size), std::min(end, centre.x() + size)));
     }
-    length += std::max(0.0, last - first);
-  }
-  return {seeded, length};
+  return seeded;
 }
 
 template bool lies_on(const Mesh<2> &, const Face<2> &, const Slit &);
 template bool lies_on(const Mesh<3> &, const Face<3> &, const Slit &);
-template void open_slits(Mesh<2> &, const std::vector<Slit> &, std::vector<int> &,
+template void open_slits(Mesh<2> &, const FlawList<Slit> &, std::vector<int> &,
                          const std::multimap<int, int> &);
-template void open_slits(Mesh<3> &, const std::vector<Slit> &, std::vector<int> &,
+template void open_slits(Mesh<3> &, const FlawList<Slit> &, std::vector<int> &,
                          const std::multimap<int, int> &);
-template std::pair<std::vector<int>, double> cells_to_seed(const Mesh<2> &, const Slit &,
-                                                           const std::vector<Face<2>> &);
-template std::pair<std::vector<int>, double> cells_to_seed(const Mesh<3> &, const Slit &,
-                                                           const std::vector<Face<3>> &);
+template int slit_along(const Mesh<2> &, const Face<2> &, const FlawList<Slit> &);
+template std::vector<std::pair<int, Stretch>>
+cells_to_seed(const Mesh<2> &, const Slit &, const std::vector<Face<2>> &, const std::vector<int> &);
+template int slit_along(const Mesh<3> &, const Face<3> &, const FlawList<Slit> &);
+template std::vector<std::pair<int, Stretch>>
+cells_to_seed(const Mesh<3> &, const Slit &, const std::vector<Face<3>> &, const std::vector<int> &);
 
 } // namespace glofrac::mesh

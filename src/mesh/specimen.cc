@@ -204,10 +204,14 @@ template <int dim> void Specimen<dim>::refine_to(const std::function<double(int 
 }
 
 template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &parameters) {
-  for (const input::Entry &item : parameters["Geometry/Slits"].items()) {
+  for (const Cell<dim> &cell : mesh.cells)
+    largest_cell_size = std::max(largest_cell_size, mesh.size(cell));
+
+  std::vector<Slit> slit_list;
+  for (const input::Entry &item : parameters["Geometry/Slits"].items(input::limits::flaws)) {
     const auto f = item.fields("x0, y0, x1, y1");
     const Slit &slit =
-        slits.emplace_back(Slit{{f[0].number(), f[1].number()}, {f[2].number(), f[3].number()}, item});
+        slit_list.emplace_back(Slit{{f[0].number(), f[1].number()}, {f[2].number(), f[3].number()}, item});
     if (slit.length() == 0)
       item.fail(fmt::format("has \"{}\", a slit of no length. Give two different points.", item.text()));
     for (const Point<2> &end : {slit.from, slit.to})
@@ -216,22 +220,36 @@ template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &param
             fmt::format("has an end at ({:g}, {:g}), outside the body. Move it inside or onto the boundary.",
                         end.x(), end.y()));
   }
-  for (const input::Entry &item : parameters["Geometry/Cracks"].items())
-    cracks.push_back(Crack::read(item, dim));
-  for (const input::Entry &item : parameters["Geometry/Holes"].items()) {
-    const Hole &hole = holes.emplace_back(read_hole(item, dim));
+  slits = FlawList(std::move(slit_list));
+
+  std::vector<Crack> crack_list;
+  for (const input::Entry &item : parameters["Geometry/Cracks"].items(input::limits::flaws))
+    crack_list.push_back(Crack::read(item, dim));
+  cracks = FlawList(std::move(crack_list));
+
+  std::vector<Hole> hole_list;
+  for (const input::Entry &item : parameters["Geometry/Holes"].items(input::limits::flaws)) {
+    const Hole &hole = hole_list.emplace_back(read_hole(item, dim));
     if (mesh.surroundings)
       mesh.surroundings->require_clearance(mesh, hole);
     if (cells_near(hole, 0.99 * hole.radius).empty())
       item.fail(
           fmt::format("has \"{}\", a hole outside the body. Check its centre and radius.", item.text()));
   }
+  holes = FlawList(std::move(hole_list));
+}
+
+template <int dim>
+std::vector<int> Specimen<dim>::candidates(const Eigen::AlignedBox3d &box, double distance,
+                                           double cell_sizes) const {
+  return mesh.index()->near(widened<dim>({box.min().head<dim>(), box.max().head<dim>()},
+                                         distance + cell_sizes * largest_cell_size));
 }
 
 template <int dim>
 std::vector<int> Specimen<dim>::cells_near(const Point<2> &from, const Point<2> &to, double distance) const {
   std::vector<int> result;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+  for (const int cell : candidates(Slit{from, to, {}}.bounds(), distance, 0.1)) {
     const Eigen::Matrix<double, 2, 1 << dim> corners = mesh.corners(mesh.cells[cell]).template topRows<2>();
     const Point<2> low = corners.rowwise().minCoeff();
     const Point<2> high = corners.rowwise().maxCoeff();
@@ -258,7 +276,7 @@ template <int dim> std::vector<int> Specimen<dim>::cells_near(const Hole &hole, 
 
 template <int dim> std::vector<int> Specimen<dim>::cells_near(const Crack &crack) const {
   std::vector<int> result;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+  for (const int cell : candidates(crack.bounds(), 0, 4)) {
     const auto corners = mesh.corners(mesh.cells[cell]);
     const Point<dim> centre = corners.rowwise().mean();
     const double radius = (corners.colwise() - centre).colwise().norm().maxCoeff();

@@ -13,6 +13,10 @@ namespace {
 
 /// The solvers leave errors below this share of a typical value.
 constexpr double noise_share = 1e-5;
+constexpr std::array<const char *, 3> force_names = {"force_x", "force_y", "force_z"};
+/// In a checkpoint, the name of a force and that of a column follow this prefix.
+const std::string passed_prefix = "history/passed/";
+const std::string onset_array = "history/onset";
 
 double largest_magnitude(const std::vector<double> &values) {
   return std::accumulate(values.begin(), values.end(), 0.0,
@@ -87,6 +91,47 @@ void History::append(const Row &row) {
   }
 }
 
+void History::pass_through(const Row &state) {
+  std::vector<std::string> records;
+  for (const auto &[name, value] : state)
+    if (std::count(force_names.begin(), force_names.end(), name) > 0 && std::abs(value) > extreme(name))
+      records.push_back(name);
+  for (const std::string &name : records)
+    passed_states[name] = {state.begin(), state.end()};
+}
+
+void History::note_onset(double t) {
+  if (onset_t())
+    return;
+  const auto times = columns.find("t");
+  noted_onset = largest("t") > std::abs(t) ? times->second.values[times->second.peak_row] : t;
+}
+
+void History::save_passed_states(problems::State &state) const {
+  for (const auto &[force, passed] : passed_states)
+    for (const auto &[name, value] : passed)
+      state[fmt::format("{}{}/{}", passed_prefix, force, name)] = {value};
+  if (noted_onset)
+    state[onset_array] = {*noted_onset};
+}
+
+void History::restore_passed_states(const problems::State &state) {
+  for (const auto &[name, values] : state)
+    if (const std::size_t slash = name.rfind('/'); name.rfind(passed_prefix, 0) == 0)
+      passed_states[name.substr(passed_prefix.size(), slash - passed_prefix.size())][name.substr(slash + 1)] =
+          values.at(0);
+    else if (name == onset_array)
+      noted_onset = values.at(0);
+}
+
+double History::extreme(const std::string &name) const {
+  double result = largest(name);
+  for (const auto &[force, passed] : passed_states)
+    if (const auto value = passed.find(name); value != passed.end())
+      result = std::max(result, std::abs(value->second));
+  return result;
+}
+
 const std::vector<double> &History::operator[](const std::string &name) const {
   static const std::vector<double> none;
   return has(name) ? columns.at(name).values : none;
@@ -107,12 +152,12 @@ double History::largest(const std::string &name) const {
 std::string History::load_axis() const {
   // A place that slides freely has a force of rounding size along its way, and yet that does the most work.
   const double least_force =
-      noise_share * std::max({largest("force_x"), largest("force_y"), largest("force_z")});
+      noise_share * std::max({extreme("force_x"), extreme("force_y"), extreme("force_z")});
   std::pair<double, double> best = {0, 0};
   std::string result = "y";
   for (const std::string axis : {"x", "y", "z"}) {
-    const double force = largest("force_" + axis);
-    if (const std::pair score(force * largest("displacement_" + axis), force);
+    const double force = extreme("force_" + axis);
+    if (const std::pair score(force * extreme("displacement_" + axis), force);
         force > least_force && score > best) {
       best = score;
       result = axis;
@@ -122,7 +167,20 @@ std::string History::load_axis() const {
 }
 
 double History::peak_force() const {
-  return largest("force_" + load_axis());
+  return extreme("force_" + load_axis());
+}
+
+const std::map<std::string, double> *History::peak_between_rows() const {
+  const std::string force = "force_" + load_axis();
+  // The last row of a run that ends at its limit load has been passed too, and a file has only 14 digits of
+  // it.
+  return extreme(force) > (1 + 1e-12) * largest(force) ? &passed_states.at(force) : nullptr;
+}
+
+double History::at_peak(const std::string &name) const {
+  if (const auto *passed = peak_between_rows())
+    return passed->count(name) > 0 ? passed->at(name) : 0;
+  return (*this)[name].empty() ? 0 : (*this)[name][peak_row()];
 }
 
 std::size_t History::peak_row() const {
@@ -133,24 +191,34 @@ std::size_t History::peak_row() const {
 bool History::passed_peak() const {
   if (force_is_noise())
     return false;
-  const std::vector<double> &force = (*this)["force_" + load_axis()];
-  const std::vector<double> &moved = (*this)[displacement_is_noise() ? "t" : "displacement_" + load_axis()];
-  const std::vector<double> &dissipated = (*this)["fracture_energy"];
-  const std::size_t peak = peak_row();
-  for (std::size_t row = peak + 1; row < rows; ++row)
-    if (force[row] / force[peak] < 1 - 1e-4 && force[row] / force[peak] > -0.5 &&
-        (moved[row] / moved[peak] > 1 || dissipated[row] > 1.01 * dissipated[peak]))
+  const std::string force = "force_" + load_axis();
+  const std::string moved = displacement_is_noise() ? "t" : "displacement_" + load_axis();
+  const double peak = at_peak(force);
+  const double moved_at_peak = at_peak(moved);
+  const double dissipated_at_peak = at_peak("fracture_energy");
+  // A state between two rows has the number of the later one, and steps are counted from 1.
+  const std::size_t first =
+      peak_between_rows() != nullptr ? std::lround(at_peak("step")) - 1 : peak_row() + 1;
+  for (std::size_t row = first; row < rows; ++row)
+    if (const double share = (*this)[force][row] / peak;
+        share < 1 - 1e-4 && share > -0.5 &&
+        ((*this)[moved][row] / moved_at_peak > 1 ||
+         (*this)["fracture_energy"][row] > 1.01 * dissipated_at_peak))
       return true;
   return false;
 }
 
+/// A body of stiffness k that stores the energy U carries forces of about sqrt(k U).
+double History::force_noise(double elastic_energy) const {
+  return noise_share * std::sqrt(stiffness * elastic_energy);
+}
+
 bool History::force_is_noise() const {
-  // A body of stiffness k that stores the energy U carries forces of about sqrt(k U). One that expands freely
-  // stores none, and rounding gives it forces in proportion to its displacement.
+  // A body that expands freely stores no energy, and rounding gives it forces in proportion to its
+  // displacement.
   const double moved =
       std::max({largest("displacement_x"), largest("displacement_y"), largest("displacement_z")});
-  return peak_force() <=
-         noise_share * std::sqrt(stiffness * largest("elastic_energy")) + 1e-11 * stiffness * moved;
+  return peak_force() <= force_noise(largest("elastic_energy")) + 1e-11 * stiffness * moved;
 }
 
 bool History::displacement_is_noise() const {
@@ -159,6 +227,9 @@ bool History::displacement_is_noise() const {
 }
 
 std::optional<double> History::onset_t() const {
+  if (noted_onset)
+    return noted_onset;
+  // Rows that have been read from a file have only this column to go by.
   const std::vector<double> &t = (*this)["t"];
   const std::vector<double> &grown = (*this)["new_crack_size"];
   const auto first = std::find_if(grown.begin(), grown.end(), [](double size) { return size > 0; });

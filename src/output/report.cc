@@ -9,6 +9,8 @@
 namespace glofrac::output {
 namespace {
 
+constexpr int most_probe_charts = 40;
+
 /// Columns that are zero throughout are left out.
 std::vector<Series> against_step(const History &history, const LabelledValues &columns) {
   std::vector<Series> series;
@@ -31,16 +33,18 @@ std::string response_charts(const Outcome &outcome) {
     charts += chart_of(history, "t", load);
   if (history.largest("crack_size") > 0)
     charts += chart_of(history, "t", "crack_size");
-  for (const std::string &column : outcome.probes) {
-    // A component that is zero but for rounding is left out. Its fellows differ only in what follows "_".
-    const std::string family = column.substr(0, column.rfind('_'));
-    const auto dwarfs = [&](const std::string &other) {
-      return other.substr(0, other.rfind('_')) == family &&
-             history.largest(other) > 1e6 * history.largest(column);
-    };
-    if (history.largest(column) > 0 && std::none_of(outcome.probes.begin(), outcome.probes.end(), dwarfs))
+  // A component that is zero but for rounding is left out. Its fellows differ only in what follows "_".
+  const auto family = [](const std::string &column) { return column.substr(0, column.rfind('_')); };
+  std::map<std::string, double> largest_of_family;
+  for (const std::string &column : outcome.probes)
+    largest_of_family[family(column)] = std::max(largest_of_family[family(column)], history.largest(column));
+  int count = 0;
+  for (const std::string &column : outcome.probes)
+    if (history.largest(column) > 1e-6 * largest_of_family[family(column)] && ++count <= most_probe_charts)
       charts += chart_of(history, column, load);
-  }
+  if (count > most_probe_charts)
+    charts += html_paragraphs(
+        {fmt::format("{} more columns of probes are in history.csv.", count - most_probe_charts)}, "note");
   return charts;
 }
 
@@ -85,7 +89,8 @@ std::string peak_in_words(const Outcome &outcome) {
   const History &history = outcome.history;
   if (history.size() == 0 || history.force_is_noise())
     return "none: the measured place carries no force";
-  return fmt::format("{:.6g} at t = {:.6g}{}", history.peak_force(), history["t"].at(history.peak_row()),
+  return fmt::format("{:.6g} at t = {:.6g}{}{}", history.peak_force(), history.at_peak("t"),
+                     history.peak_between_rows() != nullptr ? ", between two steps" : "",
                      outcome.peak_reached() ? "" : ", but the body may carry more");
 }
 

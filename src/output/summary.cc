@@ -41,7 +41,9 @@ void write_summary(const Path &directory, const Outcome &outcome) {
   summary["truncated_steps"] = std::llround(history.total("truncated"));
   summary["mesh_fingerprint"] = outcome.fingerprint.mesh;
   summary["sets_fingerprint"] = outcome.fingerprint.sets;
-  summary["peak_t"] = history.size() > 0 ? history["t"].at(history.peak_row()) : 0;
+  summary["peak_t"] = history.at_peak("t");
+  summary["peak_between_rows"] =
+      history.peak_between_rows() != nullptr ? Json(*history.peak_between_rows()) : Json();
   summary["peak_reached"] = outcome.peak_reached();
   const std::optional<double> onset = history.onset_t();
   summary["onset_t"] = onset ? Json(*onset) : Json();

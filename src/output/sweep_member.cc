@@ -24,20 +24,22 @@ bool is_column_of(const std::string &probe, const std::string &column) {
   return component.find_first_not_of("xyz") == std::string::npos || boost::starts_with(component, "moment");
 }
 
-void add_readings(const Path &file, const std::vector<std::string> &probes, MemberResult &result) {
-  const History history = History::read(file);
+void add_readings(const Path &file, const History::Row &peak_between_rows,
+                  const std::vector<std::string> &probes, MemberResult &result) {
+  History history = History::read(file);
+  history.pass_through(peak_between_rows);
   const std::string axis = history.load_axis();
   if (history.size() == 0 || !history.has("displacement_" + axis))
     return;
-  const std::size_t peak = history.peak_row();
-  result.readings.emplace_back("displacement_at_peak", table_number(history["displacement_" + axis][peak]));
+
+  result.readings.emplace_back("displacement_at_peak", table_number(history.at_peak("displacement_" + axis)));
 
   const std::string start = read_file(file, 1 << 16);
   for (const std::string &column : input::split(start.substr(0, start.find('\n')), ',')) {
     const auto owns = [&](const std::string &probe) { return is_column_of(probe, column); };
     if (history.has(column) && std::any_of(probes.begin(), probes.end(), owns)) {
       result.readings.emplace_back(column, table_number(history.last(column)));
-      result.readings.emplace_back(column + "_at_peak", table_number(history[column][peak]));
+      result.readings.emplace_back(column + "_at_peak", table_number(history.at_peak(column)));
     }
   }
   for (const char *count : {"staggered_iterations", "coupling_iterations", "truncated"})
@@ -48,7 +50,7 @@ void add_readings(const Path &file, const std::vector<std::string> &probes, Memb
 }
 
 /// Returns false if there is no summary that can be read.
-bool add_summary(const Path &file, MemberResult &result) {
+bool add_summary(const Path &file, MemberResult &result, History::Row &peak_between_rows) {
   try {
     const auto summary = nlohmann::json::parse(read_file(file));
     const auto number = [&](const char *key) { return table_number(summary.at(key).get<double>()); };
@@ -59,6 +61,9 @@ bool add_summary(const Path &file, MemberResult &result) {
     result.seconds = number("seconds");
     result.reason = summary.at("reason").get<std::string>();
     result.warnings = summary.value("warnings", std::vector<std::string>());
+    const auto peak = summary.value("peak_between_rows", nlohmann::json());
+    for (const auto &column : peak.items())
+      peak_between_rows.emplace_back(column.key(), column.value().get<double>());
     return true;
   } catch (const nlohmann::json::exception &) {
     return false;
@@ -73,8 +78,8 @@ MemberResult MemberResult::read(const Path &folder, bool current, const std::vec
   if (const std::string error = read_file(folder / member_error_file); !error.empty()) {
     result.status = "failed";
     result.reason = input::trim(error);
-  } else if (current && add_summary(folder / "summary.json", result)) {
-    add_readings(folder / "history.csv", probes, result);
+  } else if (History::Row peak; current && add_summary(folder / "summary.json", result, peak)) {
+    add_readings(folder / "history.csv", peak, probes, result);
   } else if (current && !locked) {
     result.status = "stopped";
     result.reason = "the run was killed before it could write its summary.";

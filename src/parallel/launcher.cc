@@ -38,9 +38,10 @@ std::optional<std::string> sign_of_unjoined_copies() {
   if (is_distributed() || number_in("GLOFRAC_ALONE") > 0)
     return std::nullopt;
   for (const auto &[size, rank] : launchers) {
-    if (number_in(size) > 0)
+    // A size may count only the processes of this node, so a rank above 0 is a sign even if the size is 1.
+    if (number_in(size) > 1)
       return sign_if_above(1, size);
-    if (number_in(rank) > 0)
+    if (number_in(size) > 0 || number_in(rank) > 0)
       return sign_if_above(0, rank);
   }
   // A batch script and an interactive shell have SLURM_NTASKS too, but no step, or one of a reserved number.

@@ -2,6 +2,9 @@
 #include <glofrac/parallel/threads.h>
 
 #include <deal.II/base/multithread_info.h>
+#ifdef DEAL_II_WITH_TASKFLOW
+#include <taskflow/taskflow.hpp>
+#endif
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
@@ -41,6 +44,14 @@ void set_threads(int count) {
   dealii::MultithreadInfo::set_thread_limit(count);
   if (count > 1)
     arena.emplace(count);
+}
+
+void forget_threads_of_parent() {
+#ifdef DEAL_II_WITH_TASKFLOW
+  // Setting deal.II's limit of threads destroys its executor, which waits for its workers. A new one is built
+  // over the one whose workers do not exist here.
+  new (&dealii::MultithreadInfo::get_taskflow_executor()) tf::Executor(1);
+#endif
 }
 
 int n_tasks(long items) {

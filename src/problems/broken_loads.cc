@@ -2,42 +2,58 @@
 
 namespace glofrac::problems {
 
-template <int dim> void move_off_broken_nodes(const mesh::Mesh<dim> &mesh, const Vector &d, Vector &load) {
-  // From this d on, a node passes on a share of its load. That share varies smoothly, so the sweeps converge.
+template <int dim>
+void move_off_broken_nodes(const mesh::Mesh<dim> &mesh, const parallel::Layout &nodes, const Vector &d,
+                           Vector &load) {
+  // From this d on, a node passes on a part of its load. That part varies smoothly, so the sweeps converge.
   constexpr double weak = 0.7;
   // From this d on it passes on all, since an overshoot beside it may leave its cells without any stiffness.
   constexpr double broken = 0.95;
   constexpr int most_cells_crossed = 6;
   auto forces = load.head(dim * mesh.n_nodes()).reshaped(dim, mesh.n_nodes());
-  const auto passes = [&](int node) { return d[node] > weak && !forces.col(node).isZero(0); };
-  const auto soundness = [&](int node) { return std::pow(std::max(0.0, broken - d[node]), 2) + 1e-30; };
+  const auto any_passes = [&] {
+    return nodes.any((d.array() > weak && (forces.array() != 0).colwise().any().transpose()).any());
+  };
+  if (!any_passes())
+    return;
+
+  // Each weak node divides its load among the corners of its cells, in proportion to their soundness.
+  const Vector soundness = (broken - d.array()).max(0).square() + 1e-30;
+  std::vector<std::pair<int, const mesh::Cell<dim> *>> weak_corners;
+  Vector soundness_around = Vector::Zero(mesh.n_nodes());
+  for (const mesh::Cell<dim> &cell : mesh.cells)
+    for (const int node : cell)
+      if (d[node] > weak) {
+        weak_corners.emplace_back(node, &cell);
+        soundness_around[node] += soundness(cell).sum();
+      }
+  nodes.add_shares(soundness_around);
+  const Vector passed =
+      (soundness_around.array() > 0).select(1 - soundness.array() / std::pow(broken - weak, 2), 0);
+
+  using Forces = Eigen::Matrix<double, dim, Eigen::Dynamic>;
+  const auto summed_over_ranks = [&] {
+    Forces whole = forces;
+    for (int axis = 0; nodes.distributed() && axis < dim; ++axis) {
+      Vector component = whole.row(axis);
+      nodes.add_shares(component);
+      whole.row(axis) = component;
+    }
+    return whole;
+  };
   const auto on_broken_nodes = [&] {
-    return (forces.colwise().norm().transpose().array() * (d.array() > broken).cast<double>()).sum();
+    const Vector magnitudes = summed_over_ranks().colwise().norm();
+    return nodes.dot(magnitudes, Vector((d.array() > broken).template cast<double>()));
   };
   const double at_first = on_broken_nodes();
-
   for (int crossed = 0; crossed < most_cells_crossed; ++crossed) {
-    std::map<int, std::vector<int>> neighbours;
-    for (int node = 0; node < mesh.n_nodes(); ++node)
-      if (passes(node))
-        neighbours[node] = {};
-    if (neighbours.empty())
+    if (!any_passes())
       return;
-    for (const mesh::Cell<dim> &cell : mesh.cells)
-      for (const int node : cell)
-        if (passes(node))
-          neighbours[node].insert(neighbours[node].end(), cell.begin(), cell.end());
-
-    const Eigen::Matrix<double, dim, Eigen::Dynamic> before = forces;
-    for (const auto &[node, around] : neighbours) {
-      const double passed = around.empty() ? 0 : 1 - soundness(node) / std::pow(broken - weak, 2);
-      double sum = 0;
-      for (const int other : around)
-        sum += soundness(other);
-      forces.col(node) -= passed * before.col(node);
-      for (const int other : around)
-        forces.col(other) += passed * soundness(other) / sum * before.col(node);
-    }
+    const Forces before = summed_over_ranks();
+    forces.array().rowwise() *= 1 - passed.transpose().array();
+    for (const auto &[node, cell] : weak_corners)
+      for (const int other : *cell)
+        forces.col(other) += passed[node] * soundness[other] / soundness_around[node] * before.col(node);
   }
   // A trace always stays in a thick band, and would tear it out. Only a wide broken zone keeps most of its
   // load.
@@ -47,7 +63,9 @@ template <int dim> void move_off_broken_nodes(const mesh::Mesh<dim> &mesh, const
         forces.col(node).setZero();
 }
 
-template void move_off_broken_nodes(const mesh::Mesh<2> &, const Vector &, Vector &);
-template void move_off_broken_nodes(const mesh::Mesh<3> &, const Vector &, Vector &);
+template void move_off_broken_nodes(const mesh::Mesh<2> &, const parallel::Layout &, const Vector &,
+                                    Vector &);
+template void move_off_broken_nodes(const mesh::Mesh<3> &, const parallel::Layout &, const Vector &,
+                                    Vector &);
 
 } // namespace glofrac::problems

@@ -101,37 +101,71 @@ private:
 /// Tells what has grown from what the specimen has from the start.
 template <int dim>
 typename BrokenZone<dim>::Piece::Kind kind_of(const typename BrokenZone<dim>::Piece &piece,
-                                              const mesh::Specimen<dim> &specimen) {
+                                              const mesh::Specimen<dim> &specimen,
+                                              const mesh::FlawList<mesh::Crack> &seeded_slits) {
   using Piece = typename BrokenZone<dim>::Piece;
   const Eigen::Vector3d centre = mesh::Crack::in_space(mesh::Point<dim>(piece.centre.data()));
   const double margin = piece.length_scale / 2 + 1.25 * piece.cell_size;
-  for (const mesh::Crack &crack : specimen.cracks)
-    if (crack.distance(centre) < margin)
-      return Piece::given;
-  for (const mesh::Slit &slit : specimen.slits) {
+  if (specimen.cracks.nearest(centre).first < margin)
+    return Piece::given;
+  const auto holds_piece = [&](const mesh::Slit &slit) {
     const mesh::Point<2> local = slit.coordinates(centre.head<2>());
     const double overhang = 0.25 * piece.cell_size;
-    if (local.x() > -overhang && local.x() < slit.length() + overhang && std::abs(local.y()) < margin)
-      return Piece::slit;
-  }
-  return Piece::grown;
+    return local.x() > -overhang && local.x() < slit.length() + overhang && std::abs(local.y()) < margin;
+  };
+  // The seeded end of a slit has a broken cap, as a given crack has. A sharp end has none until a crack
+  // starts.
+  return specimen.slits.any_near(centre, 2 * margin, holds_piece) ||
+                 seeded_slits.nearest(centre).first < margin
+             ? Piece::slit
+             : Piece::grown;
 }
 
+/// Finds the pieces near a point.
+template <int dim> class PieceIndex {
+public:
+  using Piece = typename BrokenZone<dim>::Piece;
+
+  explicit PieceIndex(const std::vector<Piece> &pieces) : pieces(pieces), tree(centres_of(pieces)) {}
+
+  /// Those that are not flanks and have their centre within a distance, in their order.
+  std::vector<const Piece *> within(double distance, const Eigen::Vector3d &position) const {
+    const mesh::Point<dim> centre = position.head<dim>();
+    std::vector<const Piece *> found;
+    for (const int number : tree.meeting(mesh::widened(Box(centre), distance)))
+      if (const Piece &piece = pieces[number];
+          piece.kind != Piece::flank && (mesh::Point<dim>(piece.centre.data()) - centre).norm() < distance)
+        found.push_back(&piece);
+    return found;
+  }
+
+private:
+  using Box = typename mesh::BoxTree<dim>::Box;
+
+  static std::vector<Box> centres_of(const std::vector<Piece> &pieces) {
+    std::vector<Box> boxes;
+    boxes.reserve(pieces.size());
+    for (const Piece &piece : pieces)
+      boxes.emplace_back(mesh::Point<dim>(piece.centre.data()));
+    return boxes;
+  }
+
+  const std::vector<Piece> &pieces;
+  mesh::BoxTree<dim> tree;
+};
+
 /// Moves a point to the end of the band that it lies in, and turns it to where the band comes from.
-template <int dim>
-void move_to_front(FrontPoint &point, const std::vector<typename BrokenZone<dim>::Piece> &pieces,
-                   double bin_size) {
+template <int dim> void move_to_front(FrontPoint &point, const PieceIndex<dim> &pieces, double bin_size) {
   using Vector = Eigen::Vector3d;
   std::vector<std::pair<Vector, double>> near;
   double furthest = -std::numeric_limits<double>::infinity();
-  for (const auto &piece : pieces) {
-    const Vector offset = mesh::Crack::in_space(mesh::Point<dim>(piece.centre.data())) - point.position;
-    if (piece.kind == piece.flank || offset.norm() > 2 * window_bins * bin_size ||
-        std::abs(offset.dot(point.along())) > std::max(bin_size, piece.cell_size))
+  for (const auto *piece : pieces.within(2 * window_bins * bin_size, point.position)) {
+    const Vector offset = mesh::Crack::in_space(mesh::Point<dim>(piece->centre.data())) - point.position;
+    if (std::abs(offset.dot(point.along())) > std::max(bin_size, piece->cell_size))
       continue;
-    near.emplace_back(offset, piece.volume);
+    near.emplace_back(offset, piece->volume);
     if (offset.norm() < window_bins * bin_size)
-      furthest = std::max(furthest, offset.dot(point.ahead) + piece.cell_size / 2);
+      furthest = std::max(furthest, offset.dot(point.ahead) + piece->cell_size / 2);
   }
   Eigen::Vector4d head = Eigen::Vector4d::Zero();
   Eigen::Vector4d tail = Eigen::Vector4d::Zero();
@@ -154,6 +188,11 @@ template <int dim>
 BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(solution.model.specimen) {
   const BodyPart<dim> &fine = solution.parts.front();
   const mesh::Mesh<dim> &mesh = fine.mesh();
+  std::vector<mesh::Crack> seeded;
+  for (std::size_t k = 0; k < specimen.slits.size(); ++k)
+    if (const mesh::Slit &slit = specimen.slits[k]; fine.patch->seeded_lengths()[k] > 0)
+      seeded.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+  const mesh::FlawList seeded_slits(std::move(seeded));
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     const Nodal<dim> d = gather<dim>(mesh.cells[cell], fine.solid.state().phase_field.trial);
     if (d.mean() < (dim == 2 ? broken_level : flank_level))
@@ -170,7 +209,7 @@ BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(soluti
     for (int axis = 0; axis < dim; ++axis)
       gradient[axis] = times<dim>(shape.gradients[axis], d).mean();
     Tensor::Map(piece.steepness.data()) = piece.volume * gradient * gradient.transpose();
-    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen);
+    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen, seeded_slits);
     // Slits are no part of the cracks' size, whether they are cut or seeded.
     if (piece.kind == Piece::slit)
       pieces.pop_back();
@@ -220,25 +259,24 @@ std::vector<typename BrokenZone<dim>::Piece> BrokenZone<dim>::slit_pieces(double
 
 template <int dim>
 std::vector<FrontPoint> BrokenZone<dim>::front_points(const CrackFronts<dim> &fronts) const {
-  const auto position_of = [](const Piece &piece) {
-    return mesh::Crack::in_space(Point(piece.centre.data()));
-  };
+
   const auto is_grown = [](const Piece &piece) { return piece.kind == Piece::grown; };
   if (std::none_of(pieces.begin(), pieces.end(), is_grown))
     return fronts.given();
-  std::vector<FrontPoint> points;
-  std::vector<FrontPoint> left_behind;
-  for (const FrontPoint &point : fronts.given()) {
-    const auto has_moved_it = [&](const Piece &piece) {
-      return is_grown(piece) && (position_of(piece) - point.position).norm() < 2 * bin_size;
-    };
-    (std::any_of(pieces.begin(), pieces.end(), has_moved_it) ? left_behind : points).push_back(point);
-  }
-
   // A crack that has grown from a slit does not end there, so the slits join the zone.
   std::vector<Piece> zone = slit_pieces(std::find_if(pieces.begin(), pieces.end(), is_grown)->cell_size);
   zone.insert(zone.end(), pieces.begin(), pieces.end());
   const Bins<dim> bins(zone, bin_size);
+  const PieceIndex<dim> index(zone);
+  const auto any_within = [&](double distance, const FrontPoint &point, const auto &test) {
+    const std::vector<const Piece *> found = index.within(distance, point.position);
+    return std::any_of(found.begin(), found.end(), [&](const Piece *piece) { return test(*piece); });
+  };
+
+  std::vector<FrontPoint> points;
+  std::vector<FrontPoint> left_behind;
+  for (const FrontPoint &point : fronts.given())
+    (any_within(2 * bin_size, point, is_grown) ? left_behind : points).push_back(point);
   std::multimap<double, FrontPoint> candidates;
   for (const Cluster<dim> &bin : bins.all) {
     if (bin.grown_volume == 0)
@@ -273,14 +311,12 @@ std::vector<FrontPoint> BrokenZone<dim>::front_points(const CrackFronts<dim> &fr
     if (std::any_of(taken.begin(), taken.end(), is_close))
       continue;
     taken.push_back(point.position);
-    move_to_front<dim>(point, zone, bin_size);
+    move_to_front<dim>(point, index, bin_size);
     fronts.keep_inside(point);
     point.room = fronts.room_at(point);
     // Where a front meets a surface at a flat angle, its tangent leads away from the crack.
-    const auto is_beside = [&here = point, &position_of, this](const Piece &piece) {
-      return piece.kind != Piece::flank && (position_of(piece) - here.position).norm() < 1.5 * bin_size;
-    };
-    if (point.room < bin_size || std::none_of(pieces.begin(), pieces.end(), is_beside))
+    if (point.room < bin_size ||
+        !any_within(1.5 * bin_size, point, [](const Piece &piece) { return piece.kind != Piece::slit; }))
       continue;
     // It keeps the number of the nearest given tip that has moved.
     const auto origin =

@@ -30,7 +30,13 @@ template <int dim> double CrackFronts<dim>::Surface::distance(const Vector &posi
   return offset.norm();
 }
 
+template <int dim> Eigen::AlignedBox3d CrackFronts<dim>::Surface::bounds() const {
+  const Vector reach = first.cwiseAbs() + second.cwiseAbs();
+  return {centre - reach, centre + reach};
+}
+
 template <int dim> CrackFronts<dim>::CrackFronts(const mesh::Specimen<dim> &specimen) : specimen(specimen) {
+  std::vector<Surface> faces;
   for (const int number : specimen.mesh.boundary_faces()) {
     const mesh::Face<dim> face = specimen.mesh.face(number);
     const Eigen::Matrix<double, dim, dim - 1> edges =
@@ -41,12 +47,14 @@ template <int dim> CrackFronts<dim>::CrackFronts(const mesh::Specimen<dim> &spec
     const Vector inside =
         mesh::Crack::in_space(specimen.mesh.centre(specimen.mesh.cells[number / (2 * dim)]));
     const Vector normal = first.cross(dim == 2 ? Vector::UnitZ() : second).normalized();
-    surfaces.push_back({centre, first, second, std::copysign(1.0, normal.dot(centre - inside)) * normal});
+    faces.push_back({centre, first, second, std::copysign(1.0, normal.dot(centre - inside)) * normal});
   }
-  std::vector<mesh::Crack> flaws;
+  surfaces = mesh::FlawList(std::move(faces));
+  std::vector<mesh::Crack> slits_and_cracks;
   for (const mesh::Slit &slit : specimen.slits)
-    flaws.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
-  flaws.insert(flaws.end(), specimen.cracks.begin(), specimen.cracks.end());
+    slits_and_cracks.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+  slits_and_cracks.insert(slits_and_cracks.end(), specimen.cracks.begin(), specimen.cracks.end());
+  const mesh::FlawList flaws(std::move(slits_and_cracks));
   for (std::size_t flaw = 0; flaw < flaws.size(); ++flaw)
     if (flaws[flaw].is_segment())
       add_segment(flaws, flaw);
@@ -62,7 +70,7 @@ template <int dim> double CrackFronts<dim>::cell_size_at(const Vector &position)
 }
 
 template <int dim>
-void CrackFronts<dim>::add_segment(const std::vector<mesh::Crack> &flaws, std::size_t own) {
+void CrackFronts<dim>::add_segment(const mesh::FlawList<mesh::Crack> &flaws, std::size_t own) {
   const mesh::Crack &flaw = flaws[own];
   const double front = dim == 2 ? 0 : specimen.mesh.lowest[dim - 1];
   const double depth = dim == 2 ? 0 : specimen.mesh.highest[dim - 1] - front;
@@ -85,7 +93,7 @@ void CrackFronts<dim>::add_segment(const std::vector<mesh::Crack> &flaws, std::s
 }
 
 template <int dim>
-void CrackFronts<dim>::add_ellipse(const std::vector<mesh::Crack> &flaws, std::size_t own) {
+void CrackFronts<dim>::add_ellipse(const mesh::FlawList<mesh::Crack> &flaws, std::size_t own) {
   const mesh::Crack &flaw = flaws[own];
   const double a = flaw.first_axis.norm();
   const double b = flaw.second_axis.norm();
@@ -111,11 +119,12 @@ void CrackFronts<dim>::add_ellipse(const std::vector<mesh::Crack> &flaws, std::s
 }
 
 template <int dim>
-void CrackFronts<dim>::add(FrontPoint point, const std::vector<mesh::Crack> &flaws, std::size_t own) {
+void CrackFronts<dim>::add(FrontPoint point, const mesh::FlawList<mesh::Crack> &flaws, std::size_t own) {
   point.room = std::min(point.room, room_at(point));
-  for (std::size_t other = 0; other < flaws.size(); ++other)
-    if (other != own)
-      point.room = std::min(point.room, flaws[other].distance(point.position));
+  const auto distance_of_another = [&](const mesh::Crack &flaw) {
+    return &flaw == &flaws[own] ? std::numeric_limits<double>::infinity() : flaw.distance(point.position);
+  };
+  point.room = std::min(point.room, flaws.nearest(point.position, distance_of_another).first);
   // An end on the boundary, in a hole or on another flaw is no tip.
   if (const double cell_size = cell_size_at(point.position); cell_size > 0 && point.room > cell_size / 2) {
     point.number = static_cast<int>(points.size()) + 1;
@@ -124,23 +133,23 @@ void CrackFronts<dim>::add(FrontPoint point, const std::vector<mesh::Crack> &fla
 }
 
 template <int dim> double CrackFronts<dim>::room_at(const FrontPoint &point) const {
-  double room = std::numeric_limits<double>::infinity();
   const Vector along = point.along();
-  for (const Surface &surface : surfaces)
-    if (std::abs(surface.normal.dot(along)) < 0.7)
-      room = std::min(room, surface.distance(point.position));
-  for (const mesh::Hole &hole : specimen.holes)
-    room = std::min(room, hole.distance(point.position));
-  return room;
+  const auto distance_beside_front = [&](const Surface &surface) {
+    return std::abs(surface.normal.dot(along)) < 0.7 ? surface.distance(point.position)
+                                                     : std::numeric_limits<double>::infinity();
+  };
+  return std::min(surfaces.nearest(point.position, distance_beside_front).first,
+                  specimen.holes.nearest(point.position).first);
 }
 
 template <int dim> void CrackFronts<dim>::keep_inside(FrontPoint &point) const {
   const Vector along = point.along();
   double back = -2 * point.half_width;
   double forth = 2 * point.half_width;
-  for (const Surface &surface : surfaces)
-    if (const double facing = surface.normal.dot(along);
-        std::abs(facing) >= 0.7 && surface.distance(point.position) < 2 * point.half_width) {
+  for (const int number : surfaces.near(point.position, 2 * point.half_width))
+    if (const Surface &surface = surfaces[number]; std::abs(surface.normal.dot(along)) >= 0.7 &&
+                                                   surface.distance(point.position) < 2 * point.half_width) {
+      const double facing = surface.normal.dot(along);
       const double way = surface.normal.dot(surface.centre - point.position) / facing;
       // The planes of a hollow surface cut through the body, so only the way that a face looks tells which
       // end it bounds.
@@ -156,8 +165,8 @@ template <int dim> void CrackFronts<dim>::keep_inside(FrontPoint &point) const {
 template <int dim>
 typename CrackFronts<dim>::Vector CrackFronts<dim>::along_surfaces(const Vector &position, double reach,
                                                                    Vector vector) const {
-  for (const Surface &surface : surfaces)
-    if (surface.distance(position) < reach)
+  for (const int number : surfaces.near(position, reach))
+    if (const Surface &surface = surfaces[number]; surface.distance(position) < reach)
       vector -= vector.dot(surface.normal) * surface.normal;
   return vector;
 }

@@ -273,10 +273,6 @@ private:
 template <int dim>
 DomainIntegral<dim>::DomainIntegral(const SolutionView<dim> &solution) : solution(solution) {
   for (const BodyPart<dim> &part : solution.parts) {
-    std::vector<mesh::Point<dim>> &of_part = centres.emplace_back();
-    of_part.reserve(part.mesh().cells.size());
-    for (const mesh::Cell<dim> &cell : part.mesh().cells)
-      of_part.push_back(part.mesh().centre(cell));
     Vector &forces = loads.emplace_back();
     if (solution.model.loading.has_forces()) {
       forces.setZero(part.displacement().size());
@@ -299,8 +295,8 @@ template <int dim> std::optional<TipLoading> DomainIntegral<dim>::around(const F
   // The size of the fine cells is that of the nearest ones, since a local mesh may come from a file.
   double cell_size = 0;
   const mesh::Mesh<dim> &fine = solution.parts.front().mesh();
-  for (int cell = 0; cell < fine.n_cells(); ++cell)
-    if (const double distance = (centres.front()[cell] - position).squaredNorm();
+  for (const int cell : solution.parts.front().cells_near(position, 2 * coarse_size))
+    if (const double distance = (fine.centre(fine.cells[cell]) - position).squaredNorm();
         distance < 4 * coarse_size * coarse_size &&
         distance <
             2 * (fine.nodes[fine.cells[cell].back()] - fine.nodes[fine.cells[cell].front()]).squaredNorm())
@@ -319,11 +315,12 @@ template <int dim> std::optional<TipLoading> DomainIntegral<dim>::around(const F
   for (std::size_t k = 0; k < cells.size(); ++k) {
     const BodyPart<dim> &part = solution.parts[k];
     const double reach = std::hypot(radius, point.half_width) + 2 * coarse_size;
-    for (int cell = 0; cell < part.mesh().n_cells(); ++cell) {
-      if (!part.counts(cell) || (centres[k][cell] - position).squaredNorm() > reach * reach)
+    for (const int cell : part.cells_near(position, reach)) {
+      const mesh::Point<dim> centre = part.mesh().centre(part.mesh().cells[cell]);
+      if ((centre - position).squaredNorm() > reach * reach)
         continue;
-      const Space offset = mesh::Crack::in_space(centres[k][cell]) - point.position;
-      const double margin = (part.mesh().nodes[part.mesh().cells[cell].front()] - centres[k][cell]).norm();
+      const Space offset = mesh::Crack::in_space(centre) - point.position;
+      const double margin = (part.mesh().nodes[part.mesh().cells[cell].front()] - centre).norm();
       const double distance = offset.cross(along).norm() - margin;
       if (distance > radius || std::abs(offset.dot(along)) > point.half_width + margin)
         continue;

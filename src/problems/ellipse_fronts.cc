@@ -27,11 +27,13 @@ void correct_for_bands(const mesh::Specimen<dim> &specimen,
     double weight;
   };
   for (const mesh::Crack &crack : specimen.cracks) {
+    if (crack.is_segment())
+      continue;
     const double a = crack.first_axis.norm();
     const double b = crack.second_axis.norm();
     std::vector<Sample> samples;
     for (auto &[point, loading] : results) {
-      const bool is_on_front = !crack.is_segment() && std::abs(crack.radius(point.position) - 1) < 1e-9 &&
+      const bool is_on_front = std::abs(crack.radius(point.position) - 1) < 1e-9 &&
                                std::abs(crack.height(point.position)) < 1e-9 * crack.width();
       const int cell = is_on_front ? mesh.locate(point.position.template head<dim>()) : -1;
       if (cell < 0)

@@ -60,12 +60,11 @@ public:
                          "Griffith's load, make l smaller than a tenth of that.",
                          measure.size / measure.ratio, measure.name, measure.size, consequence);
     };
-    // A material may truly have such a length, so the second is a caution on the model and no fault of the
-    // run.
+
     if (swamped.ratio < swamped_size)
       warnings.push_back("The " + finding(swamped, "the flaw hardly counts"));
     else if (smallest.ratio < influenced_size)
-      notes.push_back("Warning: the " + finding(smallest, "the strength has a share in the load"));
+      warnings.push_back("The " + finding(smallest, "the strength has a share in the load"));
   }
 
   /// A point of the xy plane, at half the depth in 3D.
@@ -77,9 +76,8 @@ public:
 
 private:
   int cell_at(const mesh::Point<dim> &point) {
-    for (const mesh::Hole &hole : specimen.holes)
-      if (hole.distance(point) < 0)
-        return -1;
+    if (specimen.holes.nearest(point).first < 0)
+      return -1;
     if ((point.array() < specimen.mesh.lowest.array()).any() ||
         (point.array() > specimen.mesh.highest.array()).any())
       return -1;
@@ -137,9 +135,9 @@ void describe_slits(const Model<dim> &model, const mesh::Patch<dim> &patch, std:
                       "broken material. Move it onto edges, give it as Geometry/Cracks, or choose a crack "
                       "model.",
                       slit.entry.text()));
-    const std::string extent = fmt::format(" over {:.3g} of its length {:.3g},", seeded, slit.length());
-    notes.push_back(fmt::format("Slit {} is seeded as broken material{} where it follows no fine edge.",
-                                k + 1, parallel::is_distributed() ? "" : extent));
+    notes.push_back(fmt::format("Slit {} is seeded as broken material over {:.3g} of its length {:.3g}, "
+                                "where it follows no fine edge.",
+                                k + 1, seeded, slit.length()));
   }
   if (any_sharp && model.fractures())
     notes.emplace_back("A sharp slit is a notch: a crack has yet to start at its end, which takes about 20% "
@@ -147,10 +145,16 @@ void describe_slits(const Model<dim> &model, const mesh::Patch<dim> &patch, std:
 }
 
 template <int dim> void require_bands(const Model<dim> &model, const mesh::Patch<dim> &patch) {
-  for (const mesh::Crack &crack : model.specimen.cracks)
-    if (!parallel::any(std::any_of(patch.band().begin(), patch.band().end(), [&](const auto &piece) {
-          return crack.cuts(patch.mesh(), patch.mesh().cells[piece.cell]);
-        })))
+  const mesh::FlawList<mesh::Crack> &cracks = model.specimen.cracks;
+  std::vector<double> cells_cut(cracks.size());
+  for (const mesh::BandCell &piece : patch.band()) {
+    const mesh::Cell<dim> &cell = patch.mesh().cells[piece.cell];
+    for (const int number : cracks.near(patch.mesh().corners(cell), patch.mesh().size(cell)))
+      cells_cut[number] += cracks[number].cuts(patch.mesh(), cell) ? 1 : 0;
+  }
+  parallel::sum(cells_cut.data(), cells_cut.size());
+  for (std::size_t number = 0; number < cracks.size(); ++number)
+    if (const mesh::Crack &crack = cracks[number]; cells_cut[number] == 0)
       crack.entry.fail(
           fmt::format("has \"{}\", which crosses no fine cell. Move it into the body, or if it is "
                       "smaller than a cell, add to Refinements.",

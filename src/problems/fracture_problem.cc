@@ -1,5 +1,6 @@
 #include <glofrac/parallel/invariant.h>
 #include <glofrac/problems/broken_loads.h>
+#include <glofrac/problems/crack_pressure.h>
 #include <glofrac/problems/flaw_advice.h>
 #include <glofrac/problems/fracture_problem.h>
 #include <glofrac/problems/postprocessing.h>
@@ -81,19 +82,17 @@ template <int dim> void FractureProblem<dim>::place_contacts() {
   using Role = typename material::Contact<dim>::Role;
   // Beyond so many length scales from a crack, less than a tenth of the stiffness is lost.
   constexpr double flank_width = 3;
-  std::vector<mesh::Crack> cracks = model.specimen.cracks;
+  std::vector<mesh::Crack> with_band = model.specimen.cracks.all();
   for (std::size_t k = 0; k < model.specimen.slits.size(); ++k)
     if (const mesh::Slit &slit = model.specimen.slits[k]; patch.seeded_lengths()[k] > slit.length() / 2)
-      cracks.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+      with_band.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+  const mesh::FlawList cracks(std::move(with_band));
   for (int cell = 0; !cracks.empty() && cell < discretization.n_cells(); ++cell)
     if (const auto &law = *discretization.materials[cell]; !law.elasticity.split->resists_compression()) {
       const auto centre = mesh::Crack::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
-      double nearest = flank_width * law.crack->length_scale;
-      for (const mesh::Crack &given : cracks)
-        if (const double distance = given.distance(centre); distance < nearest) {
-          nearest = distance;
-          solid.set_contact(cell, {Role::flank, given.normal});
-        }
+      if (const auto [distance, nearest] = cracks.nearest(centre);
+          distance < flank_width * law.crack->length_scale)
+        solid.set_contact(cell, {Role::flank, cracks[nearest].normal});
     }
   for (const mesh::BandCell &piece : patch.band())
     solid.set_contact(piece.cell, {Role::band, piece.normal});
@@ -167,9 +166,10 @@ template <int dim> void FractureProblem<dim>::take_iterate() {
 
 template <int dim> Vector FractureProblem<dim>::load_at(const Vector &d) const {
   Vector load = outer_load;
-  move_off_broken_nodes(patch.mesh(), d, load);
+  if (model.loading.has_forces())
+    move_off_broken_nodes(patch.mesh(), patch.layout(), d, load);
   if (step_started)
-    model.loading.add_crack_pressure(discretization, patch, d, step_t, load);
+    CrackPressure<dim>(model.loading, model.specimen.mesh, patch, discretization).add_forces(d, step_t, load);
   return load;
 }
 
@@ -294,8 +294,13 @@ template <int dim> void FractureProblem<dim>::drive_cracks() {
   const Vector &u = displacement();
   // A mesh of its own remembers the driving force itself.
   const bool remembers = !model.solver.augmented_lagrangian && !crack_mesh;
-  model.loading.drive_by_crack_pressure(solid, u, state.iterate, step_t);
-  solid.for_each_cell([&](int cell) { solid.drive_crack(cell, u, solid.degradation_of(cell), remembers); });
+  const std::vector<Lanes<dim>> by_pressure =
+      CrackPressure<dim>(model.loading, model.specimen.mesh, patch, discretization)
+          .driving_energies(solid, u, state.iterate, step_t);
+  solid.for_each_cell([&](int cell) {
+    solid.drive_crack(cell, u, solid.degradation_of(cell), remembers,
+                      by_pressure.empty() ? nullptr : &by_pressure[cell]);
+  });
 }
 
 template <int dim>
@@ -322,6 +327,7 @@ template <int dim> double FractureProblem<dim>::set_fields(const Vector &u, cons
 }
 
 template <int dim> void FractureProblem<dim>::accept() {
+  unpaid_energy += layout().sum(crack->unpaid_energy(state));
   state.accept(step_t, elastic_energy());
   if (crack_mesh)
     crack_mesh->accept();
@@ -375,7 +381,8 @@ template <int dim> BodyPart<dim> FractureProblem<dim>::measure(Measurement &meas
   solid.visit(u, [&](int cell, const auto &response) { add_cell(solid, cell, response, own, forces); });
   mechanics->constraints.collect_between_nodes(forces);
   add_place(patch.mesh(), model.loading.measured().on(patch), u, forces, own, layout());
-  own.fracture_energy = crack_mesh ? crack_mesh->energy() : crack->energy(phase_field());
+  own.fracture_energy =
+      (crack_mesh ? crack_mesh->energy() : crack->energy(phase_field())) - crack->unpaid_energy(state);
   if (phase_field().size() > 0)
     own.max_phase_field = phase_field().maxCoeff();
   for (int node = 0; node < patch.mesh().n_nodes(); ++node)
@@ -384,6 +391,7 @@ template <int dim> BodyPart<dim> FractureProblem<dim>::measure(Measurement &meas
   if (crack_mesh)
     own.local_dofs += crack_mesh->n_added_unknowns();
   add_ranks(own, measurement);
+  measurement.fracture_energy -= unpaid_energy;
   Vector loads = mechanics->load;
   mechanics->constraints.collect_between_nodes(loads);
   parallel::sum(loads.tail(frame_size).data(), frame_size);
@@ -392,10 +400,16 @@ template <int dim> BodyPart<dim> FractureProblem<dim>::measure(Measurement &meas
   const auto damage = [this](int cell) {
     return times<dim>(ReferenceCell<dim>::get().values, gather<dim>(patch.mesh().cells[cell], phase_field()));
   };
-  return {solid,           {},
-          damage,          [this](const auto &place) { return place.on(patch); },
-          layout(),        std::move(forces),
-          std::move(loads)};
+  return {solid,
+          {},
+          damage,
+          [this](const auto &place) { return place.on(patch); },
+          layout(),
+          std::move(forces),
+          std::move(loads),
+          {},
+          nullptr,
+          &patch};
 }
 
 template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
@@ -413,6 +427,8 @@ template <int dim> void FractureProblem<dim>::save(State &saved) const {
   state.save(patch, StateStore<dim>::Contents::accepted, "local/", saved);
   saved["local/displacement factor"] = mechanics->linear_solver.save();
   saved["local/phase field factor"] = crack->linear_solver.save();
+  if (unpaid_energy != 0)
+    saved["local/unpaid energy"] = {unpaid_energy};
   if (crack_mesh)
     crack_mesh->save(saved);
   std::vector<double> &frame = saved["local/frame"];
@@ -422,6 +438,8 @@ template <int dim> void FractureProblem<dim>::save(State &saved) const {
 
 template <int dim> void FractureProblem<dim>::restore(const State &saved, bool with_factors) {
   state.restore(patch, StateStore<dim>::Contents::accepted, "local/", saved);
+  unpaid_energy =
+      saved.count("local/unpaid energy") > 0 ? saved_array(saved, "local/unpaid energy", 1).front() : 0;
   const Eigen::Index n_extra = rigid_dofs().size() + frame_size;
   const double *extra = saved_array(saved, "local/frame", 2 * n_extra).data();
   state.displacement.accepted.tail(n_extra) = Eigen::Map<const Vector>(extra, n_extra);

@@ -53,6 +53,7 @@ template <int dim> BodyPart<dim> GlobalProblem<dim>::measure(Measurement &measur
                      parallel::one_rank(),
                      Vector::Zero(displacement().size())};
   part.loads = own_load;
+  part.index = mesh.index();
   part.coarse_accepted_degradation = [this](int cell) -> Lanes<dim> {
     return damage ? discretization.materials[cell]->crack->stiffness(uniform_damage.accepted(cell))
                   : Lanes<dim>::Ones();

@@ -30,6 +30,15 @@ std::vector<double> read_steps(const input::Entry &entry) {
   return factors;
 }
 
+/// The text of all loads, in which tables may be called.
+std::string all_expressions(const input::Parameters &parameters) {
+  std::string text;
+  for (const char *name :
+       {"Displacement", "Traction", "Pressure", "Force", "Body force", "Crack pressure", "Temperature"})
+    text += parameters[std::string("Loading/") + name].text() + ';';
+  return text;
+}
+
 /// The words for the components: the translations, and then the rotations.
 std::vector<std::string> component_names(int dim) {
   if (dim == 2)
@@ -45,12 +54,12 @@ void declare_loading(input::Parameters &parameters) {
       "Loading/Steps", "1 x 1", list,
       "The steps of the load factor t, as \"COUNT x INCREMENT; ...\". A negative increment unloads. With "
       "\"adaptive to VALUE\" the steps are chosen so that the peak is resolved.");
-  parameters.declare(
-      "Loading/Cycles", "0", input::Pattern::between(0, 1e13),
-      "After Steps, the load goes so many times from the last t to Load ratio times it and back. One row "
-      "of the history may stand for many cycles.");
+  parameters.declare("Loading/Cycles", "0", input::Pattern::between(0, 1e13),
+                     "After Steps, t goes so many times from its last value to Load ratio times that and "
+                     "back. Loads that do "
+                     "not depend on t stay on. One row of the history may stand for many cycles.");
   parameters.declare("Loading/Load ratio", "0", input::Pattern::between(-1, 1),
-                     "The lowest load of those cycles over their highest. It has no unit.");
+                     "The value of t at the other end of those cycles, over its last value. It has no unit.");
   parameters.declare(
       "Loading/Displacement", "", list,
       "The supports, as \"PLACE COMPONENT: EXPRESSION; ...\" in x, y, z and t. Where two meet, the later "
@@ -89,7 +98,8 @@ Loading<dim>::Loading(const input::Parameters &parameters, const mesh::Specimen<
     : specimen(specimen), place_definitions(parameters["Geometry/Places"]),
       displacement_entry(parameters["Loading/Displacement"]),
       axisymmetric(dim == 2 && parameters["Material/Plane"].text() == "axisymmetric"),
-      load_tables(input::read_tables(parameters["Loading/Tables"], notes)) {
+      load_tables(
+          input::read_tables(parameters["Loading/Tables"], all_expressions(parameters), notes, warnings)) {
   const input::Entry steps_entry = parameters["Loading/Steps"];
   const std::string keyword = "adaptive to";
   const std::string steps_text = input::canonical(steps_entry.text());
@@ -119,14 +129,16 @@ Loading<dim>::Loading(const input::Parameters &parameters, const mesh::Specimen<
   if (axisymmetric)
     hold_axis(parameters);
   mesh::check_places(specimen, place_definitions);
-  cycle_ratio = parameters["Loading/Load ratio"].number();
-  if (parameters["Loading/Cycles"].number() > 0)
-    require_proportional_loads();
+  cycle_ratio = parameters["Loading/Cycles"].number() > 0 ? parameters["Loading/Load ratio"].number() : 1;
 }
 
-template <int dim> void Loading<dim>::require_proportional_loads() const {
+template <int dim> bool Loading<dim>::is_proportional() const {
+  const auto [least_step, largest_step] = std::minmax_element(load_factors.begin(), load_factors.end());
+  const double least = std::min(*least_step, cycle_ratio * load_factors.back());
+  const double largest = std::max(*largest_step, cycle_ratio * load_factors.back());
+  const double peak = std::abs(least) > std::abs(largest) ? least : largest;
   const mesh::GlobalMesh<dim> &mesh = specimen.mesh;
-  const auto check = [&](const input::Expression &value, const Place *place) {
+  const auto scales = [&](const input::Expression &value, const Place *place) {
     std::vector<mesh::Point<dim>> points;
     if (place != nullptr)
       for (const int node : place->global_nodes())
@@ -134,22 +146,21 @@ template <int dim> void Loading<dim>::require_proportional_loads() const {
     if (points.empty())
       for (const mesh::Cell<dim> &cell : mesh.cells)
         points.push_back(mesh.centre(cell));
-    const double peak = load_factors.back();
+    if (!value.varies_in_space())
+      points.resize(1);
     for (const mesh::Point<dim> &point : points)
-      for (const double share : {cycle_ratio, (1 + cycle_ratio) / 2})
+      for (const double t : {least, 0.7 * least + 0.3 * largest, 0.3 * least + 0.7 * largest, largest})
         if (const double top = value(point, peak);
-            std::abs(value(point, share * peak) - share * top) > 1e-6 * std::abs(top))
-          value.entry().fail(
-              "has \"" + value.entry().text() +
-              "\", but Loading/Cycles needs every load proportional to t. Give a mean load through "
-              "Load ratio, or the cycles one by one in Steps.");
+            std::abs(value(point, t) * peak - t * top) > 1e-6 * std::abs(top * peak))
+          return false;
+    return true;
   };
   for (const std::vector<Item> *items : {&displacements, &tractions, &pressures, &total_forces, &body_forces})
     for (const Item &item : *items)
-      check(item.value, item.place);
-  for (const std::optional<input::Expression> *field : {&pressure_in_cracks, &temperature_rise})
-    if (field->has_value())
-      check(**field, nullptr);
+      if (!scales(item.value, item.place))
+        return false;
+  return (!pressure_in_cracks || scales(*pressure_in_cracks, nullptr)) &&
+         (!temperature_rise || scales(*temperature_rise, nullptr));
 }
 
 template <int dim>

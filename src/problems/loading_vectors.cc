@@ -10,43 +10,6 @@ constexpr double largest_load_misfit = 0.1;
 /// A displacement and a temperature act through their differences, so less is allowed for them.
 constexpr double largest_field_misfit = 0.02;
 
-template <int dim> using FaceValues = Eigen::Array<double, 1 << (dim - 1), 1>;
-
-/// Adds the load on face `number` of a selection, given at its Gauss points. A negative component stands for
-/// the inward normal.
-template <int dim>
-void add_face_load(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &part, std::size_t number,
-                   int component, const FaceValues<dim> &values, Vector &forces) {
-  const mesh::Face<dim> &face = part.faces[number];
-  const auto corners = mesh.corners(face);
-  for (int q = 0; q < values.size(); ++q) {
-    const auto shapes = mesh::shape_values<dim - 1>(gauss_point<dim - 1>(q));
-    const mesh::Point<dim> position = corners * shapes;
-    mesh::Point<dim> direction = part.circumference(position) * area_vector<dim>(corners, q);
-    if (component >= 0)
-      direction = direction.norm() * mesh::Point<dim>::Unit(component);
-    else if (direction.dot(part.insides[number] - position) < 0)
-      direction = -direction;
-    for (int corner = 0; corner < shapes.size(); ++corner)
-      forces.segment<dim>(dim * face[corner]) += values[q] * shapes[corner] * direction;
-  }
-}
-
-/// Adds a pressure that is weighted by `intact + broken` times d.
-template <int dim>
-void add_weighted_pressure(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &part,
-                           const input::Expression &pressure, double intact, double broken, const Vector &d,
-                           double t, Vector &forces) {
-  const LoadSampler<dim - 1, dim> sampler(pressure, 0, part.faces.size());
-  for (std::size_t number = 0; number < part.faces.size(); ++number) {
-    FaceValues<dim> values = sampler.values(mesh.corners(part.faces[number]), t);
-    for (int q = 0; q < values.size(); ++q)
-      values[q] *=
-          intact + broken * mesh::shape_values<dim - 1>(gauss_point<dim - 1>(q)).dot(d(part.faces[number]));
-    add_face_load(mesh, part, number, -1, values, forces);
-  }
-}
-
 template <int dim, class Nodes>
 void add_cells_at(const mesh::GlobalMesh<dim> &mesh, const Nodes &nodes, std::set<int> &cells) {
   for (const int node : nodes)
@@ -67,9 +30,8 @@ void add_misfits(const mesh::Specimen<dim> &specimen, const std::vector<std::arr
     // An expression need not make sense within a hole, and the cells there are fine anyway.
     const auto corners = specimen.mesh.corners(part);
     const auto is_cut = [&](const mesh::Hole &hole) { return hole.distance_of_box(corners) < 0; };
-    const auto fit = std::any_of(specimen.holes.begin(), specimen.holes.end(), is_cut)
-                         ? typename LoadSampler<k, dim>::Fit{0, 0}
-                         : sampler.fit(corners, t);
+    const auto fit = specimen.holes.any_near(corners, 0, is_cut) ? typename LoadSampler<k, dim>::Fit{0, 0}
+                                                                 : sampler.fit(corners, t);
     magnitude = std::max(magnitude, fit.magnitude);
     misfits.push_back(fit.misfit);
   }
@@ -119,67 +81,6 @@ void Loading<dim>::add_forces(const Discretization<dim> &discretization, const S
   }
 }
 
-/// The fluid fills the share d of the material, so it acts as the body force -p grad d. On a wet boundary it
-/// presses only on the rest, 1 - d, which keeps the total the same as d grows there.
-template <int dim>
-void Loading<dim>::add_crack_pressure(const Discretization<dim> &discretization,
-                                      const mesh::Patch<dim> &patch, const Vector &d, double t,
-                                      Vector &forces) const {
-  if (!pressure_in_cracks)
-    return;
-  const mesh::Mesh<dim> &mesh = discretization.mesh;
-  const Vector bounded = d.cwiseMax(0).cwiseMin(1);
-  const Table<dim> transposed = ReferenceCell<dim>::get().values.transpose();
-  const LoadSampler<dim, dim> sampler(*pressure_in_cracks, 0, mesh.cells.size());
-  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    const Nodal<dim> nodal = gather<dim>(mesh.cells[cell], bounded);
-    if (nodal.maxCoeff() == nodal.minCoeff())
-      continue;
-    const CellShape<dim> &shape = *discretization.shapes[cell];
-    const Lanes<dim> weighted = -shape.weights * sampler.values(mesh.corners(mesh.cells[cell]), t);
-    for (int axis = 0; axis < dim; ++axis)
-      scatter<dim>(mesh.cells[cell],
-                   times<dim>(transposed, (weighted * times<dim>(shape.gradients[axis], nodal)).eval()),
-                   forces, dim, axis);
-  }
-
-  mesh::Selection<dim> lips;
-  lips.axisymmetric = axisymmetric;
-  for (const mesh::OpenFace<dim> &face : patch.open_faces())
-    if (face.slit >= 0 && face.kind == mesh::OpenFace<dim>::boundary) {
-      lips.faces.push_back(face.nodes);
-      lips.insides.push_back(mesh.centre(mesh.cells[face.cell]));
-    }
-  add_weighted_pressure(mesh, lips, *pressure_in_cracks, 1, -1, bounded, t, forces);
-  for (const Item &item : pressures)
-    add_weighted_pressure(mesh, item.place->on(patch), item.value, 0, -1, bounded, t, forces);
-}
-
-/// As d grows, the pressure does the work p div u for each unit of it. Without that, a crack would be too
-/// tough by about the ratio of p to the strength. A driving energy counts 2 (1 - d) times, so it is divided
-/// by that.
-template <int dim>
-void Loading<dim>::drive_by_crack_pressure(Solid<dim> &solid, const Vector &u, const Vector &d,
-                                           double t) const {
-  // The fluid does not reach intact material, so the term fades out below this d.
-  constexpr double wet = 0.1;
-  // Beyond this d the strain energy alone completes the crack.
-  constexpr double nearly_broken = 0.95;
-  if (!pressure_in_cracks)
-    return;
-  const mesh::Mesh<dim> &mesh = solid.discretization.mesh;
-  const LoadSampler<dim, dim> sampler(*pressure_in_cracks, 0, mesh.cells.size());
-  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    const Lanes<dim> damage = times<dim>(ReferenceCell<dim>::get().values, gather<dim>(mesh.cells[cell], d))
-                                  .max(0)
-                                  .min(nearly_broken);
-    if (damage.maxCoeff() > 0)
-      solid.add_driving_energy(cell, (damage / wet).min(1) *
-                                         sampler.values(mesh.corners(mesh.cells[cell]), t) *
-                                         solid.strain(cell, u).dilatation() / (2 * (1 - damage)));
-  }
-}
-
 template <int dim>
 std::vector<Lanes<dim>> Loading<dim>::thermal_strains(const Discretization<dim> &discretization,
                                                       const std::vector<bool> &skipped, double t) const {
@@ -214,16 +115,10 @@ template void Loading<2>::add_forces(const Discretization<2> &, const Selector &
                                      double, Vector &) const;
 template void Loading<3>::add_forces(const Discretization<3> &, const Selector &, const std::vector<bool> &,
                                      double, Vector &) const;
-template void Loading<2>::add_crack_pressure(const Discretization<2> &, const mesh::Patch<2> &,
-                                             const Vector &, double, Vector &) const;
-template void Loading<3>::add_crack_pressure(const Discretization<3> &, const mesh::Patch<3> &,
-                                             const Vector &, double, Vector &) const;
 template std::vector<Lanes<2>> Loading<2>::thermal_strains(const Discretization<2> &,
                                                            const std::vector<bool> &, double) const;
 template std::vector<Lanes<3>> Loading<3>::thermal_strains(const Discretization<3> &,
                                                            const std::vector<bool> &, double) const;
-template void Loading<2>::drive_by_crack_pressure(Solid<2> &, const Vector &, const Vector &, double) const;
-template void Loading<3>::drive_by_crack_pressure(Solid<3> &, const Vector &, const Vector &, double) const;
 template std::set<int> Loading<2>::too_coarse(double) const;
 template std::set<int> Loading<3>::too_coarse(double) const;
 

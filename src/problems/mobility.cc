@@ -1,6 +1,7 @@
 // Whether the supports hold every part of the body.
 
 #include <glofrac/mesh/surroundings.h>
+#include <glofrac/problems/crack_pressure.h>
 #include <glofrac/problems/loading.h>
 
 #include <fmt/format.h>
@@ -124,7 +125,8 @@ public:
             patch.covered(), t, coarse_load);
       loading.add_forces(
           cells[1], [&](const Place &place) { return place.on(patch); }, {}, t, fine_load);
-      loading.add_crack_pressure(cells[1], patch, Vector::Zero(patch.mesh().n_nodes()), t, fine_load);
+      CrackPressure<dim>(loading, global, patch, cells[1])
+          .add_forces(Vector::Zero(patch.mesh().n_nodes()), t, fine_load);
       Eigen::MatrixXd resultants = Eigen::MatrixXd::Zero(motion.rows(), motion.cols());
       for_each_node([&](int piece, const mesh::Point<dim> &position, bool is_fine, int node) {
         for (int axis = 0; axis < dim; ++axis)

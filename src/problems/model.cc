@@ -1,3 +1,4 @@
+#include <glofrac/input/error.h>
 #include <glofrac/problems/model.h>
 
 namespace glofrac::problems {
@@ -41,10 +42,19 @@ template <int dim> void Model<dim>::survey_materials() {
       for (int k = 0; k < mesh::power(n, dim); ++k)
         look_at(lattice_centre(mesh, cell, k, n), cell, false);
   }
+  try {
+    base_material(0);
+  } catch (const input::Error &) {
+    // Every cell has had its material, so the regions cover the body.
+    has_base_material = false;
+  }
   const bool searched = mesh.n_cells() * std::pow(2, dim * specimen.refinements) <= most_samples;
-  material::Site anywhere = site(mesh.centre(mesh.cells[0]), 0, specimen.fine_size(0));
   for (const int region : unseen) {
-    anywhere.membership = {region};
+    material::Site anywhere = site(mesh.centre(mesh.cells[0]), 0, specimen.fine_size(0));
+    if (has_base_material)
+      anywhere.membership.clear();
+    anywhere.membership.insert(
+        std::lower_bound(anywhere.membership.begin(), anywhere.membership.end(), region), region);
     materials.at(anywhere);
     if (searched)
       empty_regions.push_back(specimen.regions.names()[region]);
@@ -90,7 +100,8 @@ const material::Material<dim> &Model<dim>::material_of(const mesh::Patch<dim> &p
 template <int dim> const material::Material<dim> &Model<dim>::base_material(int global_cell) const {
   material::Site outside = site(specimen.mesh.centre(specimen.mesh.cells[global_cell]), global_cell,
                                 specimen.fine_size(global_cell));
-  outside.membership.clear();
+  if (has_base_material)
+    outside.membership.clear();
   return materials.at(outside);
 }
 
@@ -104,6 +115,11 @@ std::vector<const material::Material<dim> *> Model<dim>::sample_materials(int gl
 
 template <int dim> std::vector<bool> Model<dim>::fine_cells() const {
   std::vector<bool> fine = specimen.flawed_cells();
+  if (loading.crack_pressure())
+    for (const int face : specimen.mesh.crack_lips)
+      for (const int node : specimen.mesh.face(face))
+        for (const int cell : specimen.mesh.cells_at(node))
+          fine[cell] = true;
   for (const auto &[name, place] : loading.places())
     for (const int cell : place.unresolved_cells())
       fine[cell] = true;

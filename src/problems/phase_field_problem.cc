@@ -171,9 +171,15 @@ template <int dim> bool PhaseFieldProblem<dim>::solve(const Step &step, Vector &
 }
 
 template <int dim> Vector PhaseFieldProblem<dim>::lower_bound(const Step &step) const {
-  if (bounds == decltype(bounds)::irreversible)
-    return step.state.phase_field.accepted(node_numbers);
-  return Vector::Zero(n_nodes());
+  if (bounds != decltype(bounds)::irreversible)
+    return Vector::Zero(n_nodes());
+  Vector lower = step.state.phase_field.accepted(node_numbers);
+  // A node beside unbreakable cells may have inherited damage from a coarse one, and a hanging node may have
+  // been seeded or have had a value of its own. No force could lift either to that.
+  for (const auto &[node, value] : fixed_values)
+    lower[node] = value;
+  constraints.distribute(lower);
+  return lower.cwiseMin(1);
 }
 
 template <int dim> Vector PhaseFieldProblem<dim>::bound_penalties() const {
@@ -332,6 +338,30 @@ template <int dim> double PhaseFieldProblem<dim>::energy(const Vector &d) const 
     const Nodal<dim> nodal = gather<dim>(cell.nodes, own_d);
     sum += (cell.shape->weights * cell.crack->resistance(times<dim>(values, nodal)).value +
             0.5 * nodal.array() * times<dim>(*cell.diffusion, nodal))
+               .sum();
+  }
+  return sum;
+}
+
+template <int dim> double PhaseFieldProblem<dim>::unpaid_energy(const StateStore<dim> &state) const {
+  if (!settings.augmented_lagrangian)
+    return 0;
+  double sum = 0;
+  for (const Cell &cell : cells) {
+    const material::CrackLaw<dim> &law = *cell.crack;
+    if (law.least_driving_force == 0)
+      continue;
+    const auto lacking_force = [&](material::ConstStateView<dim> variables) -> Lanes<dim> {
+      return (law.least_driving_force - variables[law.driving_force] / law.toughness_share(variables)).max(0);
+    };
+    const auto degradation = [&](const Vector &d) -> Lanes<dim> {
+      return law
+          .degradation(times<dim>(ReferenceCell<dim>::get().values, gather<dim>(mesh.cells[cell.number], d)))
+          .value;
+    };
+    sum += (cell.shape->weights *
+            (lacking_force(state.accepted(cell.number)) + lacking_force(state.trial(cell.number))) / 2 *
+            (degradation(state.phase_field.accepted) - degradation(state.phase_field.trial)))
                .sum();
   }
   return sum;

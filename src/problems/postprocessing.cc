@@ -35,6 +35,12 @@ void add_cell(const Solid<dim> &solid, int cell, const material::Response<dim> &
   measurement.plastic_energy += (weights * response.plastic_energy).sum();
   measurement.residual_energy += solid.discretization.materials[cell]->crack->residual_stiffness *
                                  (weights * response.driving_energy).sum();
+  if (const material::CrackLaw<dim> &law = *solid.discretization.materials[cell]->crack; law.breakable)
+    measurement.nears_strength =
+        measurement.nears_strength ||
+        (solid.degradation_of(cell) < 1 - 1e-9 &&
+         solid.degradation_of(cell) * response.driving_energy > law.critical_energy / 2)
+            .any();
   solid.add_forces(cell, response, forces);
 }
 
@@ -64,10 +70,11 @@ void add_ranks(const Measurement &own, Measurement &total) {
     Measurement::Mean over_faces, over_nodes;
     double elastic_energy, plastic_energy, fracture_energy, residual_energy, max_phase_field;
     int local_dofs;
+    bool nears_strength;
   };
-  const Sums sums{own.force,           own.over_faces,      own.over_nodes,
-                  own.elastic_energy,  own.plastic_energy,  own.fracture_energy,
-                  own.residual_energy, own.max_phase_field, own.local_dofs};
+  const Sums sums{own.force,          own.over_faces,      own.over_nodes,      own.elastic_energy,
+                  own.plastic_energy, own.fracture_energy, own.residual_energy, own.max_phase_field,
+                  own.local_dofs,     own.nears_strength};
   for (const Sums &part : parallel::join(std::vector{sums})) {
     for (std::size_t axis = 0; axis < part.force.size(); ++axis) {
       total.force[axis] += part.force[axis];
@@ -82,6 +89,7 @@ void add_ranks(const Measurement &own, Measurement &total) {
     total.residual_energy += part.residual_energy;
     total.max_phase_field = std::max(total.max_phase_field, part.max_phase_field);
     total.local_dofs += part.local_dofs;
+    total.nears_strength |= part.nears_strength;
   }
 }
 

@@ -17,6 +17,17 @@ template <int dim> Lanes<dim> BodyPart<dim>::accepted_degradation(int cell) cons
 }
 
 template <int dim>
+std::vector<int> BodyPart<dim>::cells_near(const mesh::Point<dim> &point, double distance) const {
+  constexpr int run_length = 16;
+  if (!index)
+    index = std::make_shared<mesh::CellIndex<dim>>(mesh(), run_length);
+  std::vector<int> cells = index->near(mesh::widened(Eigen::AlignedBox<double, dim>(point), distance));
+  cells.erase(std::remove_if(cells.begin(), cells.end(), [&](int cell) { return !counts(cell); }),
+              cells.end());
+  return cells;
+}
+
+template <int dim>
 void SolutionView<dim>::visit(const std::function<void(const CellView<dim> &)> &visitor) const {
   for (const BodyPart<dim> &part : parts) {
     const Discretization<dim> &cells = part.solid.discretization;

@@ -78,13 +78,14 @@ template <int dim> solvers::DenseMatrix QuadraticProblem<dim>::corner_stresses(c
 template <int dim> std::vector<double> QuadraticProblem<dim>::read_at(const mesh::Point<dim> &point) const {
   // The last entry counts the elements that touch the point.
   Eigen::Matrix<double, 3 * dim + 1, 1> sums = decltype(sums)::Zero();
-  for (const Piece &piece : space.pieces) {
-    int cell = mesh.first_cell_of(piece.number);
-    const int end = mesh.first_cell_of(piece.number + 1);
-    while (cell < end && (fictitious[cell] || !mesh.contains(mesh.cells[cell], point)))
-      ++cell;
-    if (cell == end)
+  auto next = space.pieces.begin();
+  for (const int cell : mesh.index()->near(Eigen::AlignedBox<double, dim>(point))) {
+    next = std::lower_bound(next, space.pieces.end(), mesh.element_of(cell),
+                            [](const Piece &piece, int number) { return piece.number < number; });
+    if (next == space.pieces.end() || next->number != mesh.element_of(cell) || fictitious[cell] ||
+        !mesh.contains(mesh.cells[cell], point))
       continue;
+    const Piece &piece = *next++;
     const mesh::Element<dim> element(mesh, piece.number);
     const mesh::Point<dim> reference = element.reference(cell, mesh.reference_in(cell, point));
     Vector shapes(piece.nodes.size());

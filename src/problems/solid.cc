@@ -179,13 +179,17 @@ material::Response<dim> Solid<dim>::response(int cell, const material::Strain<di
 }
 
 template <int dim>
-void Solid<dim>::drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers) {
+void Solid<dim>::drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers,
+                             const Lanes<dim> *further_energy) {
   const material::CrackLaw<dim> &law = *discretization.materials[cell]->crack;
   material::Response<dim> intact;
   if (law.reads_stress)
     intact = response(cell, strain(cell, u), Lanes<dim>::Ones());
-  law.advance({driving_energy[cell], g, law.reads_stress ? &intact : nullptr, remembers, cycles},
-              store->accepted(cell), store->trial(cell));
+  const Lanes<dim> energy = further_energy == nullptr
+                                ? driving_energy[cell]
+                                : (driving_energy[cell] + *further_energy).max(0).eval();
+  law.advance({energy, g, law.reads_stress ? &intact : nullptr, remembers, cycles}, store->accepted(cell),
+              store->trial(cell));
 }
 
 template <int dim>

@@ -8,6 +8,7 @@ namespace {
 
 constexpr int watchdog_window = 16;
 constexpr double largest_gain = 100;
+constexpr double least_damping = 0.125;
 
 } // namespace
 
@@ -20,7 +21,10 @@ void FixedPoint::advance(Vector &x, const Vector &residual, const Bounds *bounds
   const parallel::Portions &portions = layout.portions;
   if (watchdog.plain_steps_left > 0) {
     --watchdog.plain_steps_left;
-    portions.assign(x, x + residual);
+    // Plain steps go round in circles too where the map overshoots, so each further spell of them is damped
+    // more.
+    const double damping = std::clamp(1.0 * watchdog_window / watchdog.last_plain_spell, least_damping, 1.0);
+    portions.assign(x, x + damping * residual);
     return;
   }
   accelerator->update(residual, step);

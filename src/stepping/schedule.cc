@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
+
 namespace glofrac::stepping {
 namespace {
 
@@ -39,7 +41,7 @@ void Schedule::declare(input::Parameters &parameters) {
   parameters.declare(
       "Loading/Stop when", "",
       "The run is done after a step at which this holds. It is an expression in the columns of "
-      "the history and peak_force, such as force_y < 0.1 * peak_force.");
+      "the history and peak_force, such as abs(force_y) < 0.1 * peak_force.");
   for (const auto &[stage, plugin] : ControlPlugin::all())
     for (const input::Declaration &declaration : plugin.parameters)
       parameters.declare(declaration);
@@ -47,13 +49,14 @@ void Schedule::declare(input::Parameters &parameters) {
 
 Schedule::Schedule(const ControlInput &input, const output::History::Row &columns,
                    const std::vector<std::string> &probes)
-    : controlled(read_control(input.parameters, probes)), probe_names(probes) {
+    : controlled(read_control(input.parameters, probes)), cycles(input), probe_names(probes) {
   for (const auto &[stage, plugin] : ControlPlugin::all())
     if (plugin.applies(input.parameters))
       controls.push_back(plugin.make(input));
   std::vector<std::string> variables = {"peak_force"};
+  std::set<std::string> taken(variables.begin(), variables.end());
   for (const auto &[name, value] : columns) {
-    if (std::count(variables.begin(), variables.end(), input::canonical(name)) > 0)
+    if (!taken.insert(input::canonical(name)).second)
       input.parameters["Output/Probes"].fail(
           fmt::format("gives the column \"{}\", whose name is taken. Rename the probe.", name));
     column_names.push_back(name);
@@ -63,23 +66,54 @@ Schedule::Schedule(const ControlInput &input, const output::History::Row &column
     stop_condition.emplace(condition, variables);
 }
 
-bool Schedule::stops(const output::History &rows) const {
-  if (!stop_condition || rows.size() == 0)
-    return false;
+bool Schedule::rule_holds(const output::History &rows, double force) const {
+  const std::string force_name = "force_" + rows.load_axis();
   std::vector<double> values = {rows.peak_force()};
   for (const std::string &name : column_names)
-    values.push_back(rows.last(name));
+    values.push_back(name == force_name ? force : rows.last(name));
   // The ranks have their own clocks, and must agree.
   return parallel::any(stop_condition->evaluate(values) != 0);
 }
 
-std::optional<Schedule::Step> Schedule::next(const StepHistory &history) const {
-  if (stops(history.rows))
-    return std::nullopt;
-  for (const auto &member : controls)
-    if (std::optional<StepTarget> target = member->next(history))
-      return Step{member.get(), std::move(*target)};
+bool Schedule::rule_needs_magnitude(const output::History &rows) const {
+  const double peak = rows.at_peak("force_" + rows.load_axis());
+  return peak < 0 && stop_condition->uses("peak_force") && rule_holds(rows, peak) && !rule_holds(rows, -peak);
+}
+
+bool Schedule::stops(const output::History &rows) const {
+  if (!stop_condition || rows.size() == 0)
+    return false;
+  const double force = rows.last("force_" + rows.load_axis());
+  return rule_holds(rows, rule_needs_magnitude(rows) ? std::abs(force) : force);
+}
+
+std::vector<std::string> Schedule::warnings(const StepHistory &history) const {
+  const output::History &rows = history.rows;
+  if (!stop_condition || rows.size() != 1)
+    return {};
+  if (rule_needs_magnitude(rows))
+    return {fmt::format("Loading/Stop when would hold at once, since force_{0} is negative. It is taken for "
+                        "abs(force_{0}).",
+                        rows.load_axis())};
+  if (!stop_condition->uses("step") && stops(rows) && next_of_controls(history))
+    return {
+        "Loading/Stop when holds after the very first step, so the run has ended there. Check its signs and "
+        "units, or take smaller steps."};
+  return {};
+}
+
+std::optional<Schedule::Step> Schedule::next_of_controls(const StepHistory &history) const {
+  std::size_t current = controls.size() - 1;
+  while (current > 0 && !controls[current]->has_begun(history.rows))
+    --current;
+  for (std::size_t k = current; k < controls.size(); ++k)
+    if (std::optional<StepTarget> target = controls[k]->next(history))
+      return Step{controls[k].get(), std::move(*target)};
   return std::nullopt;
+}
+
+std::optional<Schedule::Step> Schedule::next(const StepHistory &history) const {
+  return stops(history.rows) ? std::nullopt : next_of_controls(history);
 }
 
 std::optional<int> Schedule::steps_left(const output::History &rows) const {

@@ -13,9 +13,10 @@ namespace glofrac::app {
 class Checkpointer {
 public:
   /// `capture` returns the accepted state, and is called on all ranks at once. The watching thread calls
-  /// `on_signal` with the number of steps that it has made safe.
+  /// `on_signal` with the number of steps that it has made safe, and after that `on_overdue` if the solver
+  /// does not stop in time.
   Checkpointer(const output::Path &directory, int steps_done, std::function<output::Checkpoint()> capture,
-               std::function<void(int steps)> on_signal);
+               std::function<void(int steps)> on_signal, std::function<void(int steps)> on_overdue);
 
   /// All ranks call this whenever a state has been accepted, that of a cut step too.
   void state_accepted();
@@ -33,7 +34,7 @@ private:
   void watch();
 
   std::function<output::Checkpoint()> capture;
-  std::function<void(int)> on_signal;
+  std::function<void(int)> on_signal, on_overdue;
   bool copy_is_current = true;
   double copy_seconds = 0;
   Stopwatch since_accepted;

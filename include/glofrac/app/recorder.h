@@ -31,11 +31,15 @@ public:
   int steps_done() const { return static_cast<int>(outcome.history.size()); }
   Checkpointer &checkpoints() { return *checkpointer; }
 
-  /// Shows and keeps a warning, unless it was given before.
+  /// The one way to warn during a run: it reaches the log, the summary and the report. One that was given
+  /// before is passed over.
   void warn(const std::string &text);
   void add_iteration(const problems::Iteration &iteration);
   /// Writes a step's row of the history, and its rows of other tables.
   void add_row(const output::History::Row &row, const std::map<std::string, problems::Rows> &tables);
+  /// Takes note of an accepted state: of its row if it lies within a step, and of its t if a crack has
+  /// started.
+  void pass_through(const output::History::Row *part, std::optional<double> t_with_crack);
   /// Writes the fields of the last row, and keeps a picture of them for the report.
   void add_fields(const problems::Snapshot &snapshot, bool final);
 
@@ -57,7 +61,8 @@ private:
   output::History::Row columns;
   CostMeter &cost;
   Console &console;
-  std::mutex warning_mutex;
+  /// It guards what the watching thread reads of the outcome: the warnings, and the states between rows.
+  std::mutex outcome_mutex;
   /// Only the root has these four, since it writes all but the pieces of the ranks.
   std::optional<output::Directory> directory;
   std::optional<output::File> history_file;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/app/console.h>
 #include <glofrac/app/ticker.h>
 
 #include <array>
@@ -22,14 +23,19 @@ public:
 
   /// Whether this rank has had a signal. Any thread may ask.
   static bool received();
+  /// Whether the signal came so long ago that the solver should have stopped. It cannot hear of one within a
+  /// factorization, which may take minutes. Any thread may ask.
+  static bool is_overdue();
   /// Throws Stopped if any rank has had a signal.
   static void check_between_steps();
   /// Does the same, but a process that is alone first gives its step a few seconds to finish.
-  void check_within_step();
+  static void check_within_step();
 
 private:
   std::array<struct sigaction, 6> previous{};
-  std::optional<Stopwatch> since_signal;
 };
+
+/// Ends the process with status 1 from any thread, whatever the others are doing.
+[[noreturn]] void end_at_once(Console &console, const std::string &message);
 
 } // namespace glofrac::app

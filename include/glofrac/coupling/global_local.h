@@ -68,6 +68,7 @@ private:
   const Setup<dim> &setup;
   const mesh::GlobalMesh<dim> &mesh;
   mesh::Patch<dim> &patch;
+  const mesh::Forest<dim> first_forest;
   std::unique_ptr<GlobalModel<dim>> global;
   problems::FractureProblem<dim> local;
   std::vector<std::unique_ptr<GrowthCriterion<dim>>> criteria;

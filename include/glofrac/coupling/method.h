@@ -2,6 +2,7 @@
 
 #include <glofrac/problems/results.h>
 #include <glofrac/problems/step_target.h>
+#include <glofrac/stepping/step_settings.h>
 
 #include <memory>
 #include <stdexcept>
@@ -32,7 +33,7 @@ public:
 
   /// The accepted state. A method that is restored from it goes on exactly like this one.
   virtual problems::State save() const = 0;
-  /// To be called before the first step.
+  /// Goes back or on to a saved state.
   virtual void restore(const problems::State &state) = 0;
   /// What the user should know about the last step.
   virtual std::vector<std::string> warnings() const { return {}; }
@@ -59,7 +60,9 @@ public:
   int dimension = 2;
   double thickness = 1;
   std::vector<double> steps;
-  int step_cuts = 0;
+  stepping::StepSettings step_settings;
+  /// Whether the body can break but not yield.
+  bool collapses_by_cracking = false;
   std::vector<std::string> notes, warnings;
   /// Changes whenever the meshes do.
   double mesh_fingerprint = 0;
@@ -69,12 +72,9 @@ public:
   double sets_fingerprint = 0;
   /// It chooses the steps of a run. `steps` are load factors only if Loading/Control is t.
   std::shared_ptr<const stepping::Schedule> schedule{};
-  /// Whether there are other loads than prescribed displacements.
-  bool applies_forces = false;
+
   /// Young's modulus times a length of the body, as a yardstick for forces.
   double stiffness = 0;
-  /// The diagonal of the body's bounding box.
-  double size = 0;
 };
 
 /// Declares all that a Case reads.

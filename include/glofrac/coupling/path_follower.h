@@ -3,6 +3,7 @@
 #include <glofrac/problems/step_target.h>
 
 #include <functional>
+#include <limits>
 
 namespace glofrac::coupling {
 
@@ -39,6 +40,7 @@ public:
   }
 
 private:
+  void search();
   Reading move_to(double next);
   /// Finds a first load factor, at which the body stores less than the energy to be dissipated.
   void find_scale();
@@ -52,6 +54,9 @@ private:
   /// The derivative of the quantity by t, as last seen. It is 0 until then.
   double slope = 0;
   int rounds = 0;
+  /// Whether a load factor has been found once, with the phase field that the step began with.
+  bool has_been_met = false;
+  double displacement_limit = std::numeric_limits<double>::infinity();
 };
 
 } // namespace glofrac::coupling

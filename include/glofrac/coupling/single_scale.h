@@ -19,7 +19,7 @@ public:
   }
 
   double reach(const problems::StepTarget &target, problems::Work &work) override {
-    problem.set_cycles(setup.model.loading.cycles(target.cycles));
+    problem.set_cycles(setup.model.loading.cycles(target));
     if (!target.follows_path())
       return Method::reach(target, work);
     const auto solve_at = [&](double t) {

@@ -65,11 +65,13 @@ struct NumberTable {
   std::vector<double> x, y;
   std::vector<int> lines;         ///< Each row is on this line, for the caller's own errors.
   std::vector<std::string> notes; ///< They say what was passed over, apart from a plain header.
+  std::vector<std::string> warnings;
 };
 
 /// Passes over a title, a header, units, an index column and remarks. Throws an Error that names file and
 /// line for whatever else is not a pair of numbers. The table has at least one row. The first column is x,
-/// unless only the second is headed by one of `names_of_x`.
+/// unless only the second is headed by one of `names_of_x`. A capital T may be a temperature, and moves no
+/// column.
 NumberTable read_number_table(const std::filesystem::path &path, const std::string &origin = "",
                               const std::vector<std::string> &names_of_x = {"t", "time"});
 

@@ -28,6 +28,8 @@ public:
 
   /// The items between semicolons.
   std::vector<Entry> items() const;
+  /// The same, and refuses more than so many.
+  std::vector<Entry> items(int limit) const;
   /// Exactly as many comma-separated fields as `form` shows, for example "x, y, radius".
   std::vector<Entry> fields(const std::string &form) const;
   /// An item "NAME: VALUE" as its canonical name and its value.

@@ -16,5 +16,7 @@ inline constexpr int refinements = 10;
 inline constexpr int load_steps = 10'000'000;
 inline constexpr int sweep_members = 100'000;
 inline constexpr int inclusions = 10'000;
+inline constexpr int flaws = 100'000; ///< each of slits, cracks and holes
+inline constexpr int probes = 100'000;
 
 } // namespace glofrac::input::limits

@@ -52,6 +52,8 @@ public:
   int whole(const std::string &path) const { return static_cast<int>((*this)[path].number()); }
   /// False if the parameter still has its default.
   bool is_set(const std::string &path) const;
+  /// Whether its value is another than the declared default. A file that repeats the defaults changes none.
+  bool is_changed(const std::string &path) const;
   /// The enumerator that has the position of the chosen word among the declared choices.
   template <class Enum> Enum choice(const std::string &path) const {
     return static_cast<Enum>(choice_index(path));

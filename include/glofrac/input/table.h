@@ -7,11 +7,13 @@
 
 namespace glofrac::input {
 
+struct NumberTable;
+
 /// A function that is linear between the rows of a two-column CSV file, and constant beyond its ends.
 class Table {
 public:
-  /// The text of `file` is the path. Notes on what was passed over are appended to `notes`.
-  Table(const Entry &file, std::vector<std::string> &notes);
+  /// `rows` have been read from the file that the entry names.
+  Table(const Entry &file, NumberTable rows);
 
   double operator()(double argument) const;
 
@@ -23,7 +25,9 @@ public:
 
 using Tables = std::map<std::string, std::shared_ptr<const Table>>;
 
-/// Reads the items "NAME: FILE".
-Tables read_tables(const Entry &list, std::vector<std::string> &notes);
+/// Reads the items "NAME: FILE". `expressions` is the text in which they are called, and shows which of a
+/// file's columns is the argument. What was passed over is appended to `notes`.
+Tables read_tables(const Entry &list, const std::string &expressions, std::vector<std::string> &notes,
+                   std::vector<std::string> &warnings);
 
 } // namespace glofrac::input

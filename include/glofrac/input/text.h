@@ -22,6 +22,10 @@ std::string canonical(std::string_view name);
 /// The trimmed pieces between separators, empty ones included.
 std::vector<std::string> split(std::string_view text, char separator);
 
+/// The trimmed pieces between semicolons, without empty ones. "\;" stands for a semicolon within a piece,
+/// since the name of a folder may have one.
+std::vector<std::string> split_paths(std::string_view text);
+
 /// The finite number that the whole text spells, in C or Fortran notation.
 std::optional<double> to_number(std::string_view text);
 

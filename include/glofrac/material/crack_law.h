@@ -16,11 +16,15 @@ template <int dim> struct CrackTerms {
   double gradient_share = 1;
 };
 
-/// The load cycles that a step stands for, while its load stays at their peak.
+/// How a solve stands for many load cycles. It does so in one of two ways, or is just itself.
 struct Cycles {
+  /// The load stays at the peak of so many cycles. That needs loads that are proportional to t and keep their
+  /// sign, since the rest of each cycle follows by scaling.
   double count = 0;
-  /// The lowest load of a cycle over its highest.
+  /// The lowest load of such a cycle over its highest.
   double load_ratio = 0;
+  /// The load goes along a part of a cycle, and that change happens so many times.
+  double repeats = 1;
 };
 
 /// What a crack law is told of the deformation of one cell.
@@ -74,6 +78,11 @@ public:
     return Values::Zero();
   }
 
+  /// What a step has added to the fatigue history, relative to that history and its threshold together.
+  virtual Values relative_ageing(ConstStateView<dim> /*accepted*/, ConstStateView<dim> /*trial*/) const {
+    return Values::Zero();
+  }
+
   /// The degradation with the residual stiffness, which is what the bulk law sees.
   Values stiffness(const Values &d) const;
   /// The solution where nothing varies in space. A viscous law needs the last such solution and the time
@@ -104,6 +113,11 @@ public:
   bool quadratic = false;
   Bounds bounds = Bounds::irreversible;
   bool reads_stress = false;
+  /// The equation of d counts a smaller driving force as this one.
+  double least_driving_force = 0;
+  /// If this is positive, any damage is a crack that has started, and its band reaches so far to each side.
+  /// Otherwise a crack starts only where the material is broken.
+  double cohesive_half_width = 0;
 
   double strength() const { return std::sqrt(2 * young_modulus * critical_energy); }
 

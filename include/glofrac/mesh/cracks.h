@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/input/entry.h>
+#include <glofrac/mesh/flaw_list.h>
 #include <glofrac/mesh/mesh.h>
 
 namespace glofrac::mesh {
@@ -24,6 +25,7 @@ struct Crack {
   Point<2> to() const { return (centre + first_axis).head<2>(); }
   /// The length of a segment, or the shorter diameter of an ellipse.
   double width() const;
+  Eigen::AlignedBox3d bounds() const;
   /// The signed distance of a point from the crack's plane.
   double height(const Vector &point) const { return normal.dot(point - centre); }
   /// Where a point's foot lies in that plane: 0 at the centre, and 1 on the front.

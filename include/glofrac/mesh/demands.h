@@ -27,11 +27,6 @@ template <int dim>
 Eigen::Matrix<double, dim, 1 << dim> corners_of(const GlobalMesh<dim> &mesh, const Forest<dim> &forest,
                                                 const CellKey &key);
 
-template <class Corners> auto box_around(const Corners &corners) {
-  return Eigen::AlignedBox<double, Corners::RowsAtCompileTime>(corners.rowwise().minCoeff(),
-                                                               corners.rowwise().maxCoeff());
-}
-
 /// Demands that reach further for larger cells, by `slope` times their size. So cells grow in proportion to
 /// their distance.
 template <int dim> class Demands {

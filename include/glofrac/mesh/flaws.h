@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/input/entry.h>
+#include <glofrac/mesh/flaw_list.h>
 #include <glofrac/mesh/mesh.h>
 
 namespace glofrac::mesh {
@@ -11,6 +12,7 @@ struct Slit {
   input::Entry entry;
 
   double length() const { return (to - from).norm(); }
+  Eigen::AlignedBox3d bounds() const { return through_all_depths({from.cwiseMin(to), from.cwiseMax(to)}); }
   /// The distances along the slit from its first point, and to its left.
   Point<2> coordinates(const Point<2> &point) const {
     const Point<2> direction = (to - from) / length();
@@ -33,6 +35,12 @@ struct Hole {
                         .cwiseMax(corners.rowwise().minCoeff())
                         .cwiseMin(corners.rowwise().maxCoeff())
                         .eval());
+  }
+
+  Eigen::AlignedBox3d bounds() const {
+    return widened(z ? Eigen::AlignedBox3d(Point<3>(centre.x(), centre.y(), *z))
+                     : through_all_depths(Eigen::AlignedBox2d(centre)),
+                   radius);
   }
 
   Point<2> centre;
@@ -62,11 +70,18 @@ private:
 /// Whether a face lies along a slit.
 template <int dim> bool lies_on(const Mesh<dim> &mesh, const Face<dim> &face, const Slit &slit);
 
-/// The cells that stand in for the part of a slit that follows no face; `lips` are the faces along it.
-/// Returns the length of that part too.
+/// The number of the last slit along which a face lies, or -1.
+template <int dim> int slit_along(const Mesh<dim> &mesh, const Face<dim> &face, const FlawList<Slit> &slits);
+
+/// A stretch of a slit, as two distances from its first point.
+using Stretch = std::pair<double, double>;
+
+/// Those of the `candidates` that stand in for the part of a slit that follows no face, each with the stretch
+/// that it covers. `lips` are the faces along the slit.
 template <int dim>
-std::pair<std::vector<int>, double> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
-                                                  const std::vector<Face<dim>> &lips);
+std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const Slit &slit,
+                                                   const std::vector<Face<dim>> &lips,
+                                                   const std::vector<int> &candidates);
 
 /// Removes the holes from a mesh, leaving every node of their surfaces exactly on the circle or the sphere.
 /// Nodes near a surface slide onto it along an edge, and cells that it still crosses are clipped into pieces

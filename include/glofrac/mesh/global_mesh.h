@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/mesh/cell_index.h>
 #include <glofrac/mesh/mesh.h>
 
 #include <map>
@@ -46,6 +47,8 @@ public:
 
   /// A cell that contains the point, or -1. The search starts around `hint`.
   int locate(const Point<dim> &point, int hint = 0) const;
+  /// The index is built at its first use, after which the nodes must stay where they are.
+  const std::shared_ptr<const CellIndex<dim>> &index() const;
   /// The marked cells in groups that hang together, if only by a node.
   std::vector<std::vector<int>> connected_groups(std::vector<bool> marked) const;
 
@@ -80,12 +83,15 @@ public:
   std::map<std::string, NamedSet> sets;
   std::vector<std::string> notes;    ///< what reading a file repaired or dropped
   std::vector<std::string> warnings; ///< what is probably a fault of the file, each with its position
+  /// The boundary faces that are the lips of a crack in the mesh: another part of the boundary touches them.
+  std::set<int> crack_lips;
   /// How far rounding in the file has scattered the nodes of each side of the bounding box.
   std::array<double, 2 * dim> side_noise{};
 
 private:
   std::vector<int> partners, boundary;
   std::vector<std::vector<int>> cells_at_node;
+  mutable std::shared_ptr<const CellIndex<dim>> cell_index;
 };
 
 /// A box with one corner at the origin.

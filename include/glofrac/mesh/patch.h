@@ -29,6 +29,8 @@ template <int dim> struct OpenFace {
   Kind kind = boundary;
   /// It is negative if another rank owns the cell.
   int cell = -1;
+  /// The hole on whose surface it lies.
+  int hole = -1;
 };
 
 /// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
@@ -61,6 +63,9 @@ public:
   /// For each global cell, whether the patch stands in for it.
   const std::vector<bool> &covered() const { return trees.covered(); }
   const std::vector<OpenFace<dim>> &open_faces() const { return faces; }
+  /// The positions among those of the lips of one slit, and of the surface of one hole.
+  const std::vector<int> &faces_of_slit(int slit) const { return slit_faces[slit]; }
+  const std::vector<int> &faces_of_hole(int hole) const { return hole_faces[hole]; }
   /// A master that hangs itself comes before the nodes that hang on it.
   const std::vector<Tie> &hanging_nodes() const { return ties; }
   /// Whether its cells are children of global ones.
@@ -70,8 +75,8 @@ public:
 
   /// The cells that stand in for cracks, and for slits that follow no fine edge.
   const std::vector<BandCell> &band() const { return band_cells; }
-  /// Their nodes, which start broken, and for each slit the length that they stand in for. On several ranks
-  /// that is only the most that one of them sees.
+  /// Their nodes, which start broken, and for each slit the length that they stand in for on all ranks
+  /// together.
   const std::vector<int> &seeded_nodes() const { return seeds; }
   const std::vector<double> &seeded_lengths() const { return seeded_length; }
 
@@ -119,7 +124,11 @@ private:
   std::vector<int> remove_holes(std::vector<bool> &owned);
   void renumber(const std::vector<int> &numbers);
   void add_open_face(int position, int global_face, typename OpenFace<dim>::Kind kind);
-  void seed_flaws();
+  int hole_along(const OpenFace<dim> &face) const;
+  void sort_faces_by_flaw();
+  /// Finds the bands of cracks and slits. Only `owned` cells count for the seeded lengths, unless that is
+  /// empty.
+  void seed_flaws(const std::vector<bool> &owned);
   void cover_with_foreign_mesh(const input::Entry &source);
 
   Face<dim> face_at(int position) const {
@@ -146,6 +155,7 @@ private:
   std::vector<CellKey> cell_keys;
   std::unordered_map<LatticeKey, int, LatticeHash> shared_nodes;
   std::vector<OpenFace<dim>> faces;
+  std::vector<std::vector<int>> slit_faces, hole_faces;
   std::vector<BandCell> band_cells;
   std::vector<int> seeds;
   std::vector<double> seeded_length;

@@ -75,6 +75,10 @@ std::string kind_of_tag(int dimension);
 /// The edges of a plane element or the faces of a solid one, in the order in which Abaqus numbers them.
 std::vector<RawMesh::Element> sides_of(const RawMesh::Element &element);
 
+/// Merges the corners of a quadrilateral or hexahedron that lie at one point, as those at the tip of a crack
+/// often do. The element then repeats a node.
+void merge_coincident_corners(RawMesh &mesh);
+
 /// Gives an element that repeats nodes the shape that it really has, such as a prism for a hexahedron.
 void reduce_collapsed(RawMesh::Element &element);
 

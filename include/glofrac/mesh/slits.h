@@ -10,7 +10,7 @@ namespace glofrac::mesh {
 /// `partners` of match_faces. Faces of different sizes hold together if they are among the `joined_faces`,
 /// both ways round.
 template <int dim>
-void open_slits(Mesh<dim> &mesh, const std::vector<Slit> &slits, std::vector<int> &partners,
+void open_slits(Mesh<dim> &mesh, const FlawList<Slit> &slits, std::vector<int> &partners,
                 const std::multimap<int, int> &joined_faces);
 
 } // namespace glofrac::mesh

@@ -39,9 +39,9 @@ template <int dim> struct Specimen {
   /// The most that any cell has.
   int refinements;
   double thickness;
-  std::vector<Slit> slits;
-  std::vector<Crack> cracks;
-  std::vector<Hole> holes;
+  FlawList<Slit> slits;
+  FlawList<Crack> cracks;
+  FlawList<Hole> holes;
   Regions<dim> regions;
 
 private:
@@ -50,6 +50,9 @@ private:
   double cell_size_at(const Hole &hole) const;
   /// The global cells within a distance of a segment in the xy plane.
   std::vector<int> cells_near(const Point<2> &from, const Point<2> &to, double distance) const;
+  /// The global cells whose box is within a distance of this one, plus so many times the size of the largest
+  /// cell.
+  std::vector<int> candidates(const Eigen::AlignedBox3d &box, double distance, double cell_sizes) const;
   /// The global cells within a distance of a hole's centre, or of its axis.
   std::vector<int> cells_near(const Hole &hole, double distance) const;
   /// The global cells that hold a crack's band, or touch it.
@@ -57,6 +60,7 @@ private:
 
   /// It is empty if all cells have the same.
   std::vector<int> own_refinements;
+  double largest_cell_size = 0;
 };
 
 } // namespace glofrac::mesh

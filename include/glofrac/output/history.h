@@ -22,6 +22,15 @@ public:
 
   /// Earlier rows get a zero in a column that is new.
   void append(const Row &row);
+  /// Takes note of a state that the body has passed, which may lie between two rows. It is kept if it has the
+  /// largest force so far along an axis.
+  void pass_through(const Row &state);
+  /// Takes note that a crack has started by the load factor t, unless one has before.
+  void note_onset(double t);
+  /// Those states and that load factor are not in the file, so they go into a checkpoint.
+  void save_passed_states(problems::State &state) const;
+  void restore_passed_states(const problems::State &state);
+
   std::size_t size() const { return rows; }
   bool has(const std::string &name) const { return columns.count(name) > 0; }
   /// The result is empty if there is no such column.
@@ -34,16 +43,22 @@ public:
 
   /// The direction of the load: "x", "y" or "z", whichever does the most work, or else has the largest force.
   std::string load_axis() const;
-  /// The largest magnitude of the force in that direction.
+  /// The largest magnitude of the force in that direction, in the rows or between them.
   double peak_force() const;
-  /// The first row that has it.
+  /// The value of a column there. It is 0 if there is no such column, or no row.
+  double at_peak(const std::string &name) const;
+  /// The state at the peak if that lies between two rows, and null otherwise.
+  const std::map<std::string, double> *peak_between_rows() const;
+  /// The first of the rows that have the largest force.
   std::size_t peak_row() const;
   /// Whether the force has fallen from its peak for another reason than unloading.
   bool passed_peak() const;
   /// Whether the measured place carries nothing but the solver's errors, or moves by no more than those.
   bool force_is_noise() const;
   bool displacement_is_noise() const;
-  /// The largest load factor up to the row in which a crack first started or advanced, if one has.
+  /// The force below which that is so, in a body that stores this elastic energy.
+  double force_noise(double elastic_energy) const;
+  /// The largest load factor up to the state in which a crack first started or advanced, if one has.
   std::optional<double> onset_t() const;
 
   /// The lines of the CSV file for the columns of the given row.
@@ -58,7 +73,13 @@ private:
     std::vector<double> values;
     std::size_t peak_row = 0;
   };
+  /// The largest magnitude of a column, in the rows and in the states that were kept.
+  double extreme(const std::string &name) const;
+
   std::map<std::string, Column> columns;
+  /// For the name of each force, the state that has been passed with its largest magnitude.
+  std::map<std::string, std::map<std::string, double>> passed_states;
+  std::optional<double> noted_onset;
   std::size_t rows = 0;
 };
 

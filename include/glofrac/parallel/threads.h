@@ -7,6 +7,8 @@ namespace glofrac::parallel {
 /// Returns the number of threads of this rank. They divide loops among them, and never call MPI themselves.
 int n_threads();
 void set_threads(int count);
+/// A process that has been forked calls this first, since it has none of its parent's threads.
+void forget_threads_of_parent();
 
 /// Calls task(0) to task(count - 1), side by side if there are threads. Passes on the exception of the first
 /// task that throws.

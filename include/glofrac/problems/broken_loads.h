@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/parallel/layout.h>
 #include <glofrac/problems/discretization.h>
 
 namespace glofrac::problems {
@@ -7,7 +8,9 @@ namespace glofrac::problems {
 /// Hands the loads on broken nodes to the sounder nodes beside them, and all but keeps their sum. A true
 /// crack has no width, so where it meets a loaded face, the load acts on the material to its sides. Left on
 /// the band, it would tear that out and then peel the face off. Loads that find nothing sound nearby stay on
-/// broken nodes.
-template <int dim> void move_off_broken_nodes(const mesh::Mesh<dim> &mesh, const Vector &d, Vector &load);
+/// broken nodes. All ranks call it, each with its contribution to the load.
+template <int dim>
+void move_off_broken_nodes(const mesh::Mesh<dim> &mesh, const parallel::Layout &nodes, const Vector &d,
+                           Vector &load);
 
 } // namespace glofrac::problems

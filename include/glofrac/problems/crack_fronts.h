@@ -47,16 +47,17 @@ private:
   struct Surface {
     Vector centre, first, second, normal;
     double distance(const Vector &position) const;
+    Eigen::AlignedBox3d bounds() const;
   };
 
-  void add_segment(const std::vector<mesh::Crack> &flaws, std::size_t own);
-  void add_ellipse(const std::vector<mesh::Crack> &flaws, std::size_t own);
-  void add(FrontPoint point, const std::vector<mesh::Crack> &flaws, std::size_t own);
+  void add_segment(const mesh::FlawList<mesh::Crack> &flaws, std::size_t own);
+  void add_ellipse(const mesh::FlawList<mesh::Crack> &flaws, std::size_t own);
+  void add(FrontPoint point, const mesh::FlawList<mesh::Crack> &flaws, std::size_t own);
   /// The size of the fine cells at a position. It is 0 outside the mesh.
   double cell_size_at(const Vector &position) const;
 
   const mesh::Specimen<dim> &specimen;
-  std::vector<Surface> surfaces;
+  mesh::FlawList<Surface> surfaces;
   std::vector<FrontPoint> points;
 };
 

@@ -27,8 +27,7 @@ public:
 
 private:
   const SolutionView<dim> &solution;
-  /// For each part, the centres of its cells, and the nodal forces of all loads but the crack pressure.
-  std::vector<std::vector<mesh::Point<dim>>> centres;
+  /// For each part, the nodal forces of all loads but the crack pressure.
   std::vector<Vector> loads;
 };
 

@@ -176,6 +176,8 @@ private:
   bool solves_directly = false;
   int recent_windows = 0;
   double displacement_tolerance;
+  /// The sum of PhaseFieldProblem::unpaid_energy over all accepted steps and all ranks.
+  double unpaid_energy = 0;
   bool step_started = false;
   double step_t = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <glofrac/input/expression.h>
 #include <glofrac/mesh/mesh.h>
+#include <glofrac/mesh/places.h>
 
 namespace glofrac::problems {
 
@@ -57,6 +58,28 @@ mesh::Point<dim> area_vector(const Eigen::Matrix<double, dim, 1 << (dim - 1)> &c
       normal[axis] = tangents((axis + 1) % 3, 0) * tangents((axis + 2) % 3, 1) -
                      tangents((axis + 2) % 3, 0) * tangents((axis + 1) % 3, 1);
   return normal / (1 << (dim - 1));
+}
+
+template <int dim> using FaceValues = Eigen::Array<double, 1 << (dim - 1), 1>;
+
+/// Adds the load on face `number` of a selection, given at its Gauss points. A negative component stands for
+/// the inward normal.
+template <int dim>
+void add_face_load(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &part, std::size_t number,
+                   int component, const FaceValues<dim> &values, Eigen::VectorXd &forces) {
+  const mesh::Face<dim> &face = part.faces[number];
+  const auto corners = mesh.corners(face);
+  for (int q = 0; q < values.size(); ++q) {
+    const auto shapes = mesh::shape_values<dim - 1>(gauss_point<dim - 1>(q));
+    const mesh::Point<dim> position = corners * shapes;
+    mesh::Point<dim> direction = part.circumference(position) * area_vector<dim>(corners, q);
+    if (component >= 0)
+      direction = direction.norm() * mesh::Point<dim>::Unit(component);
+    else if (direction.dot(part.insides[number] - position) < 0)
+      direction = -direction;
+    for (int corner = 0; corner < shapes.size(); ++corner)
+      forces.segment<dim>(dim * face[corner]) += values[q] * shapes[corner] * direction;
+  }
 }
 
 /// Calls visit(position, shape values times the area element) at the Gauss points of a face.

@@ -3,6 +3,7 @@
 #include <glofrac/problems/displacement_problem.h>
 #include <glofrac/problems/load_sampling.h>
 #include <glofrac/problems/rigid_place.h>
+#include <glofrac/problems/step_target.h>
 
 namespace glofrac::problems {
 
@@ -44,8 +45,10 @@ public:
   /// The load factor at the end of each requested step. Adaptive steps have only their last here.
   const std::vector<double> &steps() const { return load_factors; }
   bool adaptive_steps() const { return adaptive; }
-  /// So many of the load cycles that follow the steps.
-  material::Cycles cycles(double count) const { return {count, cycle_ratio}; }
+  /// The load cycles that a step stands for.
+  material::Cycles cycles(const StepTarget &step) const { return {step.cycles, cycle_ratio, step.repeats}; }
+  /// Whether every load and support is proportional to t, along the steps and the cycles that follow them.
+  bool is_proportional() const;
   const Place &measured() const { return *measured_place; }
   /// The places in use.
   const std::map<std::string, Place> &places() const { return named_places; }
@@ -87,11 +90,7 @@ public:
       std::function<void(int cell, const mesh::Point<dim> &reference, const mesh::Point<dim> &force)>;
   void visit_surface_forces(const std::vector<bool> &covered, double t, const PointVisitor &visit) const;
   const std::vector<Item> &volume_loads() const { return body_forces; }
-  /// Adds the forces of the pressure in the cracks that d describes, and in the slits.
-  void add_crack_pressure(const Discretization<dim> &discretization, const mesh::Patch<dim> &patch,
-                          const Vector &d, double t, Vector &forces) const;
-  /// Adds the work that this pressure does as d grows to the energy that drives the cracks.
-  void drive_by_crack_pressure(Solid<dim> &solid, const Vector &u, const Vector &d, double t) const;
+  const std::vector<Item> &surface_pressures() const { return pressures; }
   /// The strains alpha T at the Gauss points. They are zero in `skipped` cells, and empty without a
   /// temperature.
   std::vector<Lanes<dim>> thermal_strains(const Discretization<dim> &discretization,
@@ -114,8 +113,7 @@ private:
   std::vector<Item> read_items(const input::Entry &entry, Form form);
   std::optional<input::Expression> read_field(const input::Entry &entry) const;
   void read_rigid_places(const input::Entry &entry);
-  /// A jump over cycles solves only their peak, from which all else must follow by scaling.
-  void require_proportional_loads() const;
+
   void hold_axis(const input::Parameters &parameters);
   bool is_rigid(const Place *place) const { return std::count(rigid.begin(), rigid.end(), place) > 0; }
   /// The bisections with which loads on a mesh are sampled.
@@ -139,7 +137,8 @@ private:
   std::map<std::string, Place> named_places;
   std::vector<double> load_factors;
   bool adaptive = false;
-  double cycle_ratio = 0;
+  /// It is 1 if there are no cycles.
+  double cycle_ratio = 1;
   std::vector<const Place *> rigid;
   std::vector<Item> displacements, tractions, pressures, total_forces, body_forces;
   std::optional<input::Expression> pressure_in_cracks, temperature_rise;

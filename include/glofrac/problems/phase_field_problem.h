@@ -45,6 +45,10 @@ public:
 
   /// The fracture energy of this rank's cells.
   double energy(const Vector &d) const;
+  /// What the step adds to that energy without any work being done for it. A law that counts a small driving
+  /// force H as H0 lets d rise for the integral of <H0 - H> (g(accepted d) - g(d)). It is 0 with a history
+  /// field, whose energy does not balance in any case.
+  double unpaid_energy(const StateStore<dim> &state) const;
   double damage_scale() const { return least_damage_scale; }
   int n_nodes() const { return static_cast<int>(node_numbers.size()); }
 

@@ -52,6 +52,13 @@ template <int dim> struct BodyPart {
   /// cells near the patch, with the displacement interpolated, for the integrals around crack fronts.
   const ElementView<dim> *elements = nullptr;
 
+  /// The patch whose cells these are. It is null for the coarse part.
+  const mesh::Patch<dim> *patch = nullptr;
+  /// If it is not given, it is built when it is first needed.
+  mutable std::shared_ptr<const mesh::CellIndex<dim>> index{};
+
+  /// The cells that count and may be within a distance of a point, in ascending order.
+  std::vector<int> cells_near(const mesh::Point<dim> &point, double distance) const;
   const mesh::Mesh<dim> &mesh() const { return solid.discretization.mesh; }
   const Vector &displacement() const { return solid.state().displacement.trial; }
   bool counts(int cell) const { return skipped.empty() || !skipped[cell]; }
@@ -85,7 +92,7 @@ public:
   /// Whether Loading/Control may name the columns. They must then depend on the displacement, and not on
   /// G(d).
   virtual bool can_control() const { return false; }
-  /// May add rows to other tables than the history.
+  /// May add rows to other tables than the history, and whatever else a measurement holds besides columns.
   virtual void tabulate(const SolutionView<dim> & /*solution*/, Measurement & /*measurement*/) const {}
 };
 

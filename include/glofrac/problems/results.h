@@ -38,6 +38,12 @@ struct Measurement {
   std::map<std::string, Rows> tables{};
   /// The part of the elastic energy that only the residual stiffness holds.
   double residual_energy = 0;
+  /// Whether any damaged point is loaded to near its strength. Until one is, the force cannot pass a peak.
+  bool nears_strength = false;
+  /// The size of the cracks that have grown, and whether any has started. A cohesive one starts long before
+  /// it has a size.
+  double new_crack_size = 0;
+  bool crack_has_started = false;
 
   double displacement(int axis) const {
     const Mean &mean = over_faces.weight > 0 ? over_faces : over_nodes;

@@ -60,12 +60,10 @@ public:
   CellMatrix intact_stiffness(int cell) const;
 
   /// Gives a cell's crack law the state last evaluated, which must be that of u, for its trial variables. `g`
-  /// is the degradation that the cell counts as having.
-  void drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers);
-  /// Adds to the energy that drives a cell's crack, until the next evaluation.
-  void add_driving_energy(int cell, const Lanes<dim> &energy) {
-    driving_energy[cell] = (driving_energy[cell] + energy).max(0);
-  }
+  /// is the degradation that the cell counts as having. Any `further_energy` drives the crack besides that of
+  /// the bulk law.
+  void drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers,
+                   const Lanes<dim> *further_energy = nullptr);
   /// Calls action(cell) for all cells, each on the thread that evaluates it.
   template <class Action> void for_each_cell(const Action &action) const { schedule.for_each(action); }
   /// Sums what cells(first, end) returns for runs of cells that cover them all, each on that thread too.

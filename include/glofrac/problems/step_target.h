@@ -15,8 +15,12 @@ struct StepTarget {
   double increment = 0;
   /// The number of load cycles that the step stands for. It is 0 for a step that is just itself.
   double cycles = 0;
+  /// For a part of a load cycle, how many times its change of the load happens.
+  double repeats = 1;
 
   bool follows_path() const { return !quantity.empty(); }
+  /// The value that the controlled quantity is to reach, whether that is t or another.
+  double end() const { return follows_path() ? value : t; }
 };
 
 } // namespace glofrac::problems

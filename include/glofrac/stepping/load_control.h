@@ -23,6 +23,13 @@ struct StepHistory {
   StepTarget target(double wanted) const;
 };
 
+/// What has come of a step that has been solved, but not yet accepted.
+struct SolvedStep {
+  /// The row that it would add to the history.
+  output::History::Row row;
+  const problems::Measurement &measurement;
+};
+
 /// Chooses steps. It keeps no state: all its answers follow from the history, so a resumed run goes on like
 /// an unbroken one.
 class LoadControl {
@@ -31,14 +38,16 @@ public:
 
   /// The next step, or nothing once this control has done its part.
   virtual std::optional<StepTarget> next(const StepHistory &history) const = 0;
+  /// Whether the history has steps of this control. Those before it in the schedule are then done for good.
+  virtual bool has_begun(const output::History & /*rows*/) const { return false; }
   /// How many sweeps a step is worth before it is given up for a shorter one. There is no limit by default.
   virtual std::optional<int> patience(const StepHistory & /*history*/, const StepTarget & /*target*/) const {
     return std::nullopt;
   }
-  /// May ask for a shorter step in place of one that has been solved and would add `row`. That is null if the
+  /// May ask for a shorter step in place of one that has been `solved`. That is null if the
   /// step has failed, and if no shorter one is asked for then, the step is solved in halves.
   virtual std::optional<StepTarget> shorten(const StepHistory & /*history*/, const StepTarget & /*target*/,
-                                            const output::History::Row * /*row*/) const {
+                                            const SolvedStep * /*solved*/) const {
     return std::nullopt;
   }
   /// The number of steps to come, if it is known.
@@ -54,6 +63,8 @@ struct ControlInput {
   const input::Parameters &parameters;
   /// The sums of the increments in Loading/Steps. For adaptive steps it is their end.
   const std::vector<double> &steps;
+  /// Whether every load and support is proportional to t. It is asked only where that matters.
+  std::function<bool()> loads_are_proportional;
 };
 
 /// A load control that has made itself known from its own file.

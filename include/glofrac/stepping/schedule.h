@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/input/expression.h>
+#include <glofrac/stepping/cycle_path.h>
 #include <glofrac/stepping/load_control.h>
 
 namespace glofrac::stepping {
@@ -24,6 +25,9 @@ public:
   /// Throws an input::Error if a resumed run has taken steps that this schedule would not.
   void check_past(const StepHistory &history) const;
   std::vector<std::string> notes() const;
+  /// What the user should know about Loading/Stop when, once the last row has been added.
+  std::vector<std::string> warnings(const StepHistory &history) const;
+  const CyclePath &cycle_path() const { return cycles; }
 
   /// The controlled column.
   const std::string &quantity() const { return controlled; }
@@ -31,8 +35,14 @@ public:
 
 private:
   bool stops(const output::History &rows) const;
+  /// Evaluates the rule on the last row, with this force along the axis of the load.
+  bool rule_holds(const output::History &rows, double force) const;
+  /// Whether the rule is written for a positive force, and would hold at the very peak of this negative one.
+  bool rule_needs_magnitude(const output::History &rows) const;
+  std::optional<Step> next_of_controls(const StepHistory &history) const;
 
   std::string controlled;
+  CyclePath cycles;
   std::vector<std::unique_ptr<const LoadControl>> controls;
   std::vector<std::string> probe_names, column_names;
   std::optional<input::Expression> stop_condition;

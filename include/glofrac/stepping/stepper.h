@@ -1,38 +1,30 @@
 #pragma once
 
-#include <glofrac/solvers/status.h>
+#include <glofrac/stepping/attempts.h>
+#include <glofrac/stepping/peak_search.h>
 #include <glofrac/stepping/schedule.h>
+#include <glofrac/stepping/step_settings.h>
+
+#include <stdexcept>
 
 namespace glofrac::stepping {
-
-/// What steps are taken with. The functions are those of a coupling::Method.
-struct StepSolver {
-  /// Returns the load factor that it has found. Throws NotConverged on all ranks alike.
-  std::function<double(const StepTarget &, problems::Work &)> reach;
-  std::function<problems::Measurement()> measure;
-  std::function<void()> accept;
-  std::function<double()> largest_displacement;
-  /// The row that a step would add to the history.
-  std::function<output::History::Row(double t, const problems::Measurement &, const problems::Work &)> row;
-  /// It is called after a part of a step has been accepted, which adds no row.
-  std::function<void()> part_accepted;
-};
 
 /// The body cannot carry the forces of the next step.
 class LimitLoad : public std::runtime_error {
 public:
-  LimitLoad(const std::string &message, bool has_row) : std::runtime_error(message), has_row(has_row) {}
-  /// Whether some part of the step was carried, whose row Stepper::last_part gives.
-  bool has_row;
+  using std::runtime_error::runtime_error;
 };
 
-/// Takes the steps of a schedule. It cuts those that fail, and finds the limit load where forces are applied.
+/// Takes the steps of a schedule, in parts where that is needed: to get over a failure, to find the peak
+/// force or the limit load, or to let fatigue see a reversal. Parts add no rows.
 class Stepper {
 public:
-  /// A step may be halved `step_cuts` times. `applies_forces` says whether the loads can make the body
-  /// collapse.
-  Stepper(const Schedule &schedule, StepSolver solver, const output::History &rows, int step_cuts,
-          bool applies_forces, double body_size);
+  /// It is told of each state that is accepted: of a part of a step with its row, and of a whole step with
+  /// null, since its row has been written.
+  using Listener = std::function<void(const Attempts::Point &, const output::History::Row *part)>;
+
+  Stepper(const Schedule &schedule, const StepSettings &settings, StepSolver solver,
+          const output::History &rows, Listener listener);
 
   /// The next step, or nothing if the run is done.
   std::optional<Schedule::Step> next();
@@ -40,51 +32,55 @@ public:
   /// NotConverged or LimitLoad.
   output::History::Row solve(Schedule::Step step, problems::Work &work);
   void accept();
-  /// The row of the accepted state, if that is a part of a step which has cost this work.
-  output::History::Row last_part(const problems::Work &work) const;
+  /// Returns the solver to the accepted state, after a step that has not been solved.
+  void abandon() { attempts.abandon(); }
 
+  /// The row of the accepted state, if that is a part of a step, which has cost this work.
+  std::optional<output::History::Row> last_part(const problems::Work &work) const;
   /// It belongs to the row that solve() or last_part() gives.
-  const problems::Measurement &measurement() const { return trial.measurement; }
-  double accepted_t() const { return accepted.t; }
-  /// Adds what a checkpoint needs besides the history and t.
-  void save(problems::State &state) const;
+  const problems::Measurement &measurement() const { return attempts.trial.measurement; }
+  double accepted_t() const { return attempts.accepted.t; }
+  /// What the user should know, once the row of a step has been added.
+  std::vector<std::string> warnings() const;
+
+  /// The accepted state of the solver, and what a checkpoint needs besides the history and t.
+  problems::State save() const;
   /// Throws an input::Error if the schedule does not fit the steps in `past`.
   void restore(double t, const problems::State &state, const output::History &past);
 
 private:
-  /// A solved state. The increments of its measurement have been summed over all steps.
-  struct Point {
-    double t = 0;
-    double value = 0;
-    double displacement = 0;
-    problems::Measurement measurement{};
-  };
-  enum class Attempt { solved, failed, collapsed };
+  using Outcome = Attempts::Outcome;
+  using Overshoot = PeakSearch::Overshoot;
 
   StepHistory history() const { return {rows, schedule.quantity(), origin.value_or(0)}; }
-  /// Solves into `trial`, unless that takes more sweeps than `patience`.
-  Attempt attempt(const StepTarget &target, problems::Work &work, std::optional<int> patience = {});
-  void measure(double t, const problems::Work &work);
-  /// Goes on in halves after an attempt at the target has ended with `outcome`.
-  void cut(const StepTarget &target, Attempt outcome, int cuts, problems::Work &work);
-  StepTarget halfway(const StepTarget &target) const;
-  void accept_part();
+  PeakSearch::Sample sample_of(const Attempts::Point &point) const;
+  /// The part of a step that ends where the controlled quantity has this value.
+  StepTarget part_of(const StepTarget &target, double value) const;
+  std::optional<int> patience(const StepTarget &target, const std::optional<Overshoot> &overshoot) const;
+  /// Solves up to a target, in parts if need be. The step has been halved so many times.
+  void advance(const StepTarget &target, int cuts, problems::Work &work);
+  /// Does the same after a first attempt that has ended with `outcome`.
+  void complete(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work);
+  /// Goes on in halves, unless the outcome is that the target has been solved.
+  void cut(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work);
+  void accept_part(const problems::Work &work);
   [[noreturn]] void close_in_on_limit(double too_high, problems::Work &work);
+  [[noreturn]] void end_at_limit(const std::string &message);
 
   const Schedule &schedule;
-  StepSolver solver;
+  StepSettings settings;
+  Attempts attempts;
   const output::History &rows;
-  int step_cuts;
-  bool applies_forces;
-  double body_size;
+  Listener listener;
+  PeakSearch peak;
   /// The controlled quantity at t = 0, once it is known.
   std::optional<double> origin;
   /// Those that finding it has taken count for the first step.
   int early_factorizations = 0;
-  Point trial, accepted;
   /// Whether the accepted state is further than the last row.
   bool within_step = false;
-  std::string failure;
+  /// Whether the last step may hide a peak that could not be searched for.
+  bool peak_is_in_doubt = false;
 };
 
 } // namespace glofrac::stepping

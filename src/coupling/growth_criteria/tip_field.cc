@@ -14,15 +14,20 @@ public:
     constexpr double layers = dim == 2 ? 4 : 2;
     const mesh::GlobalMesh<dim> &mesh = view.model.specimen.mesh;
     const problems::CrackFronts<dim> fronts(view.model.specimen);
+    std::vector<Eigen::AlignedBox3d> boxes;
+    for (const problems::FrontPoint &point : fronts.given())
+      boxes.push_back(mesh::widened(Eigen::AlignedBox3d(point.position), point.half_width));
+    const mesh::BoxTree<3> points(boxes);
     for (int cell = 0; cell < mesh.n_cells(); ++cell) {
       const Eigen::Vector3d centre = mesh::Crack::in_space(mesh.centre(mesh.cells[cell]));
       const double reach = layers * problems::size_across<dim>(mesh, mesh.cells[cell]);
-      const auto is_near = [&](const problems::FrontPoint &point) {
+      const auto is_near = [&](int number) {
+        const problems::FrontPoint &point = fronts.given()[number];
         const Eigen::Vector3d offset = centre - point.position;
         const double along = std::clamp(offset.dot(point.along()), -point.half_width, point.half_width);
         return (offset - along * point.along()).norm() < reach;
       };
-      if (std::any_of(fronts.given().begin(), fronts.given().end(), is_near))
+      if (points.any_of(mesh::widened(Eigen::AlignedBox3d(centre), reach), is_near))
         wanted.push_back(cell);
     }
   }

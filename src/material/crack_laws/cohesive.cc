@@ -41,6 +41,7 @@ public:
           l, l * a1 / least_a1));
     this->reads_stress = true;
     this->cells_per_length = 5;
+    this->cohesive_half_width = M_PI / 2 * l;
     this->complete(constants, 2 * modulus * l * l, this->toughness / l);
   }
 

@@ -17,6 +17,7 @@ public:
     const double psi_c = this->critical_energy = constants.number("Critical energy");
     modulus = 2 * psi_c / constants.number("Zeta");
     this->quadratic = true;
+    this->least_driving_force = psi_c;
     this->bounds = CrackLaw<dim>::Bounds::none;
     // This is the energy of the profile exp(-|x| / l).
     this->toughness = (3 * psi_c + modulus) * l;

@@ -29,10 +29,13 @@ public:
     // A tip that passed a point within one jump would not show in the measures at its two ends.
     constexpr double share_of_damage = 1.0 / 6;
     const BodyPart<dim> &fine = solution.parts.front();
-    if (fine.solid.cycles.count == 0)
+    const material::Cycles &cycles = fine.solid.cycles;
+    if (cycles.count == 0 && cycles.repeats == 1)
       return {0};
     const Generations<Vector> &d = fine.solid.state().phase_field;
     double error = share_of_damage * fine.nodes.largest_magnitude(d.trial - d.accepted);
+    if (cycles.count == 0)
+      return {fine.nodes.max(std::max(error, error_of_repeats(fine)))};
     solution.visit([&](const CellView<dim> &cell) {
       if (const material::CrackLaw<dim> &law = *cell.laws.crack; law.breakable)
         error = std::max(error, ((1 - cell.d) * law.jump_error(cell.accepted, cell.trial)).maxCoeff());
@@ -41,6 +44,24 @@ public:
   }
 
 private:
+  /// Repeats all take the measure at the end of the jump, which is Euler's implicit rule. Damage has changed
+  /// that measure by about twice its own change, so half of that is the relative error of what the jump adds.
+  static double error_of_repeats(const BodyPart<dim> &fine) {
+    // The tolerance is meant for the trapezoidal rule, whose true error is a few times below its estimate.
+    constexpr double first_order_penalty = 3;
+    const StateStore<dim> &state = fine.solid.state();
+    double error = 0;
+    for (int cell = 0; cell < fine.mesh().n_cells(); ++cell) {
+      const mesh::Cell<dim> &nodes = fine.mesh().cells[cell];
+      const Lanes<dim> rise = fine.damage(cell) - times<dim>(ReferenceCell<dim>::get().values,
+                                                             gather<dim>(nodes, state.phase_field.accepted));
+      const material::CrackLaw<dim> &law = *fine.solid.discretization.materials[cell]->crack;
+      error =
+          std::max(error, (rise * law.relative_ageing(state.accepted(cell), state.trial(cell))).maxCoeff());
+    }
+    return first_order_penalty * error;
+  }
+
   bool wanted;
 };
 

@@ -1,3 +1,4 @@
+#include <glofrac/input/limits.h>
 #include <glofrac/input/text.h>
 #include <glofrac/mesh/surroundings.h>
 #include <glofrac/problems/postprocessor.h>
@@ -23,7 +24,7 @@ public:
       return hole.distance(position) < -1e-6 * hole.radius;
     };
     const mesh::GlobalMesh<dim> &mesh = specimen.mesh;
-    if (std::any_of(specimen.holes.begin(), specimen.holes.end(), swallows))
+    if (specimen.holes.any_near(position, 0, swallows))
       refuse();
     if (mesh.locate(position) >= 0)
       return;
@@ -53,8 +54,8 @@ public:
       // The last entry counts the cells.
       std::vector<double> sums(components + 1);
       const mesh::Mesh<dim> &mesh = part.mesh();
-      for (int cell = 0; cell < mesh.n_cells(); ++cell)
-        if (part.counts(cell) && mesh.contains(mesh.cells[cell], position)) {
+      for (const int cell : part.cells_near(position, 0))
+        if (mesh.contains(mesh.cells[cell], position)) {
           const Nodal<dim> shapes = mesh::shape_values<dim>(mesh.to_reference(mesh.cells[cell], position));
           for (int k = 0; k < components; ++k)
             sums[k] += shapes.dot(nodal(part, cell, k));
@@ -148,7 +149,7 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
 template <int dim> class Probes final : public Postprocessor<dim> {
 public:
   explicit Probes(const PostprocessorInput<dim> &input) {
-    for (const input::Entry &item : input.parameters["Output/Probes"].items()) {
+    for (const input::Entry &item : input.parameters["Output/Probes"].items(input::limits::probes)) {
       const input::Entry kind = item.named("NAME: KIND").second;
       const std::string name = input::trim(item.text().substr(0, item.text().find(':')));
       static const std::regex identifier("[A-Za-z][A-Za-z0-9_]{0,63}");

@@ -8,6 +8,8 @@ namespace {
 /// The first and the longest step, as shares of the whole way.
 constexpr double first_share = 1e-3;
 constexpr double longest_share = 0.05;
+/// The first step is cut down to this share, if the end lies far beyond the break.
+constexpr double least_first_share = 2e-9;
 /// The shortest step, as a share of the way so far. A sudden break is located to within this.
 constexpr double shortest_share = 2e-3;
 /// How far a curve may leave its tangent within a step, relative to its peak: near that peak, and below it.
@@ -58,12 +60,14 @@ public:
   }
 
   std::optional<StepTarget> shorten(const StepHistory &history, const StepTarget &target,
-                                    const output::History::Row *row) const override {
+                                    const SolvedStep *solved) const override {
+    if (history.rows.size() == 0)
+      return shorten_first(history, target, solved);
     if (!can_shorten(history, target))
       return std::nullopt;
-    if (row != nullptr) {
+    if (solved != nullptr) {
       output::History with_step = history.rows;
-      with_step.append(*row);
+      with_step.append(solved->row);
       if (error({with_step, history.quantity, history.origin}) <= 1)
         return std::nullopt;
     }
@@ -71,7 +75,8 @@ public:
   }
 
   void check_past(const StepHistory &history) const override {
-    if (way_left(history) < -shortest(history))
+    // Cycles move a controlled quantity other than t.
+    if (history.rows.last("cycles") == 0 && way_left(history) < -shortest(history))
       entry.fail(fmt::format("ends before {} = {:g}, which the checkpoint has reached. Give a later end, or "
                              "run without --resume.",
                              history.quantity, history.value()));
@@ -82,11 +87,25 @@ public:
   }
 
 private:
+  /// The first step has no tangent to be judged by, so it must stay below the strength and the yield stress.
+  std::optional<StepTarget> shorten_first(const StepHistory &history, const StepTarget &target,
+                                          const SolvedStep *solved) const {
+    const bool is_elastic = solved != nullptr && !solved->measurement.nears_strength &&
+                            solved->measurement.new_crack_size == 0 &&
+                            solved->measurement.plastic_energy == 0;
+    // The fracture energy moves only at the strength, and steady loads alone may reach that.
+    if (is_elastic || history.quantity == "fracture_energy" ||
+        length_of(history, target) < least_first_share * std::abs(end))
+      return std::nullopt;
+    return step_by(history, length_of(history, target) / 10);
+  }
+
   double way_left(const StepHistory &history) const {
     return std::copysign(1.0, end) * (history.origin + end - history.value());
   }
   double shortest(const StepHistory &history) const {
-    return shortest_share * std::max(std::abs(history.value() - history.origin), first_share * std::abs(end));
+    return shortest_share * (history.rows.size() > 0 ? std::abs(history.value() - history.origin)
+                                                     : first_share * std::abs(end));
   }
   static double length_of(const StepHistory &history, const StepTarget &target) {
     return std::abs((target.follows_path() ? target.value : target.t) - history.value());

@@ -13,7 +13,7 @@ constexpr double resolution = 0.025;
 constexpr double safety = 0.75;
 constexpr double fastest_growth = 3;
 
-/// Load cycles in jumps, with the load held at its peak. Each jump is given an error, which is 1 at the
+/// Load cycles in jumps, which CyclePath turns into solves. Each jump is given an error, which is 1 at the
 /// limits of `Cycle tolerance` and `resolution`. One with more is solved again, shorter.
 class CycleJumps final : public LoadControl {
 public:
@@ -57,14 +57,16 @@ public:
     return jump(rows, std::min(whole(length), total - done));
   }
 
+  bool has_begun(const output::History &rows) const override { return rows.last("cycles") > 0; }
+
   std::optional<StepTarget> shorten(const StepHistory &history, const StepTarget &target,
-                                    const output::History::Row *row) const override {
+                                    const SolvedStep *solved) const override {
     if (target.cycles <= 1)
       return std::nullopt;
-    if (row == nullptr)
+    if (solved == nullptr)
       return jump(history.rows, whole(target.cycles / 4));
     output::History with_jump = history.rows;
-    with_jump.append(*row);
+    with_jump.append(solved->row);
     const double found = error(with_jump);
     if (found <= 1)
       return std::nullopt;
@@ -80,10 +82,7 @@ public:
   }
 
   std::string description(const std::string & /*quantity*/) const override {
-    return fmt::format(
-        "Then {:.0f} cycles with a load ratio of {:g}, in jumps.{}", total, ratio,
-        ratio < 0 ? " Only their peak is solved, so they miss cracks that the reversed load would open."
-                  : "");
+    return fmt::format("Then {:.0f} cycles with a load ratio of {:g}, in jumps.", total, ratio);
   }
 
 private:

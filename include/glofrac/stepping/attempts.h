@@ -1,0 +1,79 @@
+#pragma once
+
+#include <glofrac/problems/step_target.h>
+#include <glofrac/stepping/cycle_path.h>
+
+#include <functional>
+
+namespace glofrac::stepping {
+
+/// What steps are taken with. The functions are those of a coupling::Method.
+struct StepSolver {
+  /// Returns the load factor that it has found. Throws NotConverged on all ranks alike.
+  std::function<double(const StepTarget &, problems::Work &)> reach;
+  std::function<problems::Measurement()> measure;
+  std::function<void()> accept;
+  std::function<double()> largest_displacement;
+  std::function<problems::State()> save;
+  std::function<void(const problems::State &)> restore;
+  /// The row that a step would add to the history.
+  std::function<output::History::Row(double t, const problems::Measurement &, const problems::Work &)> row;
+};
+
+/// Tries to get from the accepted state to a target, and tells how that has ended. An attempt changes nothing
+/// until it is accepted, even if it consists of several solves.
+class Attempts {
+public:
+  /// A solved state. The increments of its measurement have been summed over all steps.
+  struct Point {
+    double t = 0;
+    /// The controlled quantity.
+    double value = 0;
+    double displacement = 0;
+    problems::Measurement measurement{};
+    /// The sweeps that its attempt has taken.
+    int sweeps = 0;
+  };
+
+  /// An attempt is `too_long` if it was given up for its number of sweeps.
+  enum class Outcome { solved, failed, too_long, collapsed };
+
+  /// `quantity` is the controlled column. `applies_forces` says whether the loads can make the body collapse.
+  Attempts(StepSolver solver, std::string quantity, const CyclePath &cycle_path, bool applies_forces,
+           double body_size)
+      : solver(std::move(solver)), quantity(std::move(quantity)), cycle_path(cycle_path),
+        applies_forces(applies_forces), body_size(body_size) {}
+
+  /// Solves into `trial`, unless that takes more sweeps than `patience`.
+  Outcome attempt(const StepTarget &target, problems::Work &work, std::optional<int> patience = {});
+  void accept();
+  /// Takes back the solves of an attempt that has not been accepted.
+  void abandon();
+
+  output::History::Row row_of(const Point &point, const problems::Work &work) const {
+    return solver.row(point.t, point.measurement, work);
+  }
+  /// The accepted state of the solver, also while an attempt is under way.
+  problems::State saved_state() const { return bookmark ? *bookmark : solver.save(); }
+
+  const StepSolver solver;
+  Point trial, accepted;
+  /// Why the last attempt has not been solved.
+  std::string failure;
+
+private:
+  /// One solve, from a state that the solver has accepted.
+  Outcome solve(const Point &start, const StepTarget &target, problems::Work &work,
+                std::optional<int> patience);
+  void measure(const Point &start, double t, const problems::Work &work);
+  Outcome go_round_cycle(const std::vector<StepTarget> &legs, problems::Work &work);
+
+  std::string quantity;
+  const CyclePath &cycle_path;
+  bool applies_forces;
+  double body_size;
+  /// The accepted state, while the solver has gone on to the legs of a cycle.
+  std::optional<problems::State> bookmark;
+};
+
+} // namespace glofrac::stepping
