@@ -161,12 +161,18 @@ private:
     } catch (const std::system_error &error) {
       failure = error.what();
     } catch (const std::exception &error) {
-      // The method may have been left halfway through anything, and its memory is needed for the results.
-      method.reset();
-      failure = reason_for(error);
-      recorder->attempt([&] { recorder->checkpoints().write_last_copy(); });
+      save_after_fault(reason_for(error));
+    } catch (...) {
+      save_after_fault("an unexpected error occurred. This is a fault in glofrac.");
     }
     return other_failure;
+  }
+
+  /// The method may have been left halfway through anything, and its memory is needed for the results.
+  void save_after_fault(const std::string &reason) {
+    method.reset();
+    recorder->outcome.failure = reason;
+    recorder->attempt([&] { recorder->checkpoints().write_last_copy(); });
   }
 
   void take_steps() {

@@ -11,6 +11,7 @@ template <int dim> bool are_alike(const material::Material<dim> &a, const materi
   const auto close = [](double x, double y) { return std::abs(x - y) <= share * std::abs(x); };
   return a.crack->breakable == b.crack->breakable && close(a.crack->toughness, b.crack->toughness) &&
          close(a.crack->critical_energy, b.crack->critical_energy) &&
+         close(a.elasticity.thermal_expansion, b.elasticity.thermal_expansion) &&
          a.elasticity.stiffness().isApprox(b.elasticity.stiffness(), share);
 }
 

@@ -41,7 +41,7 @@ public:
     for (std::size_t k = 0; !patch.is_nested() && k < frame_faces.size(); ++k)
       if (const auto corners = global.corners(global.face(frame_faces[k]));
           std::abs(covered_areas[k] / area_of(corners) - 1) > area_tolerance)
-        throw MortarMismatch{corners.rowwise().mean()};
+        throw MortarMismatch(corners.rowwise().mean());
     if (patch.is_nested() && patch.layout().distributed())
       add_ranks();
 
@@ -168,7 +168,7 @@ private:
           global_face = frame_faces[k];
       });
       if (global_face < 0)
-        throw MortarMismatch{point};
+        throw MortarMismatch(point);
     }
     Node &node = nodes[number];
     unsigned int span = 0;
@@ -244,7 +244,7 @@ private:
       mass += sample.weight * sample.shapes * sample.shapes.transpose();
     const Values areas = mass.rowwise().sum();
     if (std::abs(areas.sum() / area_of(fine.corners(face.nodes)) - 1) > area_tolerance)
-      throw MortarMismatch{fine.centre(face.nodes)};
+      throw MortarMismatch(fine.centre(face.nodes));
 
     const Eigen::Matrix<double, n, n> dual = areas.asDiagonal() * mass.inverse();
     std::map<int, Values> moments;
@@ -268,7 +268,7 @@ private:
         Values::NullaryExpr([&](Eigen::Index k) { return nodes[face.nodes[k]].site == best ? 1.0 : 0.0; });
     for (const auto &[master, own] : moments) {
       if (best == Site::bend && std::abs(own.sum()) > area_tolerance * areas.sum())
-        throw MortarMismatch{fine.centre(face.nodes)};
+        throw MortarMismatch(fine.centre(face.nodes));
       for (int k = 0; best != Site::bend && k < n; ++k)
         if (takes[k] > 0)
           nodes[face.nodes[k]].moments[master] += own[k] + (own.sum() - own.dot(takes)) / takes.sum();

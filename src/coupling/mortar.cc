@@ -41,7 +41,7 @@ public:
     }
     const bool both_corners = corners[0] >= 0 && corners[1] >= 0;
     if (std::abs(total - 1) > 10 * tolerance || (both_corners && pieces.size() > 1))
-      throw MortarMismatch{origin + edge / 2};
+      throw MortarMismatch(origin + edge / 2);
 
     for (int end = 0; end < 2; ++end) {
       Row &row = rows[segment[end]];
@@ -69,7 +69,7 @@ public:
     for (std::size_t segment = 0; segment < frame.segments.size(); ++segment) {
       const auto [a, b] = frame.segments[segment];
       if (std::abs(covered_length[segment] / (frame.nodes[b] - frame.nodes[a]).norm() - 1) > 100 * tolerance)
-        throw MortarMismatch{(frame.nodes[a] + frame.nodes[b]) / 2};
+        throw MortarMismatch((frame.nodes[a] + frame.nodes[b]) / 2);
     }
     std::vector<mesh::Tie> result;
     for (const auto &[node, row] : rows) {

@@ -19,9 +19,9 @@ constexpr double reduction = 0.01;
 constexpr double largest_rise = 1.25;
 /// A displacement of so many times the body's size shows that only rounding moves the quantity.
 constexpr double absurd_displacement = 100;
-/// If the displacement grows by this factor while the quantity stays as it is, a crack is running that the
-/// quantity does not see. Following it would only take the load up without bound.
-constexpr double runaway = 10;
+/// If both t and the displacement grow by this factor while the quantity stays as it is, a crack is running
+/// that the quantity does not see. Following it would only take the load up without bound.
+constexpr double runaway = 2;
 constexpr int most_trials = 80;
 constexpr int most_rounds = 200;
 
@@ -36,17 +36,21 @@ PathFollower::PathFollower(problems::StepTarget wanted, Body body, double body_s
 PathFollower::Reading PathFollower::move_to(double next) {
   body.solve(t = next);
   const Reading reading = body.read();
-  if (reading.largest_displacement < std::min(absurd_displacement * body_size, displacement_limit) &&
-      std::abs(t) < 1e30)
+  const bool runs_away = first_met &&
+                         std::abs(t) > runaway * std::max(std::abs(first_met->t), std::abs(target.t)) &&
+                         reading.largest_displacement > runaway * first_met->displacement &&
+                         !controls_energy(target) && target.value != 0;
+  if (reading.largest_displacement < absurd_displacement * body_size && std::abs(t) < 1e30 && !runs_away)
     return reading;
-  if (target.t == 0 && !has_been_met)
+  if (target.t == 0 && !first_met)
     throw input::Error(
         fmt::format("Loading/Control is {0}, which the load cannot move: at t = {1:.3g} it is {2:.3g}, and "
                     "not {3:g}. Let a "
                     "load depend on t, and choose a quantity that no support or symmetry holds still.",
                     target.quantity, t, reading.value, target.value));
   throw solvers::NotConverged(fmt::format(
-      "the load no longer moves {}, as when the body has broken; Loading/Stop when can end the run before",
+      "the load no longer moves {}, as when the body has broken or a crack runs that it does not measure; "
+      "Loading/Stop when can end the run before",
       target.quantity));
 }
 
@@ -59,9 +63,8 @@ void PathFollower::find_scale() {
 
 void PathFollower::adjust() {
   search();
-  if (!std::exchange(has_been_met, true) && !controls_energy(target))
-    if (const double displacement = body.read().largest_displacement; t != 0 && target.value != 0)
-      displacement_limit = runaway * displacement;
+  if (!first_met)
+    first_met = {t, body.read().largest_displacement};
 }
 
 void PathFollower::search() {

@@ -74,7 +74,8 @@ std::vector<int> GlobalMesh<dim>::whole_elements(const std::vector<int> &some_ce
   for (const int cell : some_cells)
     for (int element = element_of(cell), k = first_cells[element]; k < first_cells[element + 1]; ++k)
       all.insert(k);
-  return all.size() == some_cells.size() ? some_cells : std::vector(all.begin(), all.end());
+  const bool are_whole = all == std::set<int>(some_cells.begin(), some_cells.end());
+  return are_whole ? some_cells : std::vector(all.begin(), all.end());
 }
 
 template <int dim> Point<dim> GlobalMesh<dim>::position(int cell, const Point<dim> &reference) const {

@@ -53,9 +53,26 @@ double PeakSearch::allowed_force(double force, bool searching) const {
          10 * history.force_noise(std::max(last->elastic_energy, history.largest("elastic_energy")));
 }
 
+double PeakSearch::exponent() const {
+  const double ratio = last->force.at(axis()) / before.force.at(axis());
+  // Damage is at least quadratic in the load.
+  constexpr double largest = 0.5;
+  return ratio > 0 && before.position > 0
+             ? std::clamp(std::log(ratio) / std::log(last->position / before.position), 0.0, largest)
+             : largest;
+}
+
+double PeakSearch::safe_length(double position, double force) const {
+  const double present = last->force.at(axis());
+  if (controls_energy)
+    return last->position * (std::pow(force / std::abs(present), 1 / exponent()) - 1);
+  const double slope = std::copysign(1.0, position - last->position) * slope_towards(position);
+  return (force - std::copysign(1.0, slope) * present) / (std::abs(slope) + 1e-300);
+}
+
 bool PeakSearch::is_bounded(double position, double force, bool searching) const {
-  const double bound = last->force.at(axis()) + slope_towards(position) * (position - last->position);
-  return std::abs(bound) <= (1 + 1e-6) * allowed_force(force, searching);
+  return std::abs(position - last->position) <=
+         (1 + 1e-6) * safe_length(position, allowed_force(force, searching));
 }
 
 std::optional<int> PeakSearch::patience(double position, const std::optional<Overshoot> &overshoot) const {
@@ -75,7 +92,9 @@ bool PeakSearch::may_hide_peak(const Sample &sample, const std::optional<Oversho
   if (!overshoot || !overshoot->sample)
     return true;
   const double force = magnitude(sample.force);
-  return std::abs(force - magnitude(overshoot->sample->force)) >
+  const double excess = force - magnitude(overshoot->sample->force);
+  // The fracture energy moves only near the strength, so there it is enough that the force still rises.
+  return (controls_energy ? excess : std::abs(excess)) >
          tolerance * force + history.force_noise(sample.elastic_energy);
 }
 
@@ -85,14 +104,12 @@ double PeakSearch::next_position(const Overshoot &overshoot, double goal) const 
   const double way = overshoot.position - last->position;
   if (overshoot.sample && is_bounded(overshoot.position, overshoot.sample->force.at(axis()), true))
     return overshoot.position;
-  // The bound on the force allows this length whatever happens within it, and the halves end there.
-  const double direction = std::copysign(1.0, way);
-  const double slope = direction * slope_towards(overshoot.position);
-  const double safe_length = (allowed_force(0, true) - std::copysign(1.0, slope) * last->force.at(axis())) /
-                             (std::abs(slope) + 1e-300);
-  if (safe_length >= std::abs(goal - last->position))
+  // The tangent allows this length whatever happens within it, so the halving ends there.
+  const double length = safe_length(overshoot.position, allowed_force(0, true));
+  if (length >= std::abs(goal - last->position))
     return goal;
-  return last->position + direction * std::max(safe_length, std::abs(way) / 2);
+  const bool needs_tangent = controls_energy && before.position == 0;
+  return last->position + std::copysign(needs_tangent ? length : std::max(length, std::abs(way) / 2), way);
 }
 
 void PeakSearch::save(problems::State &state) const {

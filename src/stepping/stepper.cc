@@ -25,7 +25,8 @@ Stepper::Stepper(const Schedule &schedule, const StepSettings &settings, StepSol
     : schedule(schedule), settings(settings),
       attempts(std::move(solver), schedule.quantity(), schedule.cycle_path(), settings.applies_forces,
                settings.body_size),
-      rows(rows), listener(std::move(listener)), peak(rows, settings.peak_tolerance) {
+      rows(rows), listener(std::move(listener)),
+      peak(rows, settings.peak_tolerance, schedule.quantity() == "fracture_energy") {
   if (schedule.quantity() == "t")
     origin = 0;
 }

@@ -3,6 +3,9 @@
 #include <glofrac/mesh/mesh.h>
 
 #include <map>
+#include <stdexcept>
+
+#include <fmt/format.h>
 
 namespace glofrac::coupling {
 
@@ -19,7 +22,12 @@ struct Polyline {
 };
 
 /// The interface's two sides do not lie on each other near this point.
-struct MortarMismatch {
+struct MortarMismatch : std::runtime_error {
+  explicit MortarMismatch(const Eigen::VectorXd &position)
+      : std::runtime_error(fmt::format("the local domain does not meet the global mesh near ({:g}).",
+                                       fmt::join(position.begin(), position.end(), ", "))),
+        position(position) {}
+
   Eigen::VectorXd position;
 };
 

@@ -3,7 +3,7 @@
 #include <glofrac/problems/step_target.h>
 
 #include <functional>
-#include <limits>
+#include <optional>
 
 namespace glofrac::coupling {
 
@@ -54,9 +54,11 @@ private:
   /// The derivative of the quantity by t, as last seen. It is 0 until then.
   double slope = 0;
   int rounds = 0;
-  /// Whether a load factor has been found once, with the phase field that the step began with.
-  bool has_been_met = false;
-  double displacement_limit = std::numeric_limits<double>::infinity();
+  /// Where the quantity has first had its value, with the phase field that the step began with.
+  struct Start {
+    double t, displacement;
+  };
+  std::optional<Start> first_met;
 };
 
 } // namespace glofrac::coupling

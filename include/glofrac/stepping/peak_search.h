@@ -35,7 +35,8 @@ public:
   };
 
   /// `history` knows the largest force so far. With a `tolerance` of 0 nothing is searched.
-  PeakSearch(const output::History &history, double tolerance) : history(history), tolerance(tolerance) {}
+  PeakSearch(const output::History &history, double tolerance, bool controls_energy)
+      : history(history), tolerance(tolerance), controls_energy(controls_energy) {}
 
   /// Takes note of a state that has been accepted.
   void accept(const Sample &sample);
@@ -56,12 +57,18 @@ private:
   int axis() const { return history.load_axis().front() - 'x'; }
   /// The steepest that the force can be on the way from the accepted state to a position.
   double slope_towards(double position) const;
+  /// The force rises like a small power of the fracture energy, so with that for the position the tangent is
+  /// taken in logarithmic scales. This is its exponent.
+  double exponent() const;
+  /// How far from the accepted state the tangent stays below a force, on the way to a position.
+  double safe_length(double position, double force) const;
   /// The largest force that may be left unseen, if a state with this one is accepted.
   double allowed_force(double force, bool searching) const;
   bool is_bounded(double position, double force, bool searching) const;
 
   const output::History &history;
   double tolerance;
+  bool controls_energy;
   /// The accepted state, and the one before it.
   std::optional<Sample> last;
   Sample before;
