@@ -46,10 +46,11 @@ public:
   RunResult execute() {
     ExitStatus status = guarded([&] { take_steps(); });
     progress.begin("writing the results");
+    recorder->outcome.peak_search_sweeps = stepper->search_sweeps();
     std::function<problems::Snapshot()> last_state;
     if (method)
       last_state = [&] {
-        stepper->abandon();
+        stepper->give_up();
         method->roll_back();
         return method->snapshot();
       };
@@ -97,10 +98,13 @@ private:
             row};
   }
 
-  void note_accepted(const stepping::Attempts::Point &point, const output::History::Row *part) {
-    recorder->pass_through(part, point.measurement.crack_has_started ? std::optional(point.t) : std::nullopt);
-    if (part != nullptr)
-      recorder->checkpoints().state_accepted();
+  stepping::StepListener step_listener() {
+    const auto passed = [this](const stepping::Attempts::Point &point, const output::History::Row *part) {
+      recorder->pass_through(part,
+                             point.measurement.crack_has_started ? std::optional(point.t) : std::nullopt);
+    };
+    return {passed, [this] { recorder->checkpoints().state_accepted(); },
+            [](const problems::Iteration & /*iteration*/) { StopSignals::check_within_step(); }};
   }
 
   /// Does work that touches no file, and may be too long to wait for once a signal has come.
@@ -120,7 +124,7 @@ private:
     for (const std::string &warning : passed_over)
       recorder->warn(warning);
     stepper.emplace(*problem->schedule, problem->step_settings, step_solver(), recorder->outcome.history,
-                    [this](const auto &point, const auto *part) { note_accepted(point, part); });
+                    step_listener());
     if (checkpoint)
       stepper->restore(checkpoint->t, checkpoint->state,
                        output::History::read(settings.directory / "history.csv", checkpoint->step));
@@ -194,6 +198,9 @@ private:
     work.observe = [&](const problems::Iteration &iteration) { observe(work, iteration); };
     try {
       const output::History::Row row = stepper->solve(step, work);
+      for (const std::string &warning : method->warnings())
+        recorder->warn(warning);
+      stepper->search_peak();
       recorder->add_row(row, stepper->measurement().tables);
     } catch (const stepping::LimitLoad &) {
       // A body that cannot yield has collapsed because a crack ran.
@@ -205,9 +212,8 @@ private:
     }
     if (work.truncated)
       recorder->warn("Some steps were truncated before they converged; the column truncated marks them.");
-    for (const std::vector<std::string> &warnings : {method->warnings(), stepper->warnings()})
-      for (const std::string &warning : warnings)
-        recorder->warn(warning);
+    for (const std::string &warning : stepper->warnings())
+      recorder->warn(warning);
   }
 
   void observe(const problems::Work &work, const problems::Iteration &iteration) {

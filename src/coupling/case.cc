@@ -288,13 +288,10 @@ private:
     for (const std::string &note : schedule->notes())
       notes.push_back(note);
     const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
-    // What a paper prints, or a limit on the sweeps, holds for the steps that were asked for.
-    const bool steps_are_fixed = setup.scheme->is_published() ||
-                                 (!single_scale && domain.grows_as_published()) ||
-                                 model.solver.truncate_after > 0;
+
     collapses_by_cracking = model.fractures() && !model.materials.inelastic();
     step_settings = {model.solver.step_cuts,
-                     model.fractures() ? parameters["Solver/Peak tolerance"].number() : 0, !steps_are_fixed,
+                     model.fractures() ? parameters["Solver/Peak tolerance"].number() : 0,
                      model.loading.has_forces(), (mesh.highest - mesh.lowest).norm()};
     stiffness = model.base_material(0).elasticity.young_modulus() *
                 (dim == 2 ? thickness : (mesh.highest - mesh.lowest).minCoeff());

@@ -124,10 +124,10 @@ void report_idle_settings(const input::Parameters &parameters, const Setup<dim> 
   add_switched_off(idle, setup);
   idle.add({"Geometry/Size", "Geometry/Cells"}, idle.is("Geometry/Shape", {"file"}),
            "Geometry/Shape is file");
+  add_solvers(idle);
   idle.move_findings_to(notes);
   add_local_domain(idle, setup);
   add_global_problem(idle, setup);
-  add_solvers(idle);
   add_body_and_loads(idle, setup);
   idle.move_findings_to(warnings);
   for (const std::string &path : setup.model.materials.unused())

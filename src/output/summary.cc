@@ -39,6 +39,7 @@ void write_summary(const Path &directory, const Outcome &outcome) {
                              "phase_field_solves", "global_factorizations", "step_cuts", "linear_iterations"})
     summary[column] = std::llround(history.total(column));
   summary["truncated_steps"] = std::llround(history.total("truncated"));
+  summary["peak_search_sweeps"] = outcome.peak_search_sweeps;
   summary["mesh_fingerprint"] = outcome.fingerprint.mesh;
   summary["sets_fingerprint"] = outcome.fingerprint.sets;
   summary["peak_t"] = history.at_peak("t");

@@ -425,8 +425,10 @@ template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
 
 template <int dim> void FractureProblem<dim>::save(State &saved) const {
   state.save(patch, StateStore<dim>::Contents::accepted, "local/", saved);
-  saved["local/displacement factor"] = mechanics->linear_solver.save();
-  saved["local/phase field factor"] = crack->linear_solver.save();
+  // The factors of a step that is under way may be those of a broken body, as in begin_step.
+  const bool at_rest = state.displacement.trial == state.displacement.accepted;
+  saved["local/displacement factor"] = at_rest ? mechanics->linear_solver.save() : std::vector<double>();
+  saved["local/phase field factor"] = at_rest ? crack->linear_solver.save() : std::vector<double>();
   if (unpaid_energy != 0)
     saved["local/unpaid energy"] = {unpaid_energy};
   if (crack_mesh)
@@ -444,6 +446,8 @@ template <int dim> void FractureProblem<dim>::restore(const State &saved, bool w
   const double *extra = saved_array(saved, "local/frame", 2 * n_extra).data();
   state.displacement.accepted.tail(n_extra) = Eigen::Map<const Vector>(extra, n_extra);
   state.displacement.previous.tail(n_extra) = Eigen::Map<const Vector>(extra + n_extra, n_extra);
+  mechanics->linear_solver = solvers::LinearSolver(model.solver.backend);
+  crack->linear_solver = solvers::LinearSolver(model.solver.backend);
   if (with_factors) {
     mechanics->linear_solver.restore(*mechanics, saved.at("local/displacement factor"));
     crack->linear_solver.restore(*crack, saved.at("local/phase field factor"));

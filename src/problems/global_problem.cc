@@ -242,7 +242,9 @@ template <int dim> std::pair<double, double> GlobalProblem<dim>::inelastic_strai
 
 template <int dim> void GlobalProblem<dim>::save(State &saved) const {
   state.save("global/", saved);
-  saved["global/factor"] = mechanics->linear_solver.save();
+  // The factor of a step that is under way may be that of a body that has collapsed, as in begin_step.
+  saved["global/factor"] =
+      displacement() == state.displacement.accepted ? mechanics->linear_solver.save() : std::vector<double>();
   // The cells do not hold the nodes of the surroundings.
   if (mesh.surroundings)
     for (const Vector *u : {&state.displacement.accepted, &state.displacement.previous}) {
@@ -259,6 +261,7 @@ template <int dim> void GlobalProblem<dim>::restore(const State &saved) {
     state.displacement.accepted.tail(count) = Vector::Map(values, count);
     state.displacement.previous.tail(count) = Vector::Map(values + count, count);
   }
+  mechanics->linear_solver = solvers::LinearSolver(model.solver.direct_backend());
   mechanics->linear_solver.restore(*mechanics, saved.at("global/factor"));
   roll_back();
 }

@@ -109,8 +109,39 @@ void Attempts::measure(const Point &start, double t, const problems::Work &work)
         trial.value = value;
 }
 
-void Attempts::accept() {
+StepTarget Attempts::part_to(double value) const {
+  return quantity == "t" ? StepTarget{value}
+                         : StepTarget{accepted.t, quantity, value, value - accepted.value};
+}
+
+void Attempts::look_within_trial(const std::function<void()> &explore) {
+  detour = {solver.save(), accepted};
+  const Point end = trial;
   solver.accept();
+  const problems::State end_state = solver.save();
+  solver.restore(detour->state);
+  explore();
+  solver.restore(end_state);
+  accepted = detour->point;
+  trial = end;
+  trial_is_accepted = true;
+}
+
+void Attempts::give_up() {
+  abandon();
+  if (detour) {
+    solver.restore(detour->state);
+    accepted = detour->point;
+  }
+  detour.reset();
+}
+
+void Attempts::accept() {
+  // The states that are explored within a trial are accepted too, and leave the way back as it is.
+  if (std::exchange(trial_is_accepted, false))
+    detour.reset();
+  else
+    solver.accept();
   bookmark.reset();
   accepted = trial;
 }

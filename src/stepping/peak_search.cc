@@ -4,143 +4,128 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace glofrac::stepping {
 namespace {
 
-/// Once a search has begun, two more bisections narrow it to this fraction of the tolerance.
+/// Once a search has begun, two more halvings narrow it to this fraction of the tolerance.
 constexpr double search_fraction = 1.0 / 3;
-/// A force that has fallen by this fraction of the peak within a step has jumped, and says nothing of the
-/// tangent.
-constexpr double sudden_fall = 0.04;
-/// An attempt that takes more sweeps than this, and three times those of the last one, has set off a crack.
-constexpr int many_sweeps = 40;
+/// A part that takes more sweeps than this, and three times those of the last one, has set off a crack.
+constexpr int many_sweeps = 30;
 /// A first step has no tangent. It is shortened by this factor until the body stays below its strength.
 constexpr double first_reduction = 8;
+/// No part is shorter than this fraction of its step.
+constexpr double shortest_part = 1e-9;
 
-const std::string saved_array = "stepping/peak search";
+const std::string saved_sweeps = "stepping/search sweeps";
 
-double magnitude(const std::array<double, 3> &force) {
-  return Eigen::Vector3d(force.data()).norm();
+double magnitude(const ForceBound::Sample &sample) {
+  return Eigen::Vector3d(sample.force.data()).norm();
 }
 
 } // namespace
 
-void PeakSearch::accept(const Sample &sample) {
-  if (last && last->position != sample.position)
-    before = *last;
-  last = sample;
+ForceBound::Sample PeakSearch::sample_of(const Attempts::Point &point) const {
+  Sample sample;
+  for (const auto &[name, value] : attempts.row_of(point, {}))
+    if (name == "force_x" || name == "force_y" || name == "force_z")
+      sample.force.at(name.back() - 'x') = value;
+    else if (name == "elastic_energy")
+      sample.elastic_energy = value;
+    else if (name == "fracture_energy")
+      sample.fracture_energy = value;
+  sample.position = point.value - *origin;
+  sample.new_crack_size = point.measurement.new_crack_size;
+  sample.nears_strength = point.measurement.nears_strength;
+  return sample;
 }
 
-double PeakSearch::slope_towards(double position) const {
-  const double change = last->position - before.position;
-  const double force = last->force.at(axis());
-  const double tangent = change == 0 ? 0 : (force - before.force.at(axis())) / change;
-  const bool turns = change * (position - last->position) <= 0;
-  const bool has_jumped =
-      std::abs(before.force.at(axis())) - std::abs(force) > sudden_fall * history.peak_force();
-  // After a turn or a jump the body answers elastically, along its secant.
-  if ((turns || has_jumped) && last->position != 0) {
-    const double secant = force / last->position;
-    return tangent / secant > 1 ? tangent : secant;
+void PeakSearch::search(const std::function<void(const problems::Iteration &)> &observe,
+                        const Listener &listener) {
+  const Sample end = sample_of(attempts.trial);
+  if (tolerance == 0 || !bound.cracks_before(end) || bound.is_safe(end.position, tolerance, &end))
+    return;
+  problems::Work work;
+  work.observe = observe;
+  attempts.look_within_trial([&] { go_in_parts(end, work, listener); });
+  total_sweeps += work.staggered_iterations;
+}
+
+void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const Listener &listener) {
+  const double precision = search_fraction * tolerance;
+  const double whole_way = end.position - (attempts.accepted.value - *origin);
+  const auto way_to = [&](double position) {
+    return (position - (attempts.accepted.value - *origin)) / whole_way;
+  };
+  ForceBound parts = bound;
+  Overshoot overshoot{end.position, end};
+  int usual_sweeps = 0;
+  while (!parts.is_safe(end.position, precision, &end) && way_to(end.position) > shortest_part) {
+    const double position = next_position(parts, overshoot);
+    const bool must_pass = parts.is_safe(position, precision) || way_to(position) < shortest_part;
+    const Attempts::Outcome outcome =
+        attempts.attempt(attempts.part_to(*origin + position), work,
+                         must_pass ? std::nullopt : std::optional(std::max(many_sweeps, 3 * usual_sweeps)));
+    if (outcome != Attempts::Outcome::solved && must_pass) {
+      failed |= outcome == Attempts::Outcome::failed;
+      return;
+    }
+    const auto sample =
+        outcome == Attempts::Outcome::solved ? std::optional(sample_of(attempts.trial)) : std::nullopt;
+    if (!must_pass && (!sample || may_hide_peak(parts, *sample, overshoot))) {
+      overshoot = {position, sample};
+      continue;
+    }
+    attempts.accept();
+    listener(attempts.accepted);
+    parts.accept(*sample);
+    usual_sweeps = attempts.accepted.sweeps;
+    has_found_fall |= magnitude(*sample) > (1 + tolerance) * magnitude(end);
+    if ((overshoot.position - position) / whole_way < shortest_part)
+      overshoot = {end.position, end};
   }
-  return tangent;
 }
 
-double PeakSearch::allowed_force(double force, bool searching) const {
-  return (1 + tolerance * (searching ? search_fraction : 1)) *
-             std::max(history.peak_force(), std::abs(force)) +
-         10 * history.force_noise(std::max(last->elastic_energy, history.largest("elastic_energy")));
-}
-
-double PeakSearch::exponent() const {
-  const double ratio = last->force.at(axis()) / before.force.at(axis());
-  // Damage is at least quadratic in the load.
-  constexpr double largest = 0.5;
-  return ratio > 0 && before.position > 0
-             ? std::clamp(std::log(ratio) / std::log(last->position / before.position), 0.0, largest)
-             : largest;
-}
-
-double PeakSearch::safe_length(double position, double force) const {
-  const double present = last->force.at(axis());
-  if (controls_energy)
-    return last->position * (std::pow(force / std::abs(present), 1 / exponent()) - 1);
-  const double slope = std::copysign(1.0, position - last->position) * slope_towards(position);
-  return (force - std::copysign(1.0, slope) * present) / (std::abs(slope) + 1e-300);
-}
-
-bool PeakSearch::is_bounded(double position, double force, bool searching) const {
-  return std::abs(position - last->position) <=
-         (1 + 1e-6) * safe_length(position, allowed_force(force, searching));
-}
-
-std::optional<int> PeakSearch::patience(double position, const std::optional<Overshoot> &overshoot) const {
-  if (tolerance == 0 || !last || is_bounded(position, 0, overshoot.has_value()))
-    return std::nullopt;
-  return std::max(many_sweeps, 3 * last->sweeps);
-}
-
-bool PeakSearch::may_hide_peak(const Sample &sample, const std::optional<Overshoot> &overshoot) const {
-  const bool cracks = sample.nears_strength || sample.new_crack_size > (last ? last->new_crack_size : 0);
-  if (tolerance == 0 || !cracks || sample.position == (last ? last->position : 0))
+bool PeakSearch::may_hide_peak(const ForceBound &parts, const Sample &sample,
+                               const Overshoot &overshoot) const {
+  if (!parts.cracks_before(sample) || parts.is_safe(sample.position, search_fraction * tolerance, &sample))
     return false;
-  if (last)
-    return sample.fracture_energy > last->fracture_energy &&
-           !is_bounded(sample.position, sample.force.at(axis()), overshoot.has_value());
-  // Where steady loads crack the body, a shorter step has the same force, or none.
-  if (!overshoot || !overshoot->sample)
+  if (parts.start() || !overshoot.sample)
     return true;
-  const double force = magnitude(sample.force);
-  const double excess = force - magnitude(overshoot->sample->force);
-  // The fracture energy moves only near the strength, so there it is enough that the force still rises.
-  return (controls_energy ? excess : std::abs(excess)) >
-         tolerance * force + history.force_noise(sample.elastic_energy);
+  // Where steady loads crack the body, a shorter first step has the same force. The fracture energy moves
+  // only near the strength, so with that for the control it is enough that the force still rises.
+  const double excess = magnitude(sample) - magnitude(*overshoot.sample);
+  return (quantity == "fracture_energy" ? excess : std::abs(excess)) >
+         tolerance * magnitude(sample) + history.force_noise(sample.elastic_energy);
 }
 
-double PeakSearch::next_position(const Overshoot &overshoot, double goal) const {
-  if (!last)
+double PeakSearch::next_position(const ForceBound &parts, const Overshoot &overshoot) const {
+  if (!parts.start())
     return overshoot.position / first_reduction;
-  const double way = overshoot.position - last->position;
-  if (overshoot.sample && is_bounded(overshoot.position, overshoot.sample->force.at(axis()), true))
+  const double precision = search_fraction * tolerance;
+  if (parts.is_safe(overshoot.position, precision, overshoot.sample ? &*overshoot.sample : nullptr))
     return overshoot.position;
   // The tangent allows this length whatever happens within it, so the halving ends there.
-  const double length = safe_length(overshoot.position, allowed_force(0, true));
-  if (length >= std::abs(goal - last->position))
-    return goal;
-  const bool needs_tangent = controls_energy && before.position == 0;
-  return last->position + std::copysign(needs_tangent ? length : std::max(length, std::abs(way) / 2), way);
+  const double length = parts.safe_length(overshoot.position, precision);
+  const double way = overshoot.position - parts.start()->position;
+  return parts.start()->position +
+         std::copysign(parts.has_tangent() ? std::max(length, std::abs(way) / 2) : length, way);
+}
+
+void PeakSearch::accept() {
+  bound.accept(sample_of(attempts.accepted), std::exchange(has_found_fall, false));
 }
 
 void PeakSearch::save(problems::State &state) const {
-  if (!last)
-    return;
-  std::vector<double> &values = state[saved_array] = {
-      last->elastic_energy, last->fracture_energy, last->new_crack_size, static_cast<double>(last->sweeps)};
-  for (const Sample &sample : {before, *last}) {
-    values.push_back(sample.position);
-    values.insert(values.end(), sample.force.begin(), sample.force.end());
-  }
+  bound.save(state);
+  state[saved_sweeps] = {static_cast<double>(total_sweeps)};
 }
 
-void PeakSearch::restore(const problems::State &state, const output::History &past,
-                         const std::string &quantity, double origin) {
-  if (const auto saved = state.find(saved_array); saved != state.end()) {
-    const auto at = [&](std::size_t k) { return saved->second.at(k); };
-    before = {at(4), {at(5), at(6), at(7)}};
-    last = {at(8), {at(9), at(10), at(11)}, at(0), at(1), at(2), false, static_cast<int>(at(3))};
-    return;
-  }
-  for (std::size_t row = std::max<std::size_t>(past.size(), 2) - 2; row < past.size(); ++row) {
-    const auto at = [&](const std::string &name) { return past.has(name) ? past[name][row] : 0; };
-    accept({at(quantity) - origin,
-            {at("force_x"), at("force_y"), at("force_z")},
-            at("elastic_energy"),
-            at("fracture_energy"),
-            at("new_crack_size"),
-            false,
-            static_cast<int>(at("staggered_iterations"))});
-  }
+void PeakSearch::restore(const problems::State &state, const output::History &past) {
+  bound.restore(state, past, quantity, origin.value_or(0));
+  if (const auto saved = state.find(saved_sweeps); saved != state.end())
+    total_sweeps = static_cast<int>(saved->second.at(0));
 }
 
 } // namespace glofrac::stepping

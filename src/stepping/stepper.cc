@@ -13,20 +13,18 @@ namespace {
 /// The limit load is bracketed to within this share of it.
 constexpr double limit_precision = 5e-3;
 constexpr int most_bisections = 40;
-/// No part of a step is shorter than this fraction of it, whatever the search for its peak asks.
-constexpr double shortest_part = 1e-9;
 
 const std::string total_prefix = "stepping/total of ";
 
 } // namespace
 
 Stepper::Stepper(const Schedule &schedule, const StepSettings &settings, StepSolver solver,
-                 const output::History &rows, Listener listener)
+                 const output::History &rows, StepListener listener)
     : schedule(schedule), settings(settings),
       attempts(std::move(solver), schedule.quantity(), schedule.cycle_path(), settings.applies_forces,
                settings.body_size),
       rows(rows), listener(std::move(listener)),
-      peak(rows, settings.peak_tolerance, schedule.quantity() == "fracture_energy") {
+      peak(attempts, rows, schedule.quantity(), origin, settings.peak_tolerance) {
   if (schedule.quantity() == "t")
     origin = 0;
 }
@@ -49,19 +47,18 @@ output::History::Row Stepper::solve(Schedule::Step step, problems::Work &work) {
     if (target.cycles == 0)
       for (const double station :
            schedule.cycle_path().stations(attempts.accepted.value - *origin, target.end() - *origin)) {
-        advance(part_of(target, *origin + station), 0, work);
+        const StepTarget part = attempts.part_to(*origin + station);
+        cut(part, attempts.attempt(part, work), 0, work);
         accept_part(work);
+        target = attempts.part_to(target.end());
       }
     for (;; ++work.step_cuts) {
-      // A run may have been resumed within a step, and cannot go back to before that.
-      const std::optional<int> own_patience =
-          within_step ? std::nullopt : step.control->patience(history(), target);
-      const Outcome outcome = attempts.attempt(within_step ? part_of(target, target.end()) : target, work,
-                                               own_patience ? own_patience : patience(target, {}));
+      const Outcome outcome = attempts.attempt(target, work, step.control->patience(history(), target));
       const SolvedStep solved{attempts.row_of(attempts.trial, work), attempts.trial.measurement};
+      // A step cannot go back to before a part that has been accepted.
       auto shorter = step.control->shorten(history(), target, outcome == Outcome::solved ? &solved : nullptr);
       if (!shorter || within_step) {
-        complete(target, outcome, 0, work);
+        cut(target, outcome, 0, work);
         return attempts.row_of(attempts.trial, work);
       }
       target = std::move(*shorter);
@@ -74,67 +71,11 @@ output::History::Row Stepper::solve(Schedule::Step step, problems::Work &work) {
   }
 }
 
-PeakSearch::Sample Stepper::sample_of(const Attempts::Point &point) const {
-  PeakSearch::Sample sample;
-  for (const auto &[name, value] : attempts.row_of(point, {}))
-    if (name == "force_x" || name == "force_y" || name == "force_z")
-      sample.force.at(name.back() - 'x') = value;
-    else if (name == "elastic_energy")
-      sample.elastic_energy = value;
-    else if (name == "fracture_energy")
-      sample.fracture_energy = value;
-  sample.position = point.value - *origin;
-  sample.new_crack_size = point.measurement.new_crack_size;
-  sample.nears_strength = point.measurement.nears_strength;
-  sample.sweeps = point.sweeps;
-  return sample;
-}
-
-StepTarget Stepper::part_of(const StepTarget &target, double value) const {
-  if (target.cycles > 0)
-    return target;
-  if (!target.follows_path())
-    return {value};
-  return {attempts.accepted.t, target.quantity, value, value - attempts.accepted.value};
-}
-
-std::optional<int> Stepper::patience(const StepTarget &target,
-                                     const std::optional<Overshoot> &overshoot) const {
-  return settings.searches_peak && target.cycles == 0 ? peak.patience(target.end() - *origin, overshoot)
-                                                      : std::nullopt;
-}
-
-void Stepper::advance(const StepTarget &target, int cuts, problems::Work &work) {
-  complete(target, attempts.attempt(target, work, patience(target, {})), cuts, work);
-}
-
-void Stepper::complete(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work) {
-  const double whole_way = target.end() - attempts.accepted.value;
-  std::optional<Overshoot> overshoot;
-  for (StepTarget tried = target;;) {
-    std::optional<PeakSearch::Sample> sample;
-    if (outcome == Outcome::solved && target.cycles == 0)
-      sample = sample_of(attempts.trial);
-    const bool is_divisible =
-        std::abs(tried.end() - attempts.accepted.value) > shortest_part * std::abs(whole_way);
-    const bool is_suspect = outcome == Outcome::too_long ? patience(tried, overshoot).has_value()
-                                                         : sample && peak.may_hide_peak(*sample, overshoot);
-    peak_is_in_doubt |= is_suspect && !settings.searches_peak;
-    if (is_suspect && is_divisible && settings.searches_peak) {
-      overshoot = {tried.end() - *origin, sample};
-    } else {
-      cut(tried, outcome, cuts, work);
-      if (tried.end() == target.end())
-        return;
-      accept_part(work);
-      if ((overshoot->position - (tried.end() - *origin)) / whole_way < shortest_part)
-        overshoot.reset();
-    }
-    const double goal = target.end() - *origin;
-    const double position = overshoot ? peak.next_position(*overshoot, goal) : goal;
-    tried = part_of(target, position == goal ? target.end() : *origin + position);
-    outcome = attempts.attempt(tried, work, patience(tried, overshoot));
-  }
+void Stepper::search_peak() {
+  peak.search(listener.searching, [&](const Attempts::Point &point) {
+    const output::History::Row row = attempts.row_of(point, {});
+    listener.passed(point, &row);
+  });
 }
 
 void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work) {
@@ -151,11 +92,11 @@ void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, problems:
   const Attempts::Point &accepted = attempts.accepted;
   StepTarget half{(accepted.t + target.t) / 2, target.quantity, (accepted.value + target.value) / 2,
                   target.increment / 2, target.cycles / 2};
-  advance(half, cuts + 1, work);
+  cut(half, attempts.attempt(half, work), cuts + 1, work);
   accept_part(work);
   half.t = target.follows_path() ? accepted.t : target.t;
   half.value = target.value;
-  advance(half, cuts + 1, work);
+  cut(half, attempts.attempt(half, work), cuts + 1, work);
 }
 
 void Stepper::close_in_on_limit(double too_high, problems::Work &work) {
@@ -186,17 +127,19 @@ void Stepper::end_at_limit(const std::string &message) {
 
 void Stepper::accept() {
   attempts.accept();
-  peak.accept(sample_of(attempts.accepted));
-  within_step = peak_is_in_doubt = false;
-  listener(attempts.accepted, nullptr);
+  peak.accept();
+  within_step = false;
+  listener.passed(attempts.accepted, nullptr);
 }
 
 void Stepper::accept_part(const problems::Work &work) {
+  search_peak();
   attempts.accept();
-  peak.accept(sample_of(attempts.accepted));
+  peak.accept();
   within_step = true;
   const output::History::Row row = attempts.row_of(attempts.accepted, work);
-  listener(attempts.accepted, &row);
+  listener.passed(attempts.accepted, &row);
+  listener.part_accepted();
 }
 
 std::optional<output::History::Row> Stepper::last_part(const problems::Work &work) const {
@@ -205,16 +148,16 @@ std::optional<output::History::Row> Stepper::last_part(const problems::Work &wor
 
 std::vector<std::string> Stepper::warnings() const {
   std::vector<std::string> result = schedule.warnings(history());
-  if (peak_is_in_doubt && rows.passed_peak())
+  if (peak.has_failed())
     result.emplace_back(
-        "The peak force may lie within a step, above all rows. With a published algorithm or truncated "
-        "steps it is not searched for there, so take smaller steps near it.");
+        "The peak force may be too low, since the search for it within a step did not converge. Take "
+        "smaller steps near it.");
   return result;
 }
 
 problems::State Stepper::save() const {
   problems::State state = attempts.saved_state();
-  const Attempts::Point &accepted = attempts.accepted;
+  const Attempts::Point &accepted = attempts.saved_point();
   state["stepping/position"] = {origin.value_or(0), accepted.value, accepted.displacement};
   for (const auto &[name, total] : accepted.measurement.totals)
     state[total_prefix + name] = {total};
@@ -236,7 +179,7 @@ void Stepper::restore(double t, const problems::State &state, const output::Hist
           std::tie(values.at(0), values.at(1), values.at(2));
   }
   schedule.check_past({past, schedule.quantity(), origin.value_or(0)});
-  peak.restore(state, past, schedule.quantity(), origin.value_or(0));
+  peak.restore(state, past);
 }
 
 } // namespace glofrac::stepping

@@ -29,6 +29,8 @@ struct Outcome {
   std::vector<std::string> probes;
   double seconds = 0;
   double cpu_seconds = 0;
+  /// The sweeps that were taken to find the peak within steps. They are in no row.
+  int peak_search_sweeps = 0;
   Fingerprint fingerprint;
   std::vector<std::string> notes, warnings;
   std::string parameters;                ///< They are the text of a .prm file.

@@ -47,14 +47,23 @@ public:
   /// Solves into `trial`, unless that takes more sweeps than `patience`.
   Outcome attempt(const StepTarget &target, problems::Work &work, std::optional<int> patience = {});
   void accept();
-  /// Takes back the solves of an attempt that has not been accepted.
-  void abandon();
+
+  /// Lets `explore` make and accept attempts from the accepted state, and then returns to the trial one as if
+  /// none had been made. That can then only be looked at and accepted.
+  void look_within_trial(const std::function<void()> &explore);
+  /// The part of a step that ends where the controlled quantity has this value.
+  StepTarget part_to(double value) const;
 
   output::History::Row row_of(const Point &point, const problems::Work &work) const {
     return solver.row(point.t, point.measurement, work);
   }
-  /// The accepted state of the solver, also while an attempt is under way.
-  problems::State saved_state() const { return bookmark ? *bookmark : solver.save(); }
+  /// The accepted state of the solver and its point, whatever is being tried or explored.
+  problems::State saved_state() const {
+    return detour ? detour->state : bookmark ? *bookmark : solver.save();
+  }
+  const Point &saved_point() const { return detour ? detour->point : accepted; }
+  /// Returns to that state.
+  void give_up();
 
   const StepSolver solver;
   Point trial, accepted;
@@ -62,6 +71,8 @@ public:
   std::string failure;
 
 private:
+  /// Takes back the legs of an attempt that has not been accepted.
+  void abandon();
   /// One solve, from a state that the solver has accepted.
   Outcome solve(const Point &start, const StepTarget &target, problems::Work &work,
                 std::optional<int> patience);
@@ -74,6 +85,14 @@ private:
   double body_size;
   /// The accepted state, while the solver has gone on to the legs of a cycle.
   std::optional<problems::State> bookmark;
+  /// The accepted state, while look_within_trial is at work.
+  struct Detour {
+    problems::State state;
+    Point point;
+  };
+  std::optional<Detour> detour;
+  /// Whether the solver has accepted the trial state already, which it must do to save it.
+  bool trial_is_accepted = false;
 };
 
 } // namespace glofrac::stepping

@@ -8,8 +8,7 @@ struct StepSettings {
   int step_cuts = 0;
   /// The fraction by which a step may hide a force above the peak that is reported. 0: any.
   double peak_tolerance = 0;
-  /// Whether a step may be taken in parts to find its peak. If not, one that may hide a peak is warned of.
-  bool searches_peak = true;
+
   /// Whether there are other loads than prescribed displacements, which can make the body collapse.
   bool applies_forces = false;
   /// The diagonal of the body's bounding box.

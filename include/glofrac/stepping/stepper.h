@@ -15,31 +15,41 @@ public:
   using std::runtime_error::runtime_error;
 };
 
-/// Takes the steps of a schedule, in parts where that is needed: to get over a failure, to find the peak
-/// force or the limit load, or to let fatigue see a reversal. Parts add no rows.
+/// What the owner of a Stepper is told.
+struct StepListener {
+  /// The body has been in this state. It has a row unless that is the row of a whole step.
+  std::function<void(const Attempts::Point &, const output::History::Row *)> passed;
+  /// A part of a step has been accepted.
+  std::function<void()> part_accepted;
+  /// A search for the peak has taken an iteration, which belongs to no row. It may throw to end the run.
+  std::function<void(const problems::Iteration &)> searching;
+};
+
+/// Takes the steps of a schedule, in parts where that is needed: to get over a failure, to find the limit
+/// load, or to let fatigue see a reversal. Parts add no rows.
 class Stepper {
 public:
-  /// It is told of each state that is accepted: of a part of a step with its row, and of a whole step with
-  /// null, since its row has been written.
-  using Listener = std::function<void(const Attempts::Point &, const output::History::Row *part)>;
-
   Stepper(const Schedule &schedule, const StepSettings &settings, StepSolver solver,
-          const output::History &rows, Listener listener);
+          const output::History &rows, StepListener listener);
 
   /// The next step, or nothing if the run is done.
   std::optional<Schedule::Step> next();
   /// Solves a step, and returns its row. The state is left for the caller to look at and then accept. Throws
   /// NotConverged or LimitLoad.
   output::History::Row solve(Schedule::Step step, problems::Work &work);
+  /// Searches for a peak that the step just solved may have passed over. It comes before the step's row is
+  /// added.
+  void search_peak();
   void accept();
   /// Returns the solver to the accepted state, after a step that has not been solved.
-  void abandon() { attempts.abandon(); }
+  void give_up() { attempts.give_up(); }
 
   /// The row of the accepted state, if that is a part of a step, which has cost this work.
   std::optional<output::History::Row> last_part(const problems::Work &work) const;
   /// It belongs to the row that solve() or last_part() gives.
   const problems::Measurement &measurement() const { return attempts.trial.measurement; }
-  double accepted_t() const { return attempts.accepted.t; }
+  double accepted_t() const { return attempts.saved_point().t; }
+  int search_sweeps() const { return peak.sweeps(); }
   /// What the user should know, once the row of a step has been added.
   std::vector<std::string> warnings() const;
 
@@ -50,17 +60,8 @@ public:
 
 private:
   using Outcome = Attempts::Outcome;
-  using Overshoot = PeakSearch::Overshoot;
 
   StepHistory history() const { return {rows, schedule.quantity(), origin.value_or(0)}; }
-  PeakSearch::Sample sample_of(const Attempts::Point &point) const;
-  /// The part of a step that ends where the controlled quantity has this value.
-  StepTarget part_of(const StepTarget &target, double value) const;
-  std::optional<int> patience(const StepTarget &target, const std::optional<Overshoot> &overshoot) const;
-  /// Solves up to a target, in parts if need be. The step has been halved so many times.
-  void advance(const StepTarget &target, int cuts, problems::Work &work);
-  /// Does the same after a first attempt that has ended with `outcome`.
-  void complete(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work);
   /// Goes on in halves, unless the outcome is that the target has been solved.
   void cut(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work);
   void accept_part(const problems::Work &work);
@@ -71,16 +72,14 @@ private:
   StepSettings settings;
   Attempts attempts;
   const output::History &rows;
-  Listener listener;
-  PeakSearch peak;
+  StepListener listener;
   /// The controlled quantity at t = 0, once it is known.
   std::optional<double> origin;
+  PeakSearch peak;
   /// Those that finding it has taken count for the first step.
   int early_factorizations = 0;
   /// Whether the accepted state is further than the last row.
   bool within_step = false;
-  /// Whether the last step may hide a peak that could not be searched for.
-  bool peak_is_in_doubt = false;
 };
 
 } // namespace glofrac::stepping
