@@ -1,3 +1,4 @@
+#include <glofrac/mesh/cracks.h>
 #include <glofrac/mesh/slits.h>
 
 #include <algorithm>
@@ -161,11 +162,11 @@ std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const 
                                                    const std::vector<Face<dim>> &lips,
                                                    const std::vector<int> &candidates) {
   const Point<2> along = (slit.to - slit.from).normalized();
-  const Point<2> left(-along.y(), along.x());
+  const Point<2> side = Crack::through_depth(slit.from, slit.to, slit.entry).normal.head<2>();
   std::vector<std::pair<int, Stretch>> seeded;
   for (const auto &[start, end] : gaps(mesh, slit, lips))
     for (const int cell : candidates) {
-      // Moved a little to its left, a slit through nodes crosses a band of cells that share faces. Cells that
+      // Moved a little to one side, a slit through nodes crosses a band of cells that share faces. Cells that
       // met only at corners would carry load across it.
       const double size = mesh.size(mesh.cells[cell]);
       const double shift = 0.01 * size;
@@ -173,7 +174,7 @@ std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const 
       if (end - start < 6 * shift || std::abs(centre.y()) > 2 * size)
         continue;
       const Outline outline(mesh.corners(mesh.cells[cell]).template topRows<2>());
-      const Point<2> origin = slit.from + shift * left;
+      const Point<2> origin = slit.from + shift * side;
       if (outline.overlap(origin + (start + 3 * shift) * along, origin + (end - 3 * shift) * along, 0) > 0)
         seeded.emplace_back(cell,
                             Stretch(std::max(start, centre.x() - size), std::min(end, centre.x() + size)));

@@ -16,6 +16,15 @@ Vector between_0_and_1(const Vector &d) {
 
 } // namespace
 
+/// The body force -p grad d has the resultant of a pressure d p on the boundary, which no fluid in a
+/// crack exerts. This share of it is taken off again: all of it, unless the material is too soft to be pulled
+/// at.
+template <int dim> FaceValues<dim> CrackPressure<dim>::balanced_share(const FaceValues<dim> &d) const {
+  constexpr double sound = 0.45;
+  constexpr double soft = 0.65;
+  return ((soft - d) / (soft - sound)).max(0).min(softens_gradually ? 1 : 0);
+}
+
 template <int dim> void CrackPressure<dim>::add_forces(const Vector &d, double t, Vector &forces) const {
   if (!loading.crack_pressure())
     return;
@@ -49,25 +58,28 @@ void CrackPressure<dim>::add_forces_in_cracks(const input::Expression &pressure,
                    forces, dim, axis);
   }
 
-  mesh::Selection<dim> lips;
-  lips.axisymmetric = cells.axisymmetric;
+  mesh::Selection<dim> surface;
+  surface.axisymmetric = cells.axisymmetric;
+  std::vector<bool> is_lip;
   for (const mesh::OpenFace<dim> &face : patch.open_faces())
-    if (face.kind == mesh::OpenFace<dim>::boundary &&
-        (face.slit >= 0 || global.crack_lips.count(face.global_face) > 0)) {
-      lips.faces.push_back(face.nodes);
-      lips.insides.push_back(mesh.centre(mesh.cells[face.cell]));
+    if (face.cell >= 0 && (face.kind == face.boundary || face.kind == face.interface)) {
+      surface.faces.push_back(face.nodes);
+      surface.insides.push_back(mesh.centre(mesh.cells[face.cell]));
+      is_lip.push_back(face.kind == face.boundary &&
+                       (face.slit >= 0 || global.crack_lips.count(face.global_face) > 0));
     }
-  const LoadSampler<dim - 1, dim> on_lips(pressure, 0, lips.faces.size());
-  for (std::size_t number = 0; number < lips.faces.size(); ++number) {
-    const mesh::Face<dim> &face = lips.faces[number];
-    add_face_load<dim>(mesh, lips, number, -1,
-                       on_lips.values(mesh.corners(face), t) * (1 - on_face<dim>(face, d)), forces);
+  const LoadSampler<dim - 1, dim> on_surface(pressure, 0, surface.faces.size());
+  for (std::size_t number = 0; number < surface.faces.size(); ++number) {
+    const mesh::Face<dim> &face = surface.faces[number];
+    const FaceValues<dim> damage = on_face<dim>(face, d);
+    const FaceValues<dim> share =
+        is_lip[number] ? (1 - damage).eval() : (-damage * balanced_share(damage)).eval();
+    if (!share.isZero(0))
+      add_face_load<dim>(mesh, surface, number, -1, on_surface.values(mesh.corners(face), t) * share, forces);
   }
 }
 
-/// The body force -p grad d has the resultant of a pressure d p on the boundary. A surface under the same
-/// fluid has that pressure already, so it gives up the fraction d of as much of its own as the crack's can
-/// stand for.
+/// A surface under the same fluid gives up as much of its own pressure as the rest of d p stands for.
 template <int dim>
 void CrackPressure<dim>::relieve_wet_surfaces(const Vector &d, double t, Vector &forces) const {
   const mesh::Mesh<dim> &mesh = patch.mesh();
@@ -79,7 +91,8 @@ void CrackPressure<dim>::relieve_wet_surfaces(const Vector &d, double t, Vector 
       const mesh::Face<dim> &face = surface.faces[number];
       const FaceValues<dim> own = outside.values(mesh.corners(face), t);
       const FaceValues<dim> common = inside.values(mesh.corners(face), t).min(own.max(0)).max(own.min(0));
-      add_face_load<dim>(mesh, surface, number, -1, -common * on_face<dim>(face, d), forces);
+      const FaceValues<dim> damage = on_face<dim>(face, d);
+      add_face_load<dim>(mesh, surface, number, -1, -common * damage * (1 - balanced_share(damage)), forces);
     }
   }
 }

@@ -169,7 +169,7 @@ template <int dim> Vector FractureProblem<dim>::load_at(const Vector &d) const {
   if (model.loading.has_forces())
     move_off_broken_nodes(patch.mesh(), patch.layout(), d, load);
   if (step_started)
-    CrackPressure<dim>(model.loading, model.specimen.mesh, patch, discretization).add_forces(d, step_t, load);
+    CrackPressure<dim>(model, patch, discretization).add_forces(d, step_t, load);
   return load;
 }
 
@@ -295,8 +295,7 @@ template <int dim> void FractureProblem<dim>::drive_cracks() {
   // A mesh of its own remembers the driving force itself.
   const bool remembers = !model.solver.augmented_lagrangian && !crack_mesh;
   const std::vector<Lanes<dim>> by_pressure =
-      CrackPressure<dim>(model.loading, model.specimen.mesh, patch, discretization)
-          .driving_energies(solid, u, state.iterate, step_t);
+      CrackPressure<dim>(model, patch, discretization).driving_energies(solid, u, state.iterate, step_t);
   solid.for_each_cell([&](int cell) {
     solid.drive_crack(cell, u, solid.degradation_of(cell), remembers,
                       by_pressure.empty() ? nullptr : &by_pressure[cell]);

@@ -15,6 +15,8 @@ constexpr double search_fraction = 1.0 / 3;
 constexpr int many_sweeps = 30;
 /// A first step has no tangent. It is shortened by this factor until the body stays below its strength.
 constexpr double first_reduction = 8;
+/// A part that must be taken and does not converge is lengthened by this factor.
+constexpr double lengthening = 3;
 /// No part is shorter than this fraction of its step.
 constexpr double shortest_part = 1e-9;
 
@@ -62,11 +64,19 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
   Overshoot overshoot{end.position, end};
   int usual_sweeps = 0;
   while (!parts.is_safe(end.position, precision, &end) && way_to(end.position) > shortest_part) {
-    const double position = next_position(parts, overshoot);
+    const double planned = next_position(parts, overshoot);
+    double position = planned;
     const bool must_pass = parts.is_safe(position, precision) || way_to(position) < shortest_part;
-    const Attempts::Outcome outcome =
+    Attempts::Outcome outcome =
         attempts.attempt(attempts.part_to(*origin + position), work,
                          must_pass ? std::nullopt : std::optional(std::max(many_sweeps, 3 * usual_sweeps)));
+    // A local domain that grows may move the controlled quantity by more than a short part does.
+    while (must_pass && outcome == Attempts::Outcome::failed &&
+           way_to(position) < way_to(end.position) - shortest_part) {
+      const double start = attempts.accepted.value - *origin;
+      position = start + whole_way * std::min(lengthening * way_to(position), way_to(end.position));
+      outcome = attempts.attempt(attempts.part_to(*origin + position), work);
+    }
     if (outcome != Attempts::Outcome::solved && must_pass) {
       failed |= outcome == Attempts::Outcome::failed;
       return;
@@ -77,6 +87,8 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
       overshoot = {position, sample};
       continue;
     }
+    failed |=
+        position != planned && parts.cracks_before(*sample) && !parts.is_safe(position, tolerance, &*sample);
     attempts.accept();
     listener(attempts.accepted);
     parts.accept(*sample);

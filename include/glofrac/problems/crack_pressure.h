@@ -1,18 +1,27 @@
 #pragma once
 
-#include <glofrac/problems/loading.h>
+#include <glofrac/problems/load_sampling.h>
+#include <glofrac/problems/model.h>
 #include <glofrac/problems/solid.h>
 
 namespace glofrac::problems {
 
 /// The pressure p of a fluid in all cracks of a patch: in those that d describes, in slits, and in cracks
 /// that are part of the mesh. The fluid fills the fraction d of the material, so its work is
-///   - integral of p u . grad d  -  integral over the lips of (1 - d) p u . n.
+///   - integral of p u . grad d  -  integral over the lips of (1 - d) p u . n
+///   + integral over the rest of the patch's boundary of d p u . n.
+/// The last term keeps the forces in balance where damage reaches a surface.
 template <int dim> class CrackPressure {
 public:
+  /// For a body without damage.
   CrackPressure(const Loading<dim> &loading, const mesh::GlobalMesh<dim> &global,
                 const mesh::Patch<dim> &patch, const Discretization<dim> &cells)
       : loading(loading), global(global), patch(patch), cells(cells) {}
+  CrackPressure(const Model<dim> &model, const mesh::Patch<dim> &patch, const Discretization<dim> &cells)
+      : CrackPressure(model.loading, model.specimen.mesh, patch, cells) {
+    softens_gradually =
+        model.loading.crack_pressure() && model.base_material(0).crack->cohesive_half_width == 0;
+  }
 
   /// Adds this rank's contribution to the nodal forces, if the case has such a pressure.
   void add_forces(const Vector &d, double t, Vector &forces) const;
@@ -23,6 +32,7 @@ public:
                                            double t) const;
 
 private:
+  FaceValues<dim> balanced_share(const FaceValues<dim> &d) const;
   void add_forces_in_cracks(const input::Expression &pressure, const Vector &d, double t,
                             Vector &forces) const;
   void relieve_wet_surfaces(const Vector &d, double t, Vector &forces) const;
@@ -31,6 +41,8 @@ private:
   const mesh::GlobalMesh<dim> &global;
   const mesh::Patch<dim> &patch;
   const Discretization<dim> &cells;
+  /// It is false for a cohesive law, which leaves little stiffness at a small d.
+  bool softens_gradually = false;
 };
 
 } // namespace glofrac::problems

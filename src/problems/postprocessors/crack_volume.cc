@@ -19,9 +19,8 @@ public:
   std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
     const BodyPart<dim> &fine = solution.parts.front();
     // The pressure has acted on the cracks of the iterate.
-    const double volume =
-        CrackPressure<dim>(model.loading, model.specimen.mesh, *fine.patch, fine.solid.discretization)
-            .volume(fine.displacement(), fine.solid.state().iterate);
+    const double volume = CrackPressure<dim>(model, *fine.patch, fine.solid.discretization)
+                              .volume(fine.displacement(), fine.solid.state().iterate);
     return {model.specimen.thickness * fine.nodes.sum(volume)};
   }
 
