@@ -186,6 +186,7 @@ TEST(Launchers, CopiesThatMpiHasNotJoinedAreRefused) {
   EXPECT_TRUE(refused(run_with({{"SLURM_STEP_NUM_TASKS", "4"}, {"SLURM_PROCID", "0"}}),
                       {"SLURM_STEP_NUM_TASKS=4", "mpirun"}));
   EXPECT_TRUE(refused(run_with({{"PMI_SIZE", "2"}}), {"PMI_SIZE=2"}));
+  EXPECT_TRUE(refused(run_with({{"PALS_LOCAL_SIZE", "1"}, {"PALS_RANKID", "1"}}), {"PALS_RANKID=1"}));
   // A batch script has the number of tasks that it may start, and is only one process.
   EXPECT_EQ(run_with({{"SLURM_NTASKS", "4"}, {"SLURM_PROCID", "0"}}).status, 0);
   EXPECT_EQ(run_with({{"SLURM_STEP_NUM_TASKS", "4"}, {"GLOFRAC_ALONE", "1"}}).status, 0);

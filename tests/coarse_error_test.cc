@@ -10,10 +10,6 @@
 namespace glofrac::tests {
 namespace {
 
-Path fault_case(const std::string &name) {
-  return source("tests/cases/faults/" + name + ".prm");
-}
-
 TEST(CoarseCells, ThatAreTooStiffInBendingAreTakenIn) {
   const Settings cantilever = {"Geometry/Size=4, 1", "Geometry/Cells=16, 4", "Geometry/Refinements=2",
                                "Loading/Displacement=left x: 0; left y: 0; right y: t",
@@ -36,9 +32,9 @@ TEST(CoarseCells, AreEstimatedWhereTheModulusIsAnExpression) {
 
 TEST(CoarseCells, AroundAStiffInclusionAreTakenIn) {
   const Settings early = {"Loading/Steps=2 x 2e-4"};
-  const Result run = solve(fault_case("stiff_disc"), early);
-  EXPECT_TRUE(follows(run, solve(fault_case("stiff_disc"), early + Settings{"Method=single-scale"}).history,
-                      0.01, 0.01));
+  const Result run = solve(fault("stiff_disc"), early);
+  EXPECT_TRUE(
+      follows(run, solve(fault("stiff_disc"), early + Settings{"Method=single-scale"}).history, 0.01, 0.01));
   EXPECT_FALSE(mentions(run.messages, "warning"));
 }
 
@@ -57,8 +53,8 @@ TEST(CoarseCells, ThatShieldATipAreTakenInOrWarnedOf) {
 
 TEST(CoarseCells, TheirDamageDoesNotLagBehindABreak) {
   for (const char *name : {"wrong_sign_after_break", "damage_lag_peak"}) {
-    const Result run = solve(fault_case(name));
-    const Result exact = solve(fault_case(name), {"Method=single-scale"});
+    const Result run = solve(fault(name));
+    const Result exact = solve(fault(name), {"Method=single-scale"});
     EXPECT_TRUE(follows(run, exact.history, 0.02, 0.03)) << name;
     EXPECT_NEAR(run.force().back() / exact.force().back(), 1, 0.5) << name;
   }
@@ -67,7 +63,7 @@ TEST(CoarseCells, TheirDamageDoesNotLagBehindABreak) {
 TEST(Accelerators, FindTheCrackOfPlainSweepsWhereCracksCompete) {
   const Settings single = {"Method=single-scale", "Loading/Steps=11 x 0.00010263"};
   const auto energy = [&](const std::string &name) {
-    return solve(fault_case("accelerator_path"), single + Settings{"Solver/Acceleration=" + name})
+    return solve(fault("accelerator_path"), single + Settings{"Solver/Acceleration=" + name})
         .last("fracture_energy");
   };
   const double plain = energy("none");
@@ -76,7 +72,7 @@ TEST(Accelerators, FindTheCrackOfPlainSweepsWhereCracksCompete) {
 }
 
 TEST(Tractions, DoNotTearOutTheCrackThatReachesTheirFace) {
-  const Result run = solve(fault_case("plastic_gl_fails"));
+  const Result run = solve(fault("plastic_gl_fails"));
   EXPECT_EQ(run.history.size(), 24U);
   EXPECT_LT(run.last("elastic_energy"), run["elastic_energy"][5]);
 }

@@ -130,9 +130,9 @@ TEST(LengthScale, ItsStrengthIsStatedAndALargeOneIsWarnedOf) {
   const Result fine = check({"Geometry/Cracks=0, 0.5, 0.5, 0.5"});
   EXPECT_TRUE(mentions(fine.printed, "tensile strength 512.3"));
   EXPECT_FALSE(mentions(fine.printed + fine.messages, "not small"));
-  EXPECT_TRUE(mentions(check({"Geometry/Cracks=0, 0.5, 0.2, 0.5"}).printed, "not small beside crack 1"));
+  EXPECT_TRUE(mentions(check({"Geometry/Cracks=0, 0.5, 0.2, 0.5"}).messages, "not small beside crack 1"));
   EXPECT_TRUE(mentions(check({"Geometry/Slits=0, 0.5, 0.015625, 0.5"}).messages, "not small beside slit 1"));
-  EXPECT_TRUE(mentions(check({"Geometry/Cracks=0, 0.5, 0.98, 0.5"}).printed, "ligament"));
+  EXPECT_TRUE(mentions(check({"Geometry/Cracks=0, 0.5, 0.98, 0.5"}).messages, "ligament"));
   EXPECT_TRUE(mentions(solve(square(), tough_square()).file("report.html"), "tensile strength 512.3"));
 }
 

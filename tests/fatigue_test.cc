@@ -139,8 +139,37 @@ TEST(Fatigue, JumpsThatWouldBeUnsoundAreRefused) {
   EXPECT_TRUE(refused(with("Fracture/Viscosity=1"), {"Cycles", "Viscosity"}));
   EXPECT_TRUE(refused(with("Loading/Load ratio=1"), {"Load ratio"}));
   EXPECT_TRUE(refused(with("Loading/Steps=1 x 1e-4; 1 x -1e-4"), {"Cycles", "peak"}));
-  EXPECT_TRUE(refused(with("Loading/Displacement=bottom y: 0; pin x: 0; top y: 1e-4 + t"),
-                      {"Cycles", "proportional"}));
+}
+
+TEST(Fatigue, ASteadyStrainBesideTheCyclicOneActsAsALoadRatio) {
+  // The strain goes from 1e-4 to 1e-4 r and back, so psi rises by (1 - r^2) of its peak if r >= 0.
+  const double life_from_zero = 19 * (1.12e-3 / 24) / 1.05e-6;
+  for (const std::string &method : fatigue_methods)
+    for (const auto &[strain, ratio, rise] :
+         std::vector<std::tuple<std::string, double, double>>{{"5e-5 + t / 2", 0, 0.75},
+                                                              {"7.5e-5 + t / 4", -1, 0.75},
+                                                              {"1e-4 - t / 2", 0, 0.75},
+                                                              {"2 * t - 1e-4", 0, 1}}) {
+      const Result run =
+          solve(square(),
+                worn_bar + Settings{method, "Loading/Displacement=bottom y: 0; pin x: 0; top y: " + strain,
+                                    fmt::format("Loading/Load ratio={}", ratio),
+                                    fmt::format("Loading/Cycles={:.0f}", 1.2 * life_from_zero / rise)});
+      EXPECT_NEAR(cycles_to_damage(run) * rise / life_from_zero, 1, 0.03) << method << strain;
+    }
+}
+
+TEST(Fatigue, ReversedJumpsResumeExactlyOnAnyNumberOfRanks) {
+  const Settings reversed = {"Fracture/Fatigue=asymptotic", "Fracture/Fatigue threshold=0.05",
+                             "Loading/Steps=1 x -2e-3", "Loading/Load ratio=-1", "Loading/Cycles=1000"};
+  const Settings six_rows = reversed + Settings{"Loading/Stop when=step >= 6"};
+  const Result whole = solve(small_notch(), six_rows);
+  EXPECT_GT(whole.last("fracture_energy"), 1.05 * whole["fracture_energy"][0]);
+  const Path folder = solve(small_notch(), reversed + Settings{"Loading/Stop when=step >= 3"}).folder;
+  const Result resumed = solve(small_notch(), six_rows + Settings{"--resume"}, folder);
+  EXPECT_EQ(resumed["cycles"], whole["cycles"]);
+  EXPECT_EQ(resumed["fracture_energy"], whole["fracture_energy"]);
+  EXPECT_NEAR(solve_on(2, small_notch(), six_rows).last("cycles") / whole.last("cycles"), 1, 0.02);
 }
 
 } // namespace

@@ -135,6 +135,21 @@ TEST(LostWork, RanksThatAreKilledBeforeTheSolverHearsOfTheSignalStillLeaveACheck
   EXPECT_TRUE(follows(run, solve(small_notch()).history, 0.002, 0.002));
 }
 
+TEST(LostWork, ARunThatCannotHearOfASignalEndsAllTheSame) {
+  const Path folder = scratch("deaf");
+  fs::create_directory(folder);
+  // A pipe that nobody reads stands for a long factorization.
+  const Path pipe = folder / "local-00010.vtu.partial";
+  ASSERT_EQ(mkfifo(pipe.c_str(), 0666), 0);
+  const Process process(small_notch(), {}, folder);
+  wait_for_rows(folder, 10);
+  const Result stopped = process.finish(SIGTERM);
+  EXPECT_EQ(stopped.status, 1);
+  EXPECT_TRUE(mentions(stopped.file("summary.json"), "\"stopped\": true"));
+  fs::remove(pipe);
+  EXPECT_TRUE(mentions(solve(small_notch(), {"--resume"}, folder).messages, "Resuming after step"));
+}
+
 TEST(LostWork, RunningOutOfMemoryLeavesASummaryAReportAndACheckpoint) {
   const Settings settings = {"Geometry/Refinements=3", "Output/Checkpoint interval=0"};
   const Path folder = scratch("starved");

@@ -1,5 +1,7 @@
 #include "solutions.h"
 
+#include <glofrac/input/text.h>
+
 namespace glofrac::tests {
 namespace {
 
@@ -72,7 +74,12 @@ TEST(ShippedCases, AreAllValidWithBothMethods) {
       if (file.is_regular_file()) {
         const Result run = execute(file, {"--check", method, "Solver/Memory limit=1000"});
         EXPECT_EQ(run.status, 0) << file;
-        EXPECT_EQ(run.messages, "") << file;
+        // Two published cases have a length scale that is large beside their flaw.
+        for (const std::string &line : input::split(input::trim(run.messages), '\n'))
+          EXPECT_TRUE(line.empty() ||
+                      ((file.path().stem() == "ductile_shear" || file.path().stem() == "brun_beam") &&
+                       mentions(line, "The length scale")))
+              << file << line;
         ++count;
       }
   EXPECT_GT(count, 50);

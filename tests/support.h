@@ -59,6 +59,11 @@ inline constexpr double square_force = 0.21 / 0.91;
 /// A notched square that breaks in a fraction of a second, mostly in one step.
 Path small_notch();
 
+/// A small case in tests/cases/faults.
+inline Path fault(const std::string &name) {
+  return source("tests/cases/faults/" + name + ".prm");
+}
+
 /// A curve in tests/reference.
 output::History reference(const std::string &name);
 
