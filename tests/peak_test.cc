@@ -33,6 +33,25 @@ TEST(PeakForce, IsFoundByEitherMethodInEitherDirectionAndOnRanks) {
   EXPECT_NEAR(found_peak(solve_on(2, small_notch(), two_steps)) / expected, 1, 0.02);
 }
 
+TEST(PeakForce, OfACohesiveCrackIsFoundAfterThePatchHasGrown) {
+  const Settings beside_a_hole = {"Geometry/Size=20, 20",        "Geometry/Cells=8, 8",
+                                  "Geometry/Refinements=2",      "Geometry/Holes=10.56, 10.83, 1.31",
+                                  "Material/Young modulus=3000", "Material/Poisson ratio=0",
+                                  "Fracture/Model=cohesive",     "Fracture/Length scale=1.25",
+                                  "Fracture/Toughness=0.0035",   "Fracture/Tensile strength=1.19",
+                                  "Local domain/Graded=true"};
+  const double expected =
+      found_peak(solve(square(), beside_a_hole + Settings{"Loading/Steps=80 x 1e-4", no_search}));
+  EXPECT_NEAR(found_peak(solve(square(), beside_a_hole + Settings{"Loading/Steps=3 x 2.6e-3"})) / expected, 1,
+              0.02);
+}
+
+TEST(PeakForce, ItsSearchFindsTheOnsetToo) {
+  EXPECT_NEAR(
+      summary_number(solve(fault("peak_between_steps"), {"Loading/Steps=1 x 0.5"}).folder, "/onset_t"), 0.295,
+      0.01);
+}
+
 TEST(PeakForce, IsNotJumpedOverByAFirstAdaptiveStep) {
   const Result run = solve(fault("adaptive_overshoot"));
   EXPECT_NEAR(found_peak(run) / 160.1, 1, 0.01);

@@ -21,6 +21,13 @@ void ForceBound::accept(const Sample &sample, bool has_jumped) {
   jumped = has_jumped;
 }
 
+void ForceBound::extend(const Sample &sample) {
+  if (!last || jumped || (last->position - before.position) * (sample.position - last->position) <= 0)
+    accept(sample);
+  else
+    last = sample;
+}
+
 double ForceBound::slope_towards(double position) const {
   const double change = last->position - before.position;
   const double force = force_of(*last);

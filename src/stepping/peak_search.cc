@@ -26,6 +26,12 @@ double magnitude(const ForceBound::Sample &sample) {
   return Eigen::Vector3d(sample.force.data()).norm();
 }
 
+/// A state beyond the parts that have been taken has a true force, but says nothing of when a crack started.
+void tell_force(Attempts::Point point, const PeakSearch::Listener &listener) {
+  point.measurement.crack_has_started = false;
+  listener(point);
+}
+
 } // namespace
 
 ForceBound::Sample PeakSearch::sample_of(const Attempts::Point &point) const {
@@ -50,7 +56,17 @@ void PeakSearch::search(const std::function<void(const problems::Iteration &)> &
     return;
   problems::Work work;
   work.observe = observe;
-  attempts.look_within_trial([&] { go_in_parts(end, work, listener); });
+  tell_force(attempts.trial, listener);
+  const bool ends_cracked = attempts.trial.measurement.crack_has_started;
+  const double start = attempts.accepted.value;
+  attempts.look_within_trial([&] {
+    go_in_parts(end, work, listener);
+    // A force that has begun to fall shows that the crack of the step's end has started.
+    if (Attempts::Point last = attempts.accepted; ends_cracked && has_found_fall && last.value != start) {
+      last.measurement.crack_has_started = true;
+      listener(last);
+    }
+  });
   total_sweeps += work.staggered_iterations;
 }
 
@@ -63,6 +79,7 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
   ForceBound parts = bound;
   Overshoot overshoot{end.position, end};
   int usual_sweeps = 0;
+
   while (!parts.is_safe(end.position, precision, &end) && way_to(end.position) > shortest_part) {
     const double planned = next_position(parts, overshoot);
     double position = planned;
@@ -84,6 +101,8 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
     const auto sample =
         outcome == Attempts::Outcome::solved ? std::optional(sample_of(attempts.trial)) : std::nullopt;
     if (!must_pass && (!sample || may_hide_peak(parts, *sample, overshoot))) {
+      if (sample)
+        tell_force(attempts.trial, listener);
       overshoot = {position, sample};
       continue;
     }
@@ -91,8 +110,13 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
         position != planned && parts.cracks_before(*sample) && !parts.is_safe(position, tolerance, &*sample);
     attempts.accept();
     listener(attempts.accepted);
-    parts.accept(*sample);
-    usual_sweeps = attempts.accepted.sweeps;
+    // The local domain may have changed since the start of the step was solved. The small shift of the force
+    // that comes of it must not pass for the slope of a short first part.
+    if (usual_sweeps == 0)
+      parts.extend(*sample);
+    else
+      parts.accept(*sample);
+    usual_sweeps = std::max(1, attempts.accepted.sweeps);
     has_found_fall |= magnitude(*sample) > (1 + tolerance) * magnitude(end);
     if ((overshoot.position - position) / whole_way < shortest_part)
       overshoot = {end.position, end};

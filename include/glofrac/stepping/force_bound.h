@@ -32,6 +32,8 @@ public:
   /// Takes note of a state that has been accepted. `has_jumped` says that the force has fallen on the way
   /// there, if the two ends may not show it.
   void accept(const Sample &sample, bool has_jumped = false);
+  /// The same, but the tangent is that of this step and the last one together, if they go the same way.
+  void extend(const Sample &sample);
   /// The accepted state. There is none before the first step.
   const std::optional<Sample> &start() const { return last; }
   /// Whether the tangent is known well enough to be worth following.

@@ -1,4 +1,5 @@
 #include <glofrac/mesh/surroundings.h>
+#include <glofrac/problems/crack_pressure.h>
 #include <glofrac/problems/postprocessor.h>
 
 namespace glofrac::problems {
@@ -39,10 +40,27 @@ public:
       const Generations<Vector> &u = solution.parts.back().solid.state().displacement;
       total += outer->energy(u.trial) - outer->energy(u.accepted);
     }
-    return {solution.model.specimen.thickness * total};
+    return {solution.model.specimen.thickness * (total + work_of_spreading_fluid(solution))};
   }
 
 private:
+  /// A fluid does the work p dV, and its volume grows with d as well as with u. The stress sees only the
+  /// latter.
+  static double work_of_spreading_fluid(const SolutionView<dim> &solution) {
+    const BodyPart<dim> &fine = solution.parts.front();
+    const StateStore<dim> &state = fine.solid.state();
+    if (!solution.model.loading.crack_pressure())
+      return 0;
+    Vector before = Vector::Zero(fine.displacement().size());
+    Vector now = before;
+    // The damage of the first step is mostly that of the cracks which were there.
+    if (state.path.t != 0 || state.path.peak_energy > 0) {
+      const CrackPressure<dim> fluid(solution.model, *fine.patch, fine.solid.discretization);
+      fluid.add_forces(state.phase_field.accepted, (state.path.t + solution.t) / 2, before);
+      fluid.add_forces(state.phase_field.trial, (state.path.t + solution.t) / 2, now);
+    }
+    return fine.nodes.sum((now - before).dot(state.displacement.accepted + fine.displacement()) / 2);
+  }
   static double work_in(const BodyPart<dim> &part, int cell, const std::vector<Lanes<dim>> &thermal_before) {
     const Solid<dim> &solid = part.solid;
     const material::Strain<dim> now = solid.strain(cell, part.displacement());
