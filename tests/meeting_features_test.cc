@@ -173,6 +173,20 @@ TEST(MixedCells, BendABimetal) {
   EXPECT_NEAR(solve(fault("bimetal")).last("displacement_y"), -3.75, 0.05);
 }
 
+TEST(MixedCells, DoNotMisleadAControlByTheFractureEnergy) {
+  const Settings grips = {"Geometry/Regions=grip: y < 0.1 || y > 0.9",
+                          "Geometry/Refinements=3",
+                          "Fracture/Model=AT2",
+                          "Fracture/Toughness=1e-3",
+                          "Fracture/Length scale=0.0625",
+                          "Fracture/Breakable=true; grip: false",
+                          "Loading/Control=fracture_energy",
+                          "Loading/Steps=1 x 1e-5"};
+  EXPECT_NEAR(solve(square(), grips).last("t") /
+                  solve(square(), grips + Settings{"Method=single-scale"}).last("t"),
+              1, 0.01);
+}
+
 TEST(WholeElements, KeepThePatchAndItsMortarSound) {
   const Settings rows_only = {"Solver/Peak tolerance=0"};
   EXPECT_NEAR(peak_of(solve(fault("tied_master"), rows_only)) / 129.2, 1, 0.01);

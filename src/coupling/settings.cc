@@ -2,6 +2,7 @@
 #include <glofrac/coupling/published_update.h>
 #include <glofrac/coupling/settings.h>
 #include <glofrac/input/limits.h>
+#include <glofrac/input/text.h>
 
 namespace glofrac::coupling {
 
@@ -63,6 +64,7 @@ LocalDomainSettings::LocalDomainSettings(const input::Parameters &parameters)
       levels(parameters.whole("Local domain/Levels")),
       growth(parameters.choice<Growth>("Local domain/Growth")),
       graded(parameters.choice<Graded>("Local domain/Graded")) {
+  energy_sets_load = input::canonical(parameters["Loading/Control"].text()) == "fracture_energy";
   if (parameters["Method"].text() == "single-scale" || !adaptive || grows_as_published() ||
       crack_refinements.number() > 0)
     graded = Graded::never;

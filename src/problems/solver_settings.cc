@@ -32,7 +32,7 @@ void SolverSettings::declare(input::Parameters &parameters) {
       "column truncated.");
   parameters.declare("Solver/Step cuts", "5", Pattern::whole(0, 30),
                      "A failed step is halved so many times before the run stops with status 3.");
-  parameters.declare("Solver/Peak tolerance", "0.015", Pattern::between(0, 1),
+  parameters.declare("Solver/Peak tolerance", "0.02", Pattern::between(0, 1),
                      "The peak is searched for within a step if the force there may exceed all that were "
                      "seen by more than this "
                      "fraction. That changes no row. With 0, peak_force is only the largest of the rows.");

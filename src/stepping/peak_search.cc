@@ -10,9 +10,9 @@ namespace glofrac::stepping {
 namespace {
 
 /// Once a search has begun, two more halvings narrow it to this fraction of the tolerance.
-constexpr double search_fraction = 1.0 / 3;
+constexpr double search_fraction = 0.25;
 /// A part that takes more sweeps than this, and three times those of the last one, has set off a crack.
-constexpr int many_sweeps = 30;
+constexpr int many_sweeps = 20;
 /// A first step has no tangent. It is shortened by this factor until the body stays below its strength.
 constexpr double first_reduction = 8;
 /// A part that must be taken and does not converge is lengthened by this factor.
@@ -71,7 +71,6 @@ void PeakSearch::search(const std::function<void(const problems::Iteration &)> &
 }
 
 void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const Listener &listener) {
-  const double precision = search_fraction * tolerance;
   const double whole_way = end.position - (attempts.accepted.value - *origin);
   const auto way_to = [&](double position) {
     return (position - (attempts.accepted.value - *origin)) / whole_way;
@@ -79,11 +78,10 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
   ForceBound parts = bound;
   Overshoot overshoot{end.position, end};
   int usual_sweeps = 0;
-
-  while (!parts.is_safe(end.position, precision, &end) && way_to(end.position) > shortest_part) {
+  while (!has_found_peak(parts, overshoot, end) && way_to(end.position) > shortest_part) {
     const double planned = next_position(parts, overshoot);
     double position = planned;
-    const bool must_pass = parts.is_safe(position, precision) || way_to(position) < shortest_part;
+    const bool must_pass = parts.is_safe(position, precision()) || way_to(position) < shortest_part;
     Attempts::Outcome outcome =
         attempts.attempt(attempts.part_to(*origin + position), work,
                          must_pass ? std::nullopt : std::optional(std::max(many_sweeps, 3 * usual_sweeps)));
@@ -123,9 +121,23 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
   }
 }
 
+double PeakSearch::precision() const {
+  // While a crack grows steadily, each part is costly and the curve bends well below its tangent.
+  const bool grows =
+      attempts.accepted.sweeps > 2 * many_sweeps && attempts.accepted.measurement.new_crack_size > 0;
+  return grows ? tolerance : search_fraction * tolerance;
+}
+
+bool PeakSearch::has_found_peak(const ForceBound &parts, const Overshoot &overshoot,
+                                const Sample &end) const {
+  // A crack that has run just ahead need not be followed, if nothing much higher can come after it.
+  const bool breaks_next = !overshoot.sample && parts.is_safe(overshoot.position, 2 * precision(), &end);
+  return parts.is_safe(end.position, breaks_next ? tolerance : precision(), &end);
+}
+
 bool PeakSearch::may_hide_peak(const ForceBound &parts, const Sample &sample,
                                const Overshoot &overshoot) const {
-  if (!parts.cracks_before(sample) || parts.is_safe(sample.position, search_fraction * tolerance, &sample))
+  if (!parts.cracks_before(sample) || parts.is_safe(sample.position, precision(), &sample))
     return false;
   if (parts.start() || !overshoot.sample)
     return true;
@@ -139,11 +151,10 @@ bool PeakSearch::may_hide_peak(const ForceBound &parts, const Sample &sample,
 double PeakSearch::next_position(const ForceBound &parts, const Overshoot &overshoot) const {
   if (!parts.start())
     return overshoot.position / first_reduction;
-  const double precision = search_fraction * tolerance;
-  if (parts.is_safe(overshoot.position, precision, overshoot.sample ? &*overshoot.sample : nullptr))
+  if (parts.is_safe(overshoot.position, precision(), overshoot.sample ? &*overshoot.sample : nullptr))
     return overshoot.position;
   // The tangent allows this length whatever happens within it, so the halving ends there.
-  const double length = parts.safe_length(overshoot.position, precision);
+  const double length = parts.safe_length(overshoot.position, precision());
   const double way = overshoot.position - parts.start()->position;
   return parts.start()->position +
          std::copysign(parts.has_tangent() ? std::max(length, std::abs(way) / 2) : length, way);
@@ -155,13 +166,16 @@ void PeakSearch::accept() {
 
 void PeakSearch::save(problems::State &state) const {
   bound.save(state);
-  state[saved_sweeps] = {static_cast<double>(total_sweeps)};
+  state[saved_sweeps] = {static_cast<double>(total_sweeps),
+                         static_cast<double>(attempts.saved_point().sweeps)};
 }
 
 void PeakSearch::restore(const problems::State &state, const output::History &past) {
   bound.restore(state, past, quantity, origin.value_or(0));
-  if (const auto saved = state.find(saved_sweeps); saved != state.end())
+  if (const auto saved = state.find(saved_sweeps); saved != state.end()) {
     total_sweeps = static_cast<int>(saved->second.at(0));
+    attempts.accepted.sweeps = static_cast<int>(saved->second.at(1));
+  }
 }
 
 } // namespace glofrac::stepping

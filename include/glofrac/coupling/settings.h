@@ -19,6 +19,8 @@ struct LocalDomainSettings {
   bool grows_as_published() const { return growth != Growth::look_ahead; }
   /// It is `never` too if anything else in this subsection rules a graded patch out.
   enum class Graded { automatic, always, never } graded;
+  /// Whether the fracture energy sets the load, so that even that of diffuse damage must be right.
+  bool energy_sets_load = false;
 };
 
 /// The subsection Coupling.

@@ -47,6 +47,9 @@ private:
 
   Sample sample_of(const Attempts::Point &point) const;
   void go_in_parts(const Sample &end, problems::Work &work, const Listener &listener);
+  /// By what fraction a force that has not been seen may exceed the largest one when the search ends.
+  double precision() const;
+  bool has_found_peak(const ForceBound &parts, const Overshoot &overshoot, const Sample &end) const;
   bool may_hide_peak(const ForceBound &parts, const Sample &sample, const Overshoot &overshoot) const;
   double next_position(const ForceBound &parts, const Overshoot &overshoot) const;
 
