@@ -13,7 +13,7 @@ foreach(suite test_module.Module test_module.Examples test_report.Report)
   add_python_test(${name} python/tests -m unittest ${suite})
 endforeach()
 
-foreach(seed 3 14 29 38 52 61 85 133)
+foreach(seed 3 6 14 27 29 52 61 161)
   add_python_test(Combinations.Seed${seed} benchmarks combinations.py --binary ${PROJECT_BINARY_DIR}/glofrac
     --dir ${PROJECT_BINARY_DIR}/tests/scratch/Combinations --seconds 120 ${seed} ${seed})
 endforeach()

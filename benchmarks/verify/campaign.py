@@ -55,7 +55,9 @@ def compare(seed: int) -> Outcome | None:
     if coupled is None:
         outcome.failed = True
         return outcome
-    outcome.error, outcome.warnings = distance(coupled, single), coupled.summary["warnings"]
+    outcome.error = distance(coupled, single)
+    # A length scale that is large beside a flaw is so for both methods, and excuses no difference.
+    outcome.warnings = [text for text in coupled.summary["warnings"] if "is not small beside" not in text]
     for name in ("none", "anderson", "over-relaxation") if outcome.error > BOUND else ():
         if other := attempt(seed, name, "Method=single-scale", f"Solver/Acceleration={name}"):
             outcome.own_scatter = max(outcome.own_scatter, distance(other, single))
@@ -73,7 +75,7 @@ def write() -> None:
     common.heading("Figure", "Value")
     common.row("Cases that single-scale finishes", len(outcomes))
     common.row("Of those, global-local fails", sum(outcome.failed for outcome in outcomes))
-    common.row("Runs that warn", sum(bool(outcome.warnings) for outcome in outcomes))
+    common.row("Runs that warn, other than of the length scale", sum(bool(outcome.warnings) for outcome in outcomes))
     common.row("Of those, because the lips of a slit overlap",
                sum(any("overlap" in text for text in outcome.warnings) for outcome in outcomes))
     common.row("Runs without a warning that are within 3%", f"{sum(e <= BOUND for e in errors)} of {len(errors)}")

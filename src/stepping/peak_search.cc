@@ -124,7 +124,7 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
 double PeakSearch::precision() const {
   // While a crack grows steadily, each part is costly and the curve bends well below its tangent.
   const bool grows =
-      attempts.accepted.sweeps > 2 * many_sweeps && attempts.accepted.measurement.new_crack_size > 0;
+      attempts.accepted.sweeps > 2 * many_sweeps && bound.start() && bound.start()->new_crack_size > 0;
   return grows ? tolerance : search_fraction * tolerance;
 }
 
