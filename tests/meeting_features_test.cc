@@ -10,14 +10,14 @@
 namespace glofrac::tests {
 namespace {
 
-const std::array<std::string, 2> either_method = {"Method=single-scale", "Method=global-local"};
+const std::array<std::string, 2> method_settings = {"Method=single-scale", "Method=global-local"};
 
 double peak_of(const Result &run) {
   return summary_number(run.folder, "/peak_force");
 }
 
 TEST(FluidInCracks, LeavesOtherPressuresWhole) {
-  for (const std::string &method : either_method)
+  for (const std::string &method : method_settings)
     for (const char *pressure : {"Loading/Crack pressure=1e-9 * t", "Loading/Crack pressure=t / 4"})
       EXPECT_NEAR(solve(fault("wet_pressure"), {method, pressure}).last("foot_y"), -160, 0.2)
           << method << pressure;
@@ -31,7 +31,7 @@ TEST(FluidInCracks, OpensACrackThatIsPartOfTheMesh) {
 TEST(FluidInCracks, ExertsNoNetForceWhereDamageReachesASurface) {
   const Settings beside_a_hole = {"Geometry/Cracks=7, 11.5, 14, 10", "Geometry/Holes=9.4, 15, 1.5",
                                   "Loading/Pressure=", "Loading/Crack pressure=t", "Loading/Steps=1 x 1"};
-  for (const std::string &method : either_method)
+  for (const std::string &method : method_settings)
     for (const char *model : {"Fracture/Model=AT2", "Fracture/Model=AT1"})
       // Each lip carries a force of 7.
       EXPECT_NEAR(solve(fault("wet_pressure"), beside_a_hole + Settings{method, model}).last("foot_y"), 0,

@@ -12,7 +12,7 @@ namespace {
 /// Once a search has begun, two more halvings narrow it to this fraction of the tolerance.
 constexpr double search_fraction = 0.25;
 /// A part that takes more sweeps than this, and three times those of the last one, has set off a crack.
-constexpr int many_sweeps = 20;
+constexpr int patient_sweeps = 20;
 /// A first step has no tangent. It is shortened by this factor until the body stays below its strength.
 constexpr double first_reduction = 8;
 /// A part that must be taken and does not converge is lengthened by this factor.
@@ -82,9 +82,9 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
     const double planned = next_position(parts, overshoot);
     double position = planned;
     const bool must_pass = parts.is_safe(position, precision()) || way_to(position) < shortest_part;
-    Attempts::Outcome outcome =
-        attempts.attempt(attempts.part_to(*origin + position), work,
-                         must_pass ? std::nullopt : std::optional(std::max(many_sweeps, 3 * usual_sweeps)));
+    Attempts::Outcome outcome = attempts.attempt(
+        attempts.part_to(*origin + position), work,
+        must_pass ? std::nullopt : std::optional(std::max(patient_sweeps, 3 * usual_sweeps)));
     // A local domain that grows may move the controlled quantity by more than a short part does.
     while (must_pass && outcome == Attempts::Outcome::failed &&
            way_to(position) < way_to(end.position) - shortest_part) {
@@ -124,7 +124,7 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
 double PeakSearch::precision() const {
   // While a crack grows steadily, each part is costly and the curve bends well below its tangent.
   const bool grows =
-      attempts.accepted.sweeps > 2 * many_sweeps && bound.start() && bound.start()->new_crack_size > 0;
+      attempts.accepted.sweeps > 2 * patient_sweeps && bound.start() && bound.start()->new_crack_size > 0;
   return grows ? tolerance : search_fraction * tolerance;
 }
 
