@@ -53,6 +53,8 @@ public:
   }
 
   std::optional<int> patience(const StepHistory &history, const StepTarget &target) const override {
+    if (history.rows.size() == 0 && shorten_first(history, target, nullptr))
+      return many_sweeps;
     if (!can_shorten(history, target))
       return std::nullopt;
     const double usual = history.rows.last("staggered_iterations") / (1 + history.rows.last("step_cuts"));
