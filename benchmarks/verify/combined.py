@@ -18,7 +18,7 @@ KNOWN = {"differs", "several-solutions", "warned", "first-row", "reactions", "wo
 
 # The causes of what the seeds below 300 leave, as read from their results.
 CAUSES = {
-    36: "The loads agree to 1%. Under an energy control the gauge does not, as the crack snaps back",
+    36: "The loads agree to 2%. Under an energy control the gauge does not, as the crack snaps back",
     37: "A band of broken cells lies on one side of its line. That counts in a ligament of three cells",
     38: "The forces agree to 0.3%. The gauge is a small difference of two displacements",
     57: "The run stops at its first row, whose force along y is 6% of that along x",

@@ -17,6 +17,7 @@ constexpr int patient_sweeps = 20;
 constexpr double first_reduction = 8;
 /// A part that must be taken and does not converge is lengthened by this factor.
 constexpr double lengthening = 3;
+constexpr int most_attempts = 200;
 /// No part is shorter than this fraction of its step.
 constexpr double shortest_part = 1e-9;
 
@@ -78,17 +79,28 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
   ForceBound parts = bound;
   Overshoot overshoot{end.position, end};
   int usual_sweeps = 0;
-  while (!has_found_peak(parts, overshoot, end) && way_to(end.position) > shortest_part) {
+  // A path follower does not move for a part that is below its accuracy, so the next must be longer.
+  double least_way = 0;
+  for (int count = 0; !has_found_peak(parts, overshoot, end) && way_to(end.position) > shortest_part;
+       ++count) {
+    if (count == most_attempts) {
+      failed = true;
+      return;
+    }
+    const double start = attempts.accepted.value - *origin;
     const double planned = next_position(parts, overshoot);
-    double position = planned;
-    const bool must_pass = parts.is_safe(position, precision()) || way_to(position) < shortest_part;
-    Attempts::Outcome outcome = attempts.attempt(
-        attempts.part_to(*origin + position), work,
-        must_pass ? std::nullopt : std::optional(std::max(patient_sweeps, 3 * usual_sweeps)));
+    const bool is_too_short = way_to(planned) < least_way;
+    double position = is_too_short ? start + whole_way * std::min(least_way, way_to(end.position)) : planned;
+    const bool must_pass =
+        is_too_short || parts.is_safe(position, precision()) || way_to(position) < shortest_part;
+    Attempts::Outcome outcome =
+        attempts.attempt(attempts.part_to(*origin + position), work,
+                         must_pass || (quantity == "fracture_energy" && !parts.start())
+                             ? std::nullopt
+                             : std::optional(std::max(patient_sweeps, 3 * usual_sweeps)));
     // A local domain that grows may move the controlled quantity by more than a short part does.
     while (must_pass && outcome == Attempts::Outcome::failed &&
            way_to(position) < way_to(end.position) - shortest_part) {
-      const double start = attempts.accepted.value - *origin;
       position = start + whole_way * std::min(lengthening * way_to(position), way_to(end.position));
       outcome = attempts.attempt(attempts.part_to(*origin + position), work);
     }
@@ -106,6 +118,8 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
     }
     failed |=
         position != planned && parts.cracks_before(*sample) && !parts.is_safe(position, tolerance, &*sample);
+    const double way = way_to(position);
+    least_way = way_to(sample->position) < way / 2 ? lengthening * way : 0;
     attempts.accept();
     listener(attempts.accepted);
     // The local domain may have changed since the start of the step was solved. The small shift of the force
