@@ -1,4 +1,5 @@
 #include <glofrac/input/limits.h>
+#include <glofrac/mesh/node_merges.h>
 #include <glofrac/mesh/raw_mesh.h>
 
 #include <Eigen/Geometry>
@@ -6,7 +7,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 
 namespace glofrac::mesh {
@@ -154,13 +154,7 @@ std::vector<RawElement> sides_of(const RawElement &element) {
 void merge_coincident_corners(RawMesh &mesh) {
   // Files give about seven digits.
   constexpr double rounding = 1e-6;
-  std::vector<int> kept(mesh.nodes.size());
-  std::iota(kept.begin(), kept.end(), 0);
-  const auto representative = [&](int node) {
-    while (kept[node] != node)
-      node = kept[node] = kept[kept[node]];
-    return node;
-  };
+  NodeMerges merges(mesh);
   const auto distance = [&](int a, int b) {
     return (Eigen::Vector3d(mesh.nodes[a].data()) - Eigen::Vector3d(mesh.nodes[b].data())).norm();
   };
@@ -176,19 +170,14 @@ void merge_coincident_corners(RawMesh &mesh) {
     for (int j = 0; j < 1 << dimension; ++j)
       for (int k = 0; k < j; ++k)
         if (distance(corners[j], corners[k]) < rounding * size)
-          if (const int a = representative(corners[j]), b = representative(corners[k]); a != b) {
-            kept[std::max(a, b)] = std::min(a, b);
+          if (const int a = merges.survivor(corners[j]), b = merges.survivor(corners[k]); a != b) {
+            merges.merge(std::max(a, b), std::min(a, b));
             ++merged;
           }
   }
   if (merged == 0)
     return;
-  for (RawElement &element : mesh.elements)
-    for (int k = 0; k < corner_count(element.shape); ++k)
-      element.corners[k] = representative(element.corners[k]);
-  for (auto &[name, set] : mesh.sets)
-    for (int &node : set.nodes)
-      node = representative(node);
+  merges.apply_to(mesh);
   mesh.notes.push_back(
       fmt::format("{} nodes of collapsed elements were merged with the corners on which they lie.", merged));
 }

@@ -12,6 +12,14 @@ template <int dim> struct GrowthView {
   const mesh::Patch<dim> &patch;
   const problems::FractureProblem<dim> &local;
   const GlobalModel<dim> &global;
+
+  /// Those of some global cells that the patch does not cover yet, in their order.
+  template <class Cells> std::vector<int> uncovered(const Cells &cells) const {
+    std::vector<int> result;
+    std::copy_if(cells.begin(), cells.end(), std::back_inserter(result),
+                 [&](int cell) { return !patch.covered()[cell]; });
+    return result;
+  }
 };
 
 /// A reason for global cells to join the local domain, which is the predictor of the adaptive scheme. The

@@ -13,10 +13,7 @@ public:
       sampled_t = view.local.t();
       too_coarse = view.model.loading.too_coarse(view.local.t());
     }
-    std::vector<int> cells;
-    std::copy_if(too_coarse.begin(), too_coarse.end(), std::back_inserter(cells),
-                 [&](int cell) { return !view.patch.covered()[cell]; });
-    return cells;
+    return view.uncovered(too_coarse);
   }
 
 private:

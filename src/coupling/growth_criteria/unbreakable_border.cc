@@ -30,12 +30,7 @@ public:
         border.push_back(cell);
   }
 
-  std::vector<int> after_convergence() const override {
-    std::vector<int> cells;
-    std::copy_if(border.begin(), border.end(), std::back_inserter(cells),
-                 [&](int cell) { return !view.patch.covered()[cell]; });
-    return cells;
-  }
+  std::vector<int> after_convergence() const override { return view.uncovered(border); }
 
 private:
   GrowthView<dim> view;

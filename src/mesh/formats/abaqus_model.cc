@@ -1,6 +1,7 @@
 #include "abaqus_model.h"
 
 #include <glofrac/mesh/box_tree.h>
+#include <glofrac/mesh/node_merges.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -171,13 +172,7 @@ void AbaqusModel::apply_joints() {
       spacing[node] = std::min(spacing[node], edge > 0 ? edge : spacing[node]);
     }
 
-  std::vector<int> merged_into(mesh.nodes.size());
-  std::iota(merged_into.begin(), merged_into.end(), 0);
-  const auto survivor = [&](int node) {
-    while (merged_into[node] != node)
-      node = merged_into[node] = merged_into[merged_into[node]];
-    return node;
-  };
+  NodeMerges merges(mesh);
   int merged = 0;
   bool noted = false;
   for (AbaqusJoint &joint : joints) {
@@ -200,18 +195,14 @@ void AbaqusModel::apply_joints() {
       continue;
     }
     for (const auto &[node, twin] : matching_nodes(mesh, joint, 1e-3 * shortest))
-      if (const int from = survivor(node), to = survivor(twin); from != to) {
-        merged_into[from] = to;
+      if (const int from = merges.survivor(node), to = merges.survivor(twin); from != to) {
+        merges.merge(from, to);
         ++merged;
       }
   }
   if (merged == 0)
     return;
-  for (RawMesh::Element &element : mesh.elements)
-    for (int k = 0; k < corner_count(element.shape); ++k)
-      element.corners[k] = survivor(element.corners[k]);
-  for (auto &[key, set] : mesh.sets)
-    std::transform(set.nodes.begin(), set.nodes.end(), set.nodes.begin(), survivor);
+  merges.apply_to(mesh);
   mesh.notes.push_back(
       fmt::format("{} pairs of nodes were merged, as the deck's *Tie or *MPC asks.", merged));
 }
