@@ -7,6 +7,7 @@ project(glofrac VERSION 0.1.0 LANGUAGES C CXX)
 option(GLOFRAC_NATIVE "Use all vector instructions of the building machine; turn off to run elsewhere" ON)
 option(GLOFRAC_WERROR "Treat warnings as errors" OFF)
 option(GLOFRAC_TESTS "Build the tests" ON)
+option(GLOFRAC_UNITY "Compile by folder, which speeds up the first build and slows the later ones" ON)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -39,17 +40,35 @@ endif()
 # Parsing Eigen is most of what a small file costs. Parsing deal.II costs more, so only a few files include it.
 target_precompile_headers(glofrac_library PRIVATE <Eigen/Core> <Eigen/SparseCore> <Eigen/LU> <fmt/format.h>
   <algorithm> <deque> <filesystem> <functional> <map> <memory> <optional> <set>)
-set_source_files_properties(src/app/command_line.cc src/input/parameters.cc src/mesh/box.cc src/output/checkpoint.cc
-  src/problems/constraints.cc src/problems/quadratic_tables.cc src/problems/reference_cell.cc src/parallel/ranks.cc
-  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
+# Files of one folder instantiate the same templates, so a folder is compiled as one unit. The kernels are not,
+# since a large unit makes the compiler inline less.
+set_target_properties(glofrac_library PROPERTIES UNITY_BUILD ${GLOFRAC_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(folder adaptivity analysis app body case formats global input interface local mesh output stepping)
+  file(GLOB_RECURSE folder_sources src/${folder}/*.cc)
+  set_source_files_properties(${folder_sources} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set(deal_ii_sources src/app/command_line.cc src/fem/constraints.cc src/fem/reference_cell.cc src/global/discretize.cc
+  src/input/parameters.cc src/mesh/box.cc src/solvers/multigrid.cc)
+set_source_files_properties(${deal_ii_sources} PROPERTIES UNITY_GROUP deal_ii)
+set_source_files_properties(src/output/checkpoint.cc src/parallel/ranks.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(src/adaptivity/tuning.cc src/global/global_elements.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(glofrac src/main.cc)
 target_link_libraries(glofrac PRIVATE glofrac_library)
+
+# The program with other constants of growth and grading, for benchmarks/tuning.py.
+add_executable(glofrac_detuned EXCLUDE_FROM_ALL src/main.cc benchmarks/detuned.cc
+  $<FILTER:$<TARGET_OBJECTS:glofrac_library>,EXCLUDE,/tuning\\.cc>)
+target_include_directories(glofrac_detuned PRIVATE include)
+target_link_libraries(glofrac_detuned PRIVATE glofrac_dependencies)
 
 include(cmake/install.cmake)
 
 # The flags with which scripts/lint parses the sources.
 file(GENERATE OUTPUT lint_flags.txt CONTENT "-std=c++17\n-I${PROJECT_SOURCE_DIR}/include
+-I${PROJECT_SOURCE_DIR}/tests/support
 -isystem$<JOIN:$<REMOVE_DUPLICATES:$<FILTER:$<TARGET_PROPERTY:glofrac_dependencies,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>>,\n-isystem>
 -DNDEBUG\n-DGLOFRAC_VERSION=\"\"\n-DGLOFRAC_SOURCE_DIR=\"\"\n-DGLOFRAC_BINARY_DIR=\"\"\n-DGLOFRAC_MPIEXEC=\"\"\n"
   CONDITION $<COMPILE_LANGUAGE:CXX>)
@@ -57,6 +76,5 @@ file(GENERATE OUTPUT lint_flags.txt CONTENT "-std=c++17\n-I${PROJECT_SOURCE_DIR}
 if(GLOFRAC_TESTS)
   enable_testing()
   add_subdirectory(tests)
-  include(cmake/released_client.cmake)
   include(cmake/python.cmake)
 endif()

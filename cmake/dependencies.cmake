@@ -63,6 +63,8 @@ find_package(nlohmann_json 3 QUIET)
 require(nlohmann_json_FOUND "nlohmann-json (nlohmann-json3-dev)")
 find_package(Boost QUIET)
 require(Boost_FOUND "Boost's headers (libboost-dev)")
+find_package(ICU QUIET COMPONENTS uc i18n)
+require(ICU_FOUND "ICU (libicu-dev)")
 find_package(OpenMP QUIET COMPONENTS CXX)
 require(OpenMP_CXX_FOUND "a compiler with OpenMP (g++)")
 
@@ -128,7 +130,7 @@ if(NOT GLOFRAC_NATIVE)
   target_compile_options(glofrac_dependencies INTERFACE ${processor_flags})
 endif()
 target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::Eigen fmt::fmt CLI11::CLI11
-  nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX TBB::tbb
+  nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX TBB::tbb ICU::uc ICU::i18n
   ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ${DEFLATE_LIBRARY} ${cluster_libraries}
   ${MPI_C_LIBRARIES})
 

@@ -39,7 +39,7 @@ class Frame:
 
 @dataclass
 class Case:
-    """All that is drawn. Lengths are shares of SIDE, and t runs to about 1."""
+    """All that is drawn. Lengths are fractions of SIDE, and t runs to about 1."""
 
     seed: int
     dim: int = 2
@@ -63,6 +63,7 @@ class Case:
     model: str = "AT2"
     split: str = ""
     plastic: bool = False
+    steel_layer: bool = False  # The layer yields and has no crack model.
     fatigue: str = ""
     drive: str = "tension"
     extras: list[str] = field(default_factory=list)
@@ -73,7 +74,8 @@ class Case:
 
     def tags(self) -> list[str]:
         flags = {"curved": self.waist, "cracks": self.cracks, "slits": self.slits, "discs": self.discs,
-                 "holes": self.holes, "plastic": self.plastic, "fatigue": self.fatigue, self.region: self.region,
+                 "holes": self.holes, "plastic": self.plastic, "steel-layer": self.steel_layer,
+                 "fatigue": self.fatigue, self.region: self.region,
                  "degree-" + self.degree: self.degree != "automatic", "split-" + self.split: self.split}
         return ["3D" if self.dim == 3 else self.plane, self.mesh, self.model, *(k for k, v in flags.items() if v),
                 "by-" + self.drive, *self.extras, self.stepping,

@@ -83,4 +83,10 @@ def draw(seed: int) -> Case:
     c.options["Local domain/Graded"] = r.choice(["true", "true", "false"])
     if c.model != "none" and r.random() < (0.2 if "Fracture/Irreversibility" in c.options else 0.6):
         c.options["Fracture/Breakable"] = "true; ends: false"
+    laws = random.Random(f"laws {seed}")
+    may_yield = c.plane != "stress" and c.stepping != "cycles" and not c.plastic
+    if may_yield and c.degree == "2" and c.model in ("AT2", "AT1", "threshold", "none") and laws.random() < 0.4:
+        c.plastic, c.split = True, ""
+    elif may_yield and c.region == "layer" and c.model != "none":
+        c.steel_layer = laws.random() < 0.7
     return c

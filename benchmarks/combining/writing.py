@@ -52,6 +52,9 @@ def material(c: Case, f: Frame) -> Sections:
     if c.plastic:
         m.update({"Yield stress": numbers(0.7 * strength), "Hardening modulus": numbers(0.1 * young)})
     k = {"Model": c.model, "Split": c.split}
+    if c.steel_layer:
+        m.update({"Yield stress": f"other: {numbers(2 * strength)}", "Hardening modulus": numbers(0.1 * young)})
+        k["Model"] += "; other: none"
     if c.model != "none":
         k["Length scale"] = numbers(c.ell * SIDE * f.length)
     if c.model == "threshold":

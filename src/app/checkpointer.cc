@@ -8,10 +8,10 @@
 namespace glofrac::app {
 namespace {
 
-/// Steps that are quicker than this are copied only so often that copies take the following share of the
+/// Steps that are quicker than this are copied only so often that copies take the following fraction of the
 /// time. Ranks copy every step, since they must agree on it.
 constexpr double quick_step_seconds = 0.1;
-constexpr double share_for_copies = 0.02;
+constexpr double fraction_for_copies = 0.02;
 
 /// A copy of this size might not be written within a second. Once a step has lasted so long, the copy moves
 /// to a draft on the disk, which frees its memory and leaves only a renaming to do.
@@ -37,7 +37,7 @@ void Checkpointer::state_accepted() {
 }
 
 void Checkpointer::within_step() {
-  if (!copy_is_current && share_for_copies * since_copy.seconds() > copy_seconds)
+  if (!copy_is_current && fraction_for_copies * since_copy.seconds() > copy_seconds)
     take_copy();
 }
 

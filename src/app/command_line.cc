@@ -2,14 +2,13 @@
 #include <glofrac/app/slurm.h>
 #include <glofrac/app/sweep.h>
 #include <glofrac/app/together.h>
-#include <glofrac/coupling/method.h>
+#include <glofrac/case/case.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/limits.h>
 #include <glofrac/input/prm_reader.h>
 #include <glofrac/input/text.h>
 #include <glofrac/output/comparison.h>
 #include <glofrac/output/directory.h>
-#include <glofrac/parallel/launcher.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <CLI/CLI.hpp>
@@ -70,7 +69,7 @@ void define_options(CLI::App &app, Options &options) {
 
 input::Parameters read_parameters(const Options &options) {
   input::Parameters parameters;
-  coupling::declare_case(parameters);
+  declare_case(parameters);
   OutputSettings::declare(parameters);
   if (!options.case_file.empty())
     parameters.read(options.case_file);
@@ -119,7 +118,7 @@ ExitStatus compare(const Options &options, input::Parameters &parameters, std::o
   // Neither run starts unless both are valid.
   for (const char *method : methods) {
     parameters.set("Method", method);
-    coupling::read_case(parameters);
+    read_case(parameters);
   }
   std::optional<output::Directory> directory;
   if (parallel::is_root())

@@ -32,7 +32,7 @@ void Progress::begin(const std::string &new_task) {
   sweeps = 0;
 }
 
-void Progress::observe(const problems::Work &work, const problems::Iteration &iteration) {
+void Progress::observe(const Work &work, const Iteration &iteration) {
   const std::lock_guard lock(mutex);
   sweeps = work.staggered_iterations;
   if (std::strcmp(iteration.loop, "coupling") != 0)

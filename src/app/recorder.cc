@@ -6,8 +6,6 @@
 #include <glofrac/parallel/profile.h>
 #include <glofrac/parallel/ranks.h>
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 namespace glofrac::app {
@@ -95,7 +93,7 @@ void Recorder::open(const std::function<void(output::Checkpoint &)> &capture) {
     {
       const std::lock_guard lock(outcome_mutex);
       so_far.warnings = outcome.warnings;
-      problems::State passed;
+      State passed;
       outcome.history.save_passed_states(passed);
       so_far.history.restore_passed_states(passed);
     }
@@ -122,13 +120,13 @@ void Recorder::warn(const std::string &text) {
   console.warning(text);
 }
 
-void Recorder::add_iteration(const problems::Iteration &iteration) {
+void Recorder::add_iteration(const Iteration &iteration) {
   if (iteration_log)
     iteration_log->add(steps_done() + 1, iteration);
   checkpointer->within_step();
 }
 
-void Recorder::add_row(const output::History::Row &row, const std::map<std::string, problems::Rows> &tables) {
+void Recorder::add_row(const output::History::Row &row, const std::map<std::string, Rows> &tables) {
   const parallel::Timed timed(parallel::Phase::output);
   for (const auto &[name, rows] : tables)
     if (directory)
@@ -147,7 +145,7 @@ void Recorder::pass_through(const output::History::Row *part, std::optional<doub
     outcome.history.note_onset(*t_with_crack);
 }
 
-void Recorder::add_fields(const problems::Snapshot &snapshot, bool final) {
+void Recorder::add_fields(const Snapshot &snapshot, bool final) {
   const parallel::Timed timed(parallel::Phase::output);
   fields->write(steps_done(), snapshot);
   const std::string title = fmt::format("{}, step {}", outcome.method, steps_done());
@@ -182,7 +180,7 @@ void Recorder::write_summary() {
   });
 }
 
-void Recorder::finish(const std::function<problems::Snapshot()> &last_state) {
+void Recorder::finish(const std::function<Snapshot()> &last_state) {
   const parallel::Timed timed(parallel::Phase::output);
   checkpointer->stop_watching();
   // A run that has failed may not get much further, so it says so first.

@@ -1,10 +1,9 @@
 #include <glofrac/app/resume.h>
+#include <glofrac/case/migrations.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/text.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
 
 namespace glofrac::app {
 namespace {
@@ -42,7 +41,7 @@ bool same_value(const std::string &a, const std::string &b) {
 }
 
 void check_same_case(const output::Checkpoint &checkpoint, const input::Parameters &parameters,
-                     const coupling::Case &problem) {
+                     const Case &problem) {
   for (const auto &[path, value] : parameters.values())
     if (const auto saved = checkpoint.parameters.find(path);
         saved != checkpoint.parameters.end() && !may_change(path) && !same_value(saved->second, value))
@@ -67,7 +66,7 @@ void check_same_case(const output::Checkpoint &checkpoint, const input::Paramete
 
 } // namespace
 
-output::Fingerprint fingerprint_of(const coupling::Case &problem) {
+output::Fingerprint fingerprint_of(const Case &problem) {
   return {problem.mesh_fingerprint, problem.sets_fingerprint};
 }
 
@@ -77,16 +76,16 @@ void adopt_global_degree(const output::Path &directory, input::Parameters &param
       !std::filesystem::is_directory(directory))
     return;
   for (const output::Path &file : output::checkpoint_files(directory))
-    if (const auto checkpoint = output::read_checkpoint(file)) {
-      if (checkpoint->parameters.count(path) == 0 || checkpoint->parameters.at(path) == "1")
+    if (auto checkpoint = output::read_checkpoint(file)) {
+      migrate_parameters(*checkpoint);
+      if (checkpoint->parameters[path] == "1")
         parameters.set(path, "1");
       return;
     }
 }
 
 std::optional<output::Checkpoint> find_checkpoint(const output::Path &directory,
-                                                  const input::Parameters &parameters,
-                                                  const coupling::Case &problem,
+                                                  const input::Parameters &parameters, const Case &problem,
                                                   std::vector<std::string> &warnings) {
   for (const output::Path &file : output::checkpoint_files(directory)) {
     auto checkpoint = output::read_checkpoint(file);
@@ -100,7 +99,9 @@ std::optional<output::Checkpoint> find_checkpoint(const output::Path &directory,
           fmt::format("history.csv lacks rows of {}, which was passed over.", file.filename().string()));
       continue;
     }
+    migrate_parameters(*checkpoint);
     check_same_case(*checkpoint, parameters, problem);
+    problem.migrate(*checkpoint, history);
     return checkpoint;
   }
   return std::nullopt;

@@ -7,9 +7,8 @@
 #include <glofrac/input/error.h>
 #include <glofrac/parallel/profile.h>
 #include <glofrac/solvers/status.h>
+#include <glofrac/stepping/path_follower.h>
 #include <glofrac/stepping/stepper.h>
-
-#include <fmt/format.h>
 
 namespace glofrac::app {
 namespace {
@@ -47,7 +46,7 @@ public:
     ExitStatus status = guarded([&] { take_steps(); });
     progress.begin("writing the results");
     recorder->outcome.peak_search_sweeps = stepper->search_sweeps();
-    std::function<problems::Snapshot()> last_state;
+    std::function<Snapshot()> last_state;
     if (method)
       last_state = [&] {
         stepper->give_up();
@@ -76,12 +75,12 @@ private:
   }
 
   stepping::StepSolver step_solver() {
-    const auto reach = [this](const stepping::StepTarget &target, problems::Work &work) {
+    const auto reach = [this](const StepTarget &target, Work &work) {
       double t = 0;
-      together([&] { t = method->reach(target, work); });
+      together([&] { t = stepping::reach(*method, target, problem->step_settings, work); });
       return t;
     };
-    const auto row = [this](double t, const problems::Measurement &measurement, const problems::Work &work) {
+    const auto row = [this](double t, const Measurement &measurement, const Work &work) {
       return output::History::make_row(steps_done() + 1, t, problem->dimension, problem->thickness,
                                        measurement, work, cost.seconds());
     };
@@ -94,7 +93,7 @@ private:
             [this] { method->accept(); },
             [this] { return method->largest_displacement(); },
             [this] { return method->save(); },
-            [this](const problems::State &state) { method->restore(state); },
+            [this](const State &state) { method->restore(state); },
             row};
   }
 
@@ -104,7 +103,7 @@ private:
                              point.measurement.crack_has_started ? std::optional(point.t) : std::nullopt);
     };
     return {passed, [this] { recorder->checkpoints().state_accepted(); },
-            [](const problems::Iteration & /*iteration*/) { StopSignals::check_within_step(); }};
+            [](const Iteration & /*iteration*/) { StopSignals::check_within_step(); }};
   }
 
   /// Does work that touches no file, and may be too long to wait for once a signal has come.
@@ -194,8 +193,8 @@ private:
 
   /// Solves a step and writes its rows. The state is left to be accepted.
   void take_step(const stepping::Schedule::Step &step) {
-    problems::Work work;
-    work.observe = [&](const problems::Iteration &iteration) { observe(work, iteration); };
+    Work work;
+    work.observe = [&](const Iteration &iteration) { observe(work, iteration); };
     try {
       const output::History::Row row = stepper->solve(step, work);
       for (const std::string &warning : method->warnings())
@@ -216,7 +215,7 @@ private:
       recorder->warn(warning);
   }
 
-  void observe(const problems::Work &work, const problems::Iteration &iteration) {
+  void observe(const Work &work, const Iteration &iteration) {
     recorder->add_iteration(iteration);
     progress.observe(work, iteration);
     StopSignals::check_within_step();
@@ -242,8 +241,8 @@ private:
   Console &console;
   Progress progress;
   const OutputSettings settings;
-  std::unique_ptr<coupling::Case> problem;
-  std::unique_ptr<coupling::Method> method;
+  std::unique_ptr<Case> problem;
+  std::unique_ptr<Method> method;
   std::optional<Recorder> recorder;
   std::optional<stepping::Stepper> stepper;
 };
@@ -269,9 +268,8 @@ OutputSettings::OutputSettings(const input::Parameters &parameters)
       iteration_log(parameters["Output/Iteration log"].boolean()),
       measured(output::MeasuredCurve::read(parameters)) {}
 
-std::unique_ptr<coupling::Case> read_whole_case(input::Parameters &parameters,
-                                                const OutputSettings &settings) {
-  auto problem = coupling::read_case(parameters);
+std::unique_ptr<Case> read_whole_case(input::Parameters &parameters, const OutputSettings &settings) {
+  auto problem = read_case(parameters);
   settings.measured.check_abscissa(parameters, output::History::layout(problem->dimension, problem->columns));
   problem->notes.insert(problem->notes.end(), settings.measured.notes.begin(), settings.measured.notes.end());
   return problem;

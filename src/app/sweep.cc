@@ -3,7 +3,6 @@
 #include <glofrac/app/slurm.h>
 #include <glofrac/app/sweep.h>
 #include <glofrac/app/together.h>
-#include <glofrac/coupling/method.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/prm_reader.h>
 #include <glofrac/input/text.h>
@@ -16,11 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <cstring>
 #include <sstream>
-#include <thread>
-#include <utility>
 
 namespace glofrac::app {
 namespace {
@@ -140,7 +135,7 @@ ExitStatus Sweep::start_or_resume(std::size_t index) {
   select(index);
   const std::string request = parameters.print(false);
   if (resume) {
-    const output::Fingerprint mesh = fingerprint_of(*coupling::read_case(parameters));
+    const output::Fingerprint mesh = fingerprint_of(*read_case(parameters));
     if (parallel::any(output::finished_on_mesh(folder, mesh)))
       return done;
     resume = !parallel::any(output::read_file(folder / "summary.json").find("\"done\"") != std::string::npos);

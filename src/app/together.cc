@@ -1,6 +1,5 @@
 #include <glofrac/app/together.h>
 #include <glofrac/input/error.h>
-#include <glofrac/parallel/ranks.h>
 #include <glofrac/solvers/linear_solver.h>
 #include <glofrac/stepping/stepper.h>
 

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/ranges.h>
+
 namespace glofrac::input {
 
 Entry Entry::piece(const std::string &text) const {
@@ -51,6 +53,14 @@ int Entry::integer(int lowest, int highest) const {
   if (value != std::floor(value))
     fail(fmt::format("is {}. It must be a whole number.", content));
   return static_cast<int>(value);
+}
+
+std::string Entry::one_of(const std::vector<std::string> &choices) const {
+  for (const std::string &choice : choices)
+    if (canonical(choice) == canonical(content))
+      return choice;
+  fail(fmt::format("cannot be \"{}\". Choose one of: {}.{}", content, fmt::join(choices, ", "),
+                   suggestion(content, choices)));
 }
 
 bool Entry::boolean() const {

@@ -169,15 +169,8 @@ void Parameters::apply(const Statement &statement) {
   slot.location = statement.location;
 
   std::string value = statement.value;
-  if (const auto &choices = slot.declared.choices; !choices.empty()) {
-    const auto chosen = std::find_if(choices.begin(), choices.end(), [&](const std::string &choice) {
-      return canonical(choice) == canonical(value);
-    });
-    if (chosen == choices.end())
-      (*this)[found->first].fail(fmt::format("cannot be \"{}\". Choose one of: {}.{}", value,
-                                             fmt::join(choices, ", "), suggestion(value, choices)));
-    value = *chosen;
-  }
+  if (!slot.declared.choices.empty())
+    value = unchecked(slot).piece(value).one_of(slot.declared.choices);
   const auto absolute = [&](const std::string &file) {
     return std::filesystem::absolute(statement.folder / file).lexically_normal().string();
   };
@@ -247,6 +240,11 @@ Entry Parameters::operator[](const std::string &path) const {
   if (!entry.empty() || !slot.declared.default_value.empty())
     slot.declared.pattern.check(entry);
   return entry;
+}
+
+std::string Parameters::default_of(const std::string &path) const {
+  const Slot &slot = slots.at(canonical(path));
+  return slot.default_rule ? slot.default_rule(*this) : slot.declared.default_value;
 }
 
 bool Parameters::is_set(const std::string &path) const {

@@ -51,9 +51,9 @@ Table::Table(const Entry &file, NumberTable rows) {
 double Table::operator()(double argument) const {
   const auto next =
       std::upper_bound(arguments.begin() + 1, arguments.end() - 1, argument) - arguments.begin();
-  const double share = (argument - arguments[next - 1]) / (arguments[next] - arguments[next - 1]);
-  exceeded |= std::abs(share - 0.5) > 0.5 + 1e-6;
-  return values[next - 1] + std::clamp(share, 0.0, 1.0) * (values[next] - values[next - 1]);
+  const double fraction = (argument - arguments[next - 1]) / (arguments[next] - arguments[next - 1]);
+  exceeded |= std::abs(fraction - 0.5) > 0.5 + 1e-6;
+  return values[next - 1] + std::clamp(fraction, 0.0, 1.0) * (values[next] - values[next - 1]);
 }
 
 Tables read_tables(const Entry &list, const std::string &expressions, std::vector<std::string> &notes,

@@ -1,7 +1,8 @@
 #include <glofrac/input/text.h>
 
 #include <boost/algorithm/string.hpp>
-#include <boost/locale/encoding_utf.hpp>
+#include <unicode/ucsdet.h>
+#include <unicode/unistr.h>
 
 #include <algorithm>
 #include <charconv>
@@ -11,32 +12,24 @@
 namespace glofrac::input {
 namespace {
 
-template <class Unit> std::string from_units(std::string_view bytes, std::size_t width, bool big_endian) {
-  std::basic_string<Unit> units;
-  for (std::size_t start = 0; start + width <= bytes.size(); start += width) {
-    unsigned unit = 0;
-    for (std::size_t k = 0; k < width; ++k)
-      unit = unit << 8U | static_cast<unsigned char>(bytes[start + (big_endian ? k : width - 1 - k)]);
-    units += static_cast<Unit>(unit);
-  }
-  return boost::locale::conv::utf_to_utf<char>(units);
-}
-
+/// Decodes the Unicode form that ICU recognizes. All 8-bit code pages look alike in a file of numbers, so
+/// anything else is read as that of Western Windows, which includes ASCII and Latin-1.
 std::string to_utf8(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  using boost::starts_with;
-  if (starts_with(bytes, "\xFF\xFE\0\0"sv) || starts_with(bytes, "\0\0\xFE\xFF"sv))
-    return from_units<char32_t>(bytes, 4, bytes[0] == 0);
-  // Without a mark, UTF-16 shows by the zero half of its first, ASCII, character.
-  if (starts_with(bytes, "\xFF\xFE"sv) || (bytes.size() > 1 && bytes[1] == 0))
-    return from_units<char16_t>(bytes, 2, false);
-  if (starts_with(bytes, "\xFE\xFF"sv) || starts_with(bytes, "\0"sv))
-    return from_units<char16_t>(bytes, 2, true);
-  try {
-    return boost::locale::conv::utf_to_utf<char>(std::string(bytes), boost::locale::conv::stop);
-  } catch (const boost::locale::conv::conversion_error &) {
-    return from_units<char32_t>(bytes, 1, false);
-  }
+  constexpr int least_confidence = 50;
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  const auto size = static_cast<std::int32_t>(bytes.size());
+  ucsdet_setText(detector.getAlias(), bytes.data(), size, &status);
+  int count = 0;
+  const UCharsetMatch **matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
+  const auto *unicode = std::find_if(matches, matches + count, [&](const UCharsetMatch *match) {
+    return boost::starts_with(ucsdet_getName(match, &status), "UTF") &&
+           ucsdet_getConfidence(match, &status) >= least_confidence;
+  });
+  std::string text;
+  return icu::UnicodeString(bytes.data(), size,
+                            unicode == matches + count ? "windows-1252" : ucsdet_getName(*unicode, &status))
+      .toUTF8String(text);
 }
 
 /// Counts the insertions, deletions and replacements that turn one word into the other, after Levenshtein.

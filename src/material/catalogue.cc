@@ -2,6 +2,8 @@
 #include <glofrac/material/catalogue.h>
 #include <glofrac/material/fatigue.h>
 
+#include <fmt/ranges.h>
+
 namespace glofrac::material {
 namespace {
 
@@ -47,22 +49,39 @@ std::vector<Declaration> all_parameters() {
       if (paths.insert(declaration.path).second)
         all.push_back(declaration);
   };
-  const auto add_plugins = [&](const auto &plugins) {
-    for (const auto &[name, plugin] : plugins)
-      add(plugin.parameters);
-  };
+
   add(elastic_parameters());
-  add_plugins(BulkLawPlugin::all());
-  add({CrackLawPlugin::choice("Fracture/Model", "AT2", "The crack model."),
+  add(BulkLawPlugin::declarations());
+  add({CrackLawPlugin::choice("Fracture/Model", "AT2", "The crack model, which may differ by region."),
        SplitPlugin::choice(
            "Fracture/Split", "spectral",
            "The part of the elastic energy that drives a crack and is degraded by it. With a yield "
            "stress the default is volumetric-deviatoric, and some crack models have their own.")});
   add(shared_crack_parameters());
-  add_plugins(CrackLawPlugin::all());
+  add(CrackLawPlugin::declarations());
   add(fatigue_parameters());
-  add_plugins(SplitPlugin::all());
+  add(SplitPlugin::declarations());
   return all;
+}
+
+/// The default of Fracture/Split: for each item of Fracture/Model, the split that its law asks for.
+std::string usual_splits(const input::Parameters &given) {
+  const std::string otherwise = given["Material/Yield stress"].empty() ? "spectral" : "volumetric-deviatoric";
+  std::vector<std::string> splits;
+  for (const input::Entry &item : given["Fracture/Model"].items()) {
+    const std::size_t start = item.text().find(':') + 1;
+    std::string split = otherwise;
+    for (const auto &[name, plugin] : CrackLawPlugin::all())
+      for (const Declaration &own : plugin.parameters)
+        if (own.path == "Fracture/Split" &&
+            input::canonical(name) == input::canonical(item.text().substr(start)))
+          split = own.default_value;
+    splits.push_back(start == 0 ? split : item.text().substr(0, start) + ' ' + split);
+  }
+  if (std::all_of(splits.begin(), splits.end(),
+                  [](const std::string &split) { return split.find(':') != std::string::npos; }))
+    splits.insert(splits.begin(), otherwise);
+  return fmt::format("{}", fmt::join(splits, "; "));
 }
 
 /// Cells whose sizes agree to about one percent share their material.
@@ -77,23 +96,22 @@ double rounded_size(double size) {
 void declare_material(input::Parameters &parameters) {
   for (Declaration declaration : all_parameters()) {
     // The pattern holds for each value of the list, and the table of constants checks it there.
-    if (declaration.choices.empty()) {
-      declaration.help = input::trim(declaration.help + ' ' + declaration.pattern.description());
+    if (declaration.path != "Material/Plane" && declaration.path != "Fracture/Fatigue") {
+      declaration.help =
+          declaration.choices.empty()
+              ? input::trim(declaration.help + ' ' + declaration.pattern.description())
+              : fmt::format("{} One of: {}.", declaration.help, fmt::join(declaration.choices, " | "));
       declaration.pattern = Pattern::list();
+      declaration.choices.clear();
     }
     parameters.declare(declaration);
   }
-  parameters.derive_default("Fracture/Split", [](const input::Parameters &given) -> std::string {
-    for (const Declaration &own : CrackLawPlugin::all().at(given["Fracture/Model"].text()).parameters)
-      if (own.path == "Fracture/Split")
-        return own.default_value;
-    return given["Material/Yield stress"].empty() ? "spectral" : "volumetric-deviatoric";
-  });
+  parameters.derive_default("Fracture/Split", usual_splits);
 }
 
 template <int dim>
 Catalogue<dim>::Catalogue(const input::Parameters &parameters, const std::vector<std::string> &regions)
-    : table(parameters, all_parameters(), regions), breaks(parameters["Fracture/Model"].text() != "none") {}
+    : table(parameters, all_parameters(), regions) {}
 
 template <int dim> const Material<dim> &Catalogue<dim>::at(const Site &site) const {
   Constants constants(table, site.membership, site.position, rounded_size(site.cell_size));
@@ -109,20 +127,36 @@ const Material<dim> &Catalogue<dim>::admit(Material<dim> material, std::vector<d
                                            const Site &site) const {
   by_cell_size |= material.constants.depend_on_cell_size();
   key.back() = by_cell_size ? rounded_size(site.cell_size) : 0;
-  if (fields.empty()) {
-    fields = material.crack->state();
-    fields.insert(fields.begin(), {"driving_force", StateField::Kind::internal});
-  }
+  admit_crack_variables(material);
+  is_inelastic |= !material.bulk->is_linear();
+  diffuse |= material.crack->damages_diffusely;
+  for (const auto level : {&DamageLevels::cracked, &DamageLevels::broken, &DamageLevels::severed})
+    levels.*level = std::min(levels.*level, material.crack->levels.*level);
   if (const std::vector<StateField> own = material.bulk->state(); !own.empty()) {
-    int offset = 0;
-    for (const StateField &field : fields)
-      offset += field.size<dim>();
-    const auto [entry, is_new] = bulk_offsets.emplace(material.bulk_name, offset);
+
+    const auto [entry, is_new] = bulk_offsets.emplace(material.bulk_name, count_numbers<dim>(fields));
     if (is_new)
       fields.insert(fields.end(), own.begin(), own.end());
     material.first_bulk_variable = entry->second;
   }
   return materials.emplace(std::pair(site.membership, std::move(key)), std::move(material)).first->second;
+}
+
+/// A crack law finds its variables right after the driving force, so all laws of a body that have any must
+/// have the same.
+template <int dim> void Catalogue<dim>::admit_crack_variables(const Material<dim> &material) const {
+  const std::vector<StateField> own = material.crack->state();
+  if (own.empty() || own.front().name == first_crack_variable)
+    return;
+  if (!first_crack_variable.empty())
+    material.constants["Model"].fail(
+        "has two models that each keep variables of their own. Choose one of them.");
+  first_crack_variable = own.front().name;
+  fields.insert(fields.begin() + 1, own.begin(), own.end());
+  for (auto &[name, offset] : bulk_offsets)
+    offset += count_numbers<dim>(own);
+  for (auto &[key, other] : materials)
+    other.first_bulk_variable += other.first_bulk_variable > 0 ? count_numbers<dim>(own) : 0;
 }
 
 template <int dim> std::vector<std::string> Catalogue<dim>::unused() const {

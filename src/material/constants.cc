@@ -17,9 +17,16 @@ bool looks_like_formula(const std::string &text) {
          text.find_first_of("+-", 1) < text.find_first_of("eEdD");
 }
 
+/// The colon of a conditional expression comes after its question mark.
+bool has_no_region(const input::Entry &item) {
+  return item.text().find(':') >= item.text().find('?');
+}
+
 Value read_value(const input::Entry &entry, const input::Declaration &declaration, int rank) {
   if (entry.empty())
     return {entry, std::nullopt, rank};
+  if (!declaration.choices.empty())
+    return {entry.piece(entry.one_of(declaration.choices)), std::nullopt, rank};
   if (declaration.pattern.kind == input::Pattern::Kind::number && !input::to_number(entry.text()) &&
       looks_like_formula(entry.text()))
     return {entry, input::Expression(entry, input::Expression::Variables::space), rank};
@@ -49,7 +56,7 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
     const input::Entry entry = parameters[declaration.path];
     const std::string name = declaration.path.substr(declaration.path.find('/') + 1);
     Constant &constant = constants[name];
-    constant = {read_value(entry.piece(declaration.default_value), declaration, -1),
+    constant = {{entry.piece("")},
                 {},
                 declaration.pattern,
                 declaration.path,
@@ -57,9 +64,13 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
     bool has_base = false;
     bool varies = false;
     int rank = 0;
-    for (const input::Entry &item : entry.items()) {
-      // The colon of a conditional expression comes after its question mark.
-      if (item.text().find(':') >= item.text().find('?')) {
+    // Without a value outside the regions, the default holds there, which may be a list itself.
+    std::vector<input::Entry> items = entry.items();
+    if (const auto usual = entry.piece(parameters.default_of(declaration.path)).items();
+        std::none_of(items.begin(), items.end(), has_no_region))
+      items.insert(items.begin(), usual.begin(), usual.end());
+    for (const input::Entry &item : items) {
+      if (has_no_region(item)) {
         if (std::exchange(has_base, true))
           item.fail("has two values without a region. Write \"VALUE; REGION: VALUE\".");
         varies |= (constant.base = read_value(item, declaration, -1)).formula.has_value();
@@ -79,6 +90,10 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
     if (varies)
       varying.push_back(name);
   }
+  const Constant &model = constants.at("Model");
+  breaks = model.base.entry.text() != "none";
+  for (const auto &[region, value] : model.by_region)
+    breaks |= value.entry.text() != "none";
 }
 
 Constants::Constants(const ConstantTable &table, Membership regions, const std::array<double, 3> &position,

@@ -22,7 +22,7 @@ std::vector<input::Declaration> shared_crack_parameters() {
        "h "
        "/ (2 l) for AT2, 1 + 3 h / (8 l) for AT1, and 1 + h / (pi l) for cohesive."},
       {"Fracture/Residual stiffness", "1e-10", Pattern::between(0, 0.999),
-       "The share kappa of its stiffness that broken material keeps. It has no unit."},
+       "The fraction kappa of its stiffness that broken material keeps. It has no unit."},
       {"Fracture/Anisotropy", "0", Pattern::number(),
        "The factor alpha in the crack's gradient term grad d . (I + alpha M) grad d. It must be above -1, "
        "and has "
@@ -43,10 +43,10 @@ double read_compressive_strength(const Constants &constants, double tensile_stre
 }
 
 template <int dim>
-void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_share, double strength_factor) {
-  broken_cell_share = cell_share;
+void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_factor, double strength_factor) {
+  widening_factor = cell_factor;
   toughness = constants.number("Toughness");
-  const double widening = constants["Mesh correction"].boolean() ? cell_share * constants.cell_size() : 0;
+  const double widening = constants["Mesh correction"].boolean() ? cell_factor * constants.cell_size() : 0;
   // Of the two, a region's own value overrules that of the base.
   const auto counts = [&](const char *name, const char *other) {
     return constants.has(name) && (constants.is_regional(name) || !constants.is_regional(other));
@@ -95,6 +95,8 @@ void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus
   damage_scale = std::min(1.0, 2 / std::abs(degradation(Values::Zero()).slope[0]));
   if (critical_energy == 0)
     find_peak();
+  has_elastic_range = resistance(Values::Zero()).slope[0] > 0;
+  damages_diffusely = peak_damage > 0;
 }
 
 /// A uniform bar has the damage d under the driving force H = -w' / g', and its stress is then g sqrt(2 E H).

@@ -7,9 +7,7 @@ template <int dim> Elasticity<dim>::Elasticity(const Constants &constants) : Mod
     constants["Plane"].fail("is " + constants["Plane"].text() + ", which has no meaning in 3D. Remove it.");
   thermal_expansion = constants.number("Thermal expansion");
   const std::string name = constants["Split"].text();
-  split = SplitPlugin::all()
-              .at(constants["Model"].text() == "none" ? "none" : name)
-              .template make<dim>(constants);
+  split = SplitPlugin::make<dim>(constants["Model"].text() == "none" ? "none" : name, constants);
   set_fibers(constants.number("Fiber angle") * M_PI / 180, constants.number("Fiber chi"),
              constants.number("Fiber xi"));
 }
@@ -106,12 +104,11 @@ template <int dim>
   response.plastic_energy.setZero();
 }
 
-template <int dim> typename Elasticity<dim>::Stiffness Elasticity<dim>::stiffness() const {
-  Stiffness result = fibers;
-  result.template topLeftCorner<dim, dim>().array() +=
-      plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda;
-  for (int k = 0; k < n_components<dim>; ++k)
-    result(k, k) += k < dim ? 2 * mu : mu;
+template <int dim> Strain<dim> Elasticity<dim>::thermal_strain(const Lanes<dim> &rise) const {
+  Strain<dim> result = Strain<dim>::zero();
+  std::fill_n(result.voigt.begin(), dim, thermal_expansion * rise);
+  if (dim == 2 && !plane_stress)
+    result.normal = thermal_expansion * rise;
   return result;
 }
 

@@ -4,7 +4,7 @@ namespace glofrac::material {
 namespace {
 
 /// The logarithmic function reaches zero, where the equation of d would have no terms left.
-constexpr double least_toughness_share = 1e-6;
+constexpr double least_toughness_factor = 1e-6;
 
 /// Fatigue after Carrara, Ambati, Alessi and De Lorenzis 2020. The history sums the rises of the measure
 /// g psi+, and a falling function f of it multiplies both terms of another law's crack energy.
@@ -39,21 +39,21 @@ public:
 
   /// The energy g H + f w is f times that of the virgin law under the driving force H / f.
   CrackTerms<dim> terms(const Values &d, ConstStateView<dim> state) const override {
-    const Values f = toughness_share(state);
+    const Values f = toughness_factor(state);
     const std::array<Values, 3> scaled = {state[this->driving_force] / f, state[history], state[measure]};
     const CrackTerms<dim> unworn = virgin->terms(d, scaled.data());
     return {f * unworn.slope, f * unworn.curvature, f.mean()};
   }
 
   Values criticality(const Response<dim> &intact, ConstStateView<dim> state) const override {
-    return virgin->criticality(intact, state) / toughness_share(state).sqrt();
+    return virgin->criticality(intact, state) / toughness_factor(state).sqrt();
   }
 
-  Values toughness_share(ConstStateView<dim> state) const override {
+  Values toughness_factor(ConstStateView<dim> state) const override {
     const Values excess = (state[history] / threshold).max(1);
     if (slope > 0)
-      return (1 - slope * excess.log10()).max(0).square().max(least_toughness_share);
-    return (2 / (excess + 1)).square().max(least_toughness_share);
+      return (1 - slope * excess.log10()).max(0).square().max(least_toughness_factor);
+    return (2 / (excess + 1)).square().max(least_toughness_factor);
   }
 
   /// This is the distance of the trapezoidal rule from Euler's.
@@ -96,7 +96,7 @@ std::vector<input::Declaration> fatigue_parameters() {
 template <int dim>
 std::unique_ptr<CrackLaw<dim>> with_fatigue(std::unique_ptr<CrackLaw<dim>> law, const Constants &constants) {
   const input::Entry kind = constants["Fatigue"];
-  if (kind.text() == "none")
+  if (kind.text() == "none" || (law->toughness == 0 && constants.body_breaks()))
     return law;
   if (law->toughness == 0 || !law->state().empty())
     kind.fail("is " + kind.text() + ", but Model " + constants["Model"].text() +
@@ -104,7 +104,7 @@ std::unique_ptr<CrackLaw<dim>> with_fatigue(std::unique_ptr<CrackLaw<dim>> law, 
   return std::make_unique<Fatigue<dim>>(std::move(law), constants);
 }
 
-template std::unique_ptr<CrackLaw<2>> with_fatigue(std::unique_ptr<CrackLaw<2>>, const Constants &);
-template std::unique_ptr<CrackLaw<3>> with_fatigue(std::unique_ptr<CrackLaw<3>>, const Constants &);
+template decltype(with_fatigue<2>) with_fatigue<2>;
+template decltype(with_fatigue<3>) with_fatigue<3>;
 
 } // namespace glofrac::material

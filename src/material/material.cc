@@ -1,8 +1,6 @@
 #include <glofrac/material/fatigue.h>
 #include <glofrac/material/material.h>
 
-#include <algorithm>
-
 namespace glofrac::material {
 
 namespace {
@@ -16,7 +14,7 @@ std::string short_name(const input::Declaration &declaration) {
 template <int dim>
 void average_bulk_law(const std::vector<const Material<dim> *> &samples, Material<dim> &mixture) {
   const auto first = std::find_if(samples.begin(), samples.end(),
-                                  [](const auto *sample) { return sample->first_bulk_variable > 0; });
+                                  [](const auto *sample) { return !sample->bulk->is_linear(); });
   if (first == samples.end())
     return;
   mixture.bulk_name = (*first)->bulk_name;
@@ -42,8 +40,26 @@ void average_bulk_law(const std::vector<const Material<dim> *> &samples, Materia
       sum += sample->constants.number(name);
     constants.replace(name, sum / static_cast<double>(given));
   }
-  mixture.bulk = plugin.make<dim>(constants);
+  mixture.bulk = BulkLawPlugin::make<dim>(mixture.bulk_name, constants);
 }
+
+/// Hooke's law with a given tangent. It takes no damage.
+template <int dim> class Linearized final : public BulkLaw<dim> {
+public:
+  explicit Linearized(const FullTangent<dim> &intact) : intact(intact) {}
+
+  bool is_linear() const override { return true; }
+
+  void respond(const BulkInput<dim> &input, const BulkOutput<dim> &output) const override {
+    output.response = linear_response(intact.tangent, intact.normal, input.strain, input.weights);
+    output.tangent = intact.tangent;
+    if (output.normal_tangent != nullptr)
+      *output.normal_tangent = intact.normal;
+  }
+
+private:
+  FullTangent<dim> intact;
+};
 
 } // namespace
 
@@ -57,18 +73,34 @@ Material<dim>::Material(Constants given) : constants(std::move(given)), elastici
       bulk_name = name;
     }
   crack = with_fatigue<dim>(make_crack_law<dim>(constants), constants);
-  if (crack->reads_stress && bulk_name != "elastic")
+  bulk = BulkLawPlugin::make<dim>(bulk_name, constants);
+  if (crack->breakable && crack->reads_stress && !bulk->state().empty())
     constants["Model"].fail(
         "is " + constants["Model"].text() +
         ", which is driven by the stress and so ignores plastic work. With a yield stress, "
-        "choose threshold, AT1 or AT2.");
-  bulk = BulkLawPlugin::all().at(bulk_name).template make<dim>(constants);
+        "choose threshold, AT1, AT2 or none, if need be for that region alone.");
 }
 
-template <int dim> void Material<dim>::drop_inelasticity() {
-  bulk_name = "elastic";
-  bulk = BulkLawPlugin::all().at(bulk_name).template make<dim>(constants);
-  first_bulk_variable = 0;
+template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() const {
+  const Tangent<dim> tangent = intact_tangent().tangent;
+  return Stiffness::NullaryExpr([&](Eigen::Index i, Eigen::Index j) {
+    return tangent(i, j)[0] + (i < dim && j < dim ? tangent.mean_bulk : 0);
+  });
+}
+
+template <int dim> bool Material<dim>::is_isotropic() const {
+  const auto [lambda, mu] = std::pair(elasticity.lambda, elasticity.mu);
+  Stiffness isotropic = mu * Stiffness::Identity();
+  isotropic.diagonal().head(dim) *= 2;
+  isotropic.topLeftCorner(dim, dim).array() +=
+      elasticity.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda;
+  return stiffness().isApprox(isotropic, 1e-9);
+}
+
+template <int dim> Material<dim> Material<dim>::linearized() const {
+  Material result = *this;
+  result.bulk = std::make_shared<Linearized<dim>>(intact_tangent());
+  return result;
 }
 
 template <int dim> Material<dim> average(const std::vector<const Material<dim> *> &samples, Mean kind) {
@@ -107,7 +139,7 @@ template <int dim> Material<dim> average(const std::vector<const Material<dim> *
 
 template struct Material<2>;
 template struct Material<3>;
-template Material<2> average(const std::vector<const Material<2> *> &, Mean);
-template Material<3> average(const std::vector<const Material<3> *> &, Mean);
+template decltype(average<2>) average<2>;
+template decltype(average<3>) average<3>;
 
 } // namespace glofrac::material

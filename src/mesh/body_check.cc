@@ -1,12 +1,10 @@
+#include <glofrac/formats/raw_mesh.h>
 #include <glofrac/mesh/body_check.h>
-#include <glofrac/mesh/box_tree.h>
-#include <glofrac/mesh/raw_mesh.h>
 
 #include <Eigen/LU>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace glofrac::mesh {
@@ -295,7 +293,7 @@ template <int dim> void check_body(GlobalMesh<dim> &mesh) {
   BodyCheck<dim>(mesh).run();
 }
 
-template void check_body(GlobalMesh<2> &);
-template void check_body(GlobalMesh<3> &);
+template decltype(check_body<2>) check_body<2>;
+template decltype(check_body<3>) check_body<3>;
 
 } // namespace glofrac::mesh

@@ -23,7 +23,7 @@ template <int dim> Mesh<dim> make_box(const Point<dim> &size, const std::vector<
   return mesh;
 }
 
-template Mesh<2> make_box(const Point<2> &, const std::vector<unsigned int> &);
-template Mesh<3> make_box(const Point<3> &, const std::vector<unsigned int> &);
+template decltype(make_box<2>) make_box<2>;
+template decltype(make_box<3>) make_box<3>;
 
 } // namespace glofrac::mesh

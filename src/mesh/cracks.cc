@@ -1,6 +1,5 @@
 #include <glofrac/mesh/cracks.h>
 
-#include <Eigen/Geometry>
 #include <fmt/format.h>
 
 namespace glofrac::mesh {
@@ -98,8 +97,9 @@ template <int dim> bool Crack::cuts(const Mesh<dim> &mesh, const Cell<dim> &cell
   for (int low = 0; low < 1 << dim; ++low)
     for (int axis = 0; axis < dim; ++axis)
       if (const int high = low | 1 << axis; (heights[low] > 0) != (heights[high] > 0)) {
-        const double share = heights[low] / (heights[low] - heights[high]);
-        sum += in_space(Point<dim>((1 - share) * mesh.nodes[cell[low]] + share * mesh.nodes[cell[high]]));
+        const double fraction = heights[low] / (heights[low] - heights[high]);
+        sum +=
+            in_space(Point<dim>((1 - fraction) * mesh.nodes[cell[low]] + fraction * mesh.nodes[cell[high]]));
         ++count;
       }
   return radius(sum / count) <= 1 + 1e-6;

@@ -8,8 +8,8 @@
 namespace glofrac::mesh {
 namespace {
 
-/// Bending must leave at least this share of a cell's Jacobian everywhere.
-constexpr double least_jacobian_share = 0.1;
+/// Bending must leave at least this fraction of a cell's Jacobian everywhere.
+constexpr double least_jacobian_fraction = 0.1;
 
 /// Gives a cell the lattice of its bent element, and says whether the cell is still sound.
 template <int dim>
@@ -27,7 +27,7 @@ bool bend_cell(GlobalMesh<dim> &mesh, const Element<dim> &element, int cell,
   for (int k = 0; k < lattice.cols(); ++k)
     if (const Point<dim> in_cell = lattice_point<dim>(k, 3) / 2;
         mesh.jacobian(cell, in_cell).determinant() <
-        least_jacobian_share * (corners * shape_gradients<dim>(in_cell)).determinant())
+        least_jacobian_fraction * (corners * shape_gradients<dim>(in_cell)).determinant())
       return false;
   return true;
 }
@@ -91,7 +91,7 @@ template <int dim> void bend_elements(GlobalMesh<dim> &mesh, Bulges<dim> bulges)
                     halvings.size(), fmt::join(mesh.nodes[halvings.begin()->first.first], ", ")));
 }
 
-template void bend_elements(GlobalMesh<2> &, Bulges<2>);
-template void bend_elements(GlobalMesh<3> &, Bulges<3>);
+template decltype(bend_elements<2>) bend_elements<2>;
+template decltype(bend_elements<3>) bend_elements<3>;
 
 } // namespace glofrac::mesh

@@ -1,18 +1,6 @@
 #include <glofrac/mesh/demands.h>
 
 namespace glofrac::mesh {
-namespace {
-
-template <int dim>
-std::vector<Eigen::AlignedBox<double, dim>> boxes_of(const std::vector<Demand<dim>> &list) {
-  std::vector<Eigen::AlignedBox<double, dim>> boxes;
-  boxes.reserve(list.size());
-  for (const Demand<dim> &demand : list)
-    boxes.emplace_back(demand.point().array() - demand.radius, demand.point().array() + demand.radius);
-  return boxes;
-}
-
-} // namespace
 
 template <int dim>
 Eigen::Matrix<double, dim, 1 << dim> corners_of(const GlobalMesh<dim> &mesh, const Forest<dim> &forest,
@@ -55,8 +43,8 @@ template <int dim> void Demands<dim>::refine(const GlobalMesh<dim> &mesh, Forest
       descend(descend, forest.root(cell));
 }
 
-template Eigen::Matrix<double, 2, 4> corners_of(const GlobalMesh<2> &, const Forest<2> &, const CellKey &);
-template Eigen::Matrix<double, 3, 8> corners_of(const GlobalMesh<3> &, const Forest<3> &, const CellKey &);
+template decltype(corners_of<2>) corners_of<2>;
+template decltype(corners_of<3>) corners_of<3>;
 template class Demands<2>;
 template class Demands<3>;
 

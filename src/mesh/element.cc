@@ -2,8 +2,6 @@
 
 #include <Eigen/LU>
 
-#include <algorithm>
-
 namespace glofrac::mesh {
 
 template <int dim>

@@ -2,8 +2,6 @@
 
 #include <Eigen/LU>
 
-#include <algorithm>
-
 namespace glofrac::mesh {
 
 template <int dim>
@@ -132,7 +130,7 @@ template <int dim> std::vector<int> drop_unused_nodes(Mesh<dim> &mesh) {
 
 template class GlobalMesh<2>;
 template class GlobalMesh<3>;
-template std::vector<int> drop_unused_nodes(Mesh<2> &);
-template std::vector<int> drop_unused_nodes(Mesh<3> &);
+template decltype(drop_unused_nodes<2>) drop_unused_nodes<2>;
+template decltype(drop_unused_nodes<3>) drop_unused_nodes<3>;
 
 } // namespace glofrac::mesh

@@ -4,8 +4,6 @@
 
 #include <Eigen/LU>
 
-#include <algorithm>
-#include <limits>
 #include <set>
 
 namespace glofrac::mesh {

@@ -1,14 +1,9 @@
 #include "hole_surface.h"
 
-#include <Eigen/Geometry>
-
-#include <algorithm>
-#include <limits>
-
 namespace glofrac::mesh {
 namespace {
 
-/// The share of an edge by which a node may slide; more could make a cell concave.
+/// The fraction of an edge by which a node may slide; more could make a cell concave.
 constexpr double largest_slide = 0.3;
 
 /// Twice the area of a triangle.
@@ -30,7 +25,7 @@ template <int dim> Point<dim> normal_of(const Mesh<dim> &mesh, const Face<dim> &
 
 /// Takes back the moves that would squash a skewed cell, but for the very short ones.
 void keep_cells_sound(const Mesh<3> &mesh, std::map<int, Point<3>> &moves) {
-  constexpr double least_share = 0.1;
+  constexpr double least_fraction = 0.1;
   for (std::size_t before = 0; std::exchange(before, moves.size()) != moves.size();) {
     std::vector<int> revoked;
     for (const Cell<3> &cell : mesh.cells) {
@@ -39,7 +34,7 @@ void keep_cells_sound(const Mesh<3> &mesh, std::map<int, Point<3>> &moves) {
       for (int corner = 0; corner < 8; ++corner)
         if (const auto move = moves.find(cell[corner]); move != moves.end())
           moved.col(corner) += move->second;
-      if (moved != corners && (jacobians(moved) < least_share * jacobians(corners)).any())
+      if (moved != corners && (jacobians(moved) < least_fraction * jacobians(corners)).any())
         for (int corner = 0; corner < 8; ++corner)
           if ((moved - corners).col(corner).norm() > 1e-3 * mesh.size(cell))
             revoked.push_back(cell[corner]);
@@ -205,7 +200,7 @@ template <int dim> std::vector<int> cut_holes(Mesh<dim> &mesh, const std::vector
 
 template class HoleSurface<2>;
 template class HoleSurface<3>;
-template std::vector<int> cut_holes(Mesh<2> &, const std::vector<Hole> &);
-template std::vector<int> cut_holes(Mesh<3> &, const std::vector<Hole> &);
+template decltype(cut_holes<2>) cut_holes<2>;
+template decltype(cut_holes<3>) cut_holes<3>;
 
 } // namespace glofrac::mesh

@@ -1,5 +1,5 @@
-#include "formats/formats.h"
 #include "zone.h"
+#include <glofrac/formats/formats.h>
 
 #include <glofrac/input/limits.h>
 #include <glofrac/mesh/body_check.h>
@@ -9,8 +9,6 @@
 #include <Eigen/LU>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -372,11 +370,11 @@ template <int dim> GlobalMesh<dim> split_cells(const Mesh<dim> &mesh) {
   return Converter<dim>(std::move(raw), {true}).finish();
 }
 
-template GlobalMesh<2> import_mesh(const input::Entry &, const ImportOptions &);
-template GlobalMesh<3> import_mesh(const input::Entry &, const ImportOptions &);
-template GlobalMesh<2> convert_straight(RawMesh, std::vector<std::array<int, 4>> &);
-template GlobalMesh<3> convert_straight(RawMesh, std::vector<std::array<int, 4>> &);
-template GlobalMesh<2> split_cells(const Mesh<2> &);
-template GlobalMesh<3> split_cells(const Mesh<3> &);
+template decltype(import_mesh<2>) import_mesh<2>;
+template decltype(import_mesh<3>) import_mesh<3>;
+template decltype(convert_straight<2>) convert_straight<2>;
+template decltype(convert_straight<3>) convert_straight<3>;
+template decltype(split_cells<2>) split_cells<2>;
+template decltype(split_cells<3>) split_cells<3>;
 
 } // namespace glofrac::mesh

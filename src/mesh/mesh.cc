@@ -110,7 +110,7 @@ template <int dim> std::vector<int> match_faces(const std::vector<Cell<dim>> &ce
 
 template struct Mesh<2>;
 template struct Mesh<3>;
-template std::vector<int> match_faces<2>(const std::vector<Cell<2>> &);
-template std::vector<int> match_faces<3>(const std::vector<Cell<3>> &);
+template decltype(match_faces<2>) match_faces<2>;
+template decltype(match_faces<3>) match_faces<3>;
 
 } // namespace glofrac::mesh

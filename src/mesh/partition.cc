@@ -1,10 +1,9 @@
+#include <glofrac/geometry/bisection.h>
 #include <glofrac/mesh/partition.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <p4est.h>
 #include <p8est.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -41,32 +40,19 @@ template <> struct P4est<3> {
   static std::array<int, 3> corner(const Quadrant &cell) { return {cell.x, cell.y, cell.z}; }
 };
 
-/// Orders cells so that every stretch of them is compact: halves them across their longest extent, and so on.
-template <int dim>
-void sort_by_bisection(const GlobalMesh<dim> &mesh, std::vector<int>::iterator first,
-                       std::vector<int>::iterator last) {
+/// Orders points so that every stretch of them is compact.
+void sort_by_bisection(const geometry::Positions &positions, geometry::PointIterator first,
+                       geometry::PointIterator last) {
   if (last - first < 2)
     return;
-  const auto centre = [&](int cell) { return mesh.centre(mesh.cells[cell]); };
-  Point<dim> low = centre(*first);
-  Point<dim> high = low;
-  std::for_each(first, last, [&](int cell) {
-    low = low.cwiseMin(centre(cell));
-    high = high.cwiseMax(centre(cell));
-  });
-  int axis = 0;
-  (high - low).maxCoeff(&axis);
-  const auto middle = first + (last - first) / 2;
-  std::nth_element(first, middle, last, [&](int a, int b) {
-    return std::pair(centre(a)[axis], a) < std::pair(centre(b)[axis], b);
-  });
-  sort_by_bisection(mesh, first, middle);
-  sort_by_bisection(mesh, middle, last);
+  const auto middle = geometry::bisect(positions, first, last);
+  sort_by_bisection(positions, first, middle);
+  sort_by_bisection(positions, middle, last);
 }
 
 } // namespace
 
-template <int dim> Share partition(const GlobalMesh<dim> &mesh, const Forest<dim> &leaves) {
+template <int dim> Partition partition(const GlobalMesh<dim> &mesh, const Forest<dim> &leaves) {
   using Library = P4est<dim>;
   std::vector<int> cells;
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
@@ -74,7 +60,7 @@ template <int dim> Share partition(const GlobalMesh<dim> &mesh, const Forest<dim
       cells.push_back(cell);
   if (cells.empty())
     return {};
-  sort_by_bisection(mesh, cells.begin(), cells.end());
+  sort_by_bisection(mesh.centres(), cells.begin(), cells.end());
   const auto key_of = [&](int tree, const typename Library::Quadrant &cell) {
     const int level = leaves.levels()[cells[tree]];
     CellKey key{cells[tree], 0, level - cell.level};
@@ -100,9 +86,9 @@ template <int dim> Share partition(const GlobalMesh<dim> &mesh, const Forest<dim
     Library::partition(forest, 0, nullptr);
   }
 
-  Share share;
+  Partition own_cells;
   for (int tree = forest->first_local_tree; tree <= forest->last_local_tree; ++tree) {
-    std::vector<bool> &children = share[cells[tree]];
+    std::vector<bool> &children = own_cells[cells[tree]];
     children.resize(std::size_t{1} << dim * leaves.levels()[cells[tree]]);
     sc_array_t &quadrants = Library::tree(forest->trees, tree)->quadrants;
     for (std::size_t k = 0; k < quadrants.elem_count; ++k)
@@ -110,10 +96,10 @@ template <int dim> Share partition(const GlobalMesh<dim> &mesh, const Forest<dim
   }
   Library::destroy(forest);
   Library::destroy_connectivity(trees);
-  return share;
+  return own_cells;
 }
 
-template Share partition(const GlobalMesh<2> &, const Forest<2> &);
-template Share partition(const GlobalMesh<3> &, const Forest<3> &);
+template decltype(partition<2>) partition<2>;
+template decltype(partition<3>) partition<3>;
 
 } // namespace glofrac::mesh

@@ -4,8 +4,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 namespace glofrac::mesh {
 
 template <int dim>
@@ -26,7 +24,7 @@ Patch<dim>::Patch(const Specimen<dim> &specimen, Mesh<dim> mesh, const input::En
 
 template <int dim> void Patch<dim>::build() {
   if (spread)
-    return build_share();
+    return build_partition();
   std::set<int> cells;
   for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
     if (covered()[cell])

@@ -2,8 +2,6 @@
 
 #include <glofrac/mesh/patch.h>
 
-#include <algorithm>
-
 namespace glofrac::mesh {
 namespace {
 

@@ -1,11 +1,8 @@
 #include <glofrac/input/text.h>
 #include <glofrac/mesh/places.h>
-#include <glofrac/mesh/surroundings.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -28,12 +25,13 @@ std::size_t number_in(const std::string &name) {
 
 /// Whether the surroundings of a zone lie beyond a global face, which is then no boundary of the body.
 template <int dim> bool is_bonded_face(const GlobalMesh<dim> &mesh, int face) {
-  return mesh.surroundings && mesh.surroundings->bonded_faces.count(face) > 0;
+  return mesh.surroundings.bonded_faces.count(face) > 0;
 }
 
-/// Shares a force among the nodes of a place that has no faces. Along edges of the boundary it goes by
+/// Divides a force among the nodes of a place that has no faces. Along edges of the boundary it goes by
 /// length, and otherwise all nodes get the same.
-template <int dim> std::vector<double> even_shares(const Patch<dim> &patch, const std::vector<int> &nodes) {
+template <int dim>
+std::vector<double> even_fractions(const Patch<dim> &patch, const std::vector<int> &nodes) {
   const Mesh<dim> &mesh = patch.mesh();
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(mesh.n_nodes());
   const auto is_member = [&](int node) { return std::binary_search(nodes.begin(), nodes.end(), node); };
@@ -46,8 +44,8 @@ template <int dim> std::vector<double> even_shares(const Patch<dim> &patch, cons
   if (patch.layout().sum(weights.sum()) == 0)
     for (const int node : nodes)
       weights[node] = patch.layout().owns(node) ? 1 : 0;
-  const Eigen::VectorXd shares = weights(nodes) / patch.layout().sum(weights.sum());
-  return {shares.begin(), shares.end()};
+  const Eigen::VectorXd fractions = weights(nodes) / patch.layout().sum(weights.sum());
+  return {fractions.begin(), fractions.end()};
 }
 
 template <int dim>
@@ -115,8 +113,8 @@ Place<dim>::Place(const Specimen<dim> &specimen, const input::Entry &definitions
   }
   if (holds)
     sample_boundary();
-  if (holds && specimen.mesh.surroundings) {
-    const auto part = specimen.mesh.surroundings->part_where(specimen.mesh, holds);
+  if (holds) {
+    const auto part = specimen.mesh.surroundings.part_where(specimen.mesh, holds);
     take_outer_part(part.nodes, part.sides);
   }
   all_global_nodes = on_complement(std::vector<bool>(specimen.mesh.cells.size())).nodes;
@@ -156,8 +154,8 @@ template <int dim> bool Place<dim>::define_from_file() {
   coarse.faces = found->second.faces;
   coarse.nodes = found->second.nodes;
   typename Surroundings<dim>::Part outer{{}, {}, true};
-  if (mesh.surroundings && mesh.surroundings->sets.count(found->first) > 0)
-    outer = mesh.surroundings->sets.at(found->first);
+  if (mesh.surroundings.sets.count(found->first) > 0)
+    outer = mesh.surroundings.sets.at(found->first);
   if (coarse.faces.empty() && coarse.nodes.empty() && outer.is_outline)
     for (const int cell : found->second.cells)
       for (int face = 2 * dim * cell; face < 2 * dim * (cell + 1); ++face)
@@ -180,7 +178,7 @@ template <int dim> void Place<dim>::take_outer_part(const std::set<int> &nodes, 
     for (const int node : mesh.face(face))
       on_faces.insert(node);
   for (const int node : nodes) {
-    mesh.surroundings->require_displacement(node, first_use);
+    mesh.surroundings.require_displacement(node, first_use);
     if (mesh.cells_at(node).empty())
       nodes_outside.push_back(node);
     else if (on_faces.count(node) == 0)
@@ -189,7 +187,7 @@ template <int dim> void Place<dim>::take_outer_part(const std::set<int> &nodes, 
   sides_outside = sides;
 }
 
-template <int dim> double Place<dim>::outer_share() const {
+template <int dim> double Place<dim>::outer_fraction() const {
   return nodes_outside.empty()
              ? 0
              : static_cast<double>(nodes_outside.size()) / static_cast<double>(all_global_nodes.size());
@@ -218,9 +216,7 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
   const auto fields = coordinates.fields(dim == 2 ? "x, y" : "x, y, z");
   Point<dim> typed = Point<dim>::NullaryExpr([&](Eigen::Index axis) { return fields[axis].number(); });
   point_cell = mesh.locate(typed);
-  if (const int node =
-          point_cell < 0 && mesh.surroundings ? mesh.surroundings->nearest_node(mesh, typed) : -1;
-      node >= 0) {
+  if (const int node = point_cell < 0 ? mesh.surroundings.nearest_node(mesh, typed) : -1; node >= 0) {
     if (mesh.cells_at(node).empty())
       return take_outer_part({node}, {});
     typed = mesh.nodes[node];
@@ -314,6 +310,7 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
     if (has_face(mesh, face)) {
       selection.faces.push_back(face.nodes);
       selection.insides.push_back(mesh.centre(mesh.cells[face.cell]));
+      selection.cells.push_back(face.cell);
     }
     for (const int node : face.nodes)
       if (holds && holds(mesh.nodes[node]))
@@ -326,8 +323,8 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
     std::for_each(patch.open_faces().begin(), patch.open_faces().end(), consider);
   selection = agreed(patch, completed(std::move(selection)));
   if (kept_fine && !patch.layout().any(!selection.faces.empty()))
-    for (const double share : even_shares(patch, selection.nodes))
-      selection.shares.push_back((1 - outer_share()) * share);
+    for (const double fraction : even_fractions(patch, selection.nodes))
+      selection.fractions.push_back((1 - outer_fraction()) * fraction);
   return selection;
 }
 
@@ -338,7 +335,7 @@ template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bo
   const auto add_if_outside = [&](int node) {
     const std::vector<int> &cells = mesh.cells_at(node);
     if (std::any_of(cells.begin(), cells.end(), [&](int cell) { return !covered[cell]; }) ||
-        (mesh.surroundings && mesh.surroundings->is_bonded(node)))
+        (mesh.surroundings.is_bonded(node)))
       selection.nodes.push_back(node);
   };
   std::for_each(coarse.nodes.begin(), coarse.nodes.end(), add_if_outside);
@@ -353,15 +350,15 @@ template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bo
   selection.nodes.insert(selection.nodes.end(), nodes_outside.begin(), nodes_outside.end());
   selection = completed(std::move(selection));
   for (const int number : sides_outside) {
-    const auto &side = mesh.surroundings->sides[number];
+    const auto &side = mesh.surroundings.sides[number];
     selection.faces.push_back(side.face);
     selection.insides.push_back(side.inside.value_or(mesh.centre(side.face)));
   }
   if (kept_fine && selection.faces.empty() && !nodes_outside.empty()) {
     // The nodes without cells come last.
-    selection.shares.resize(selection.nodes.size() - nodes_outside.size());
-    for (const double share : mesh.surroundings->even_shares(mesh, nodes_outside))
-      selection.shares.push_back(outer_share() * share);
+    selection.fractions.resize(selection.nodes.size() - nodes_outside.size());
+    for (const double fraction : mesh.surroundings.even_fractions(mesh, nodes_outside))
+      selection.fractions.push_back(outer_fraction() * fraction);
   }
   return selection;
 }
@@ -373,7 +370,7 @@ template <int dim> void check_places(const Specimen<dim> &specimen, const input:
 
 template class Place<2>;
 template class Place<3>;
-template void check_places(const Specimen<2> &, const input::Entry &);
-template void check_places(const Specimen<3> &, const input::Entry &);
+template decltype(check_places<2>) check_places<2>;
+template decltype(check_places<3>) check_places<3>;
 
 } // namespace glofrac::mesh

@@ -1,9 +1,6 @@
 #include <glofrac/mesh/cracks.h>
 #include <glofrac/mesh/slits.h>
 
-#include <algorithm>
-#include <limits>
-
 namespace glofrac::mesh {
 namespace {
 
@@ -182,17 +179,13 @@ std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const 
   return seeded;
 }
 
-template bool lies_on(const Mesh<2> &, const Face<2> &, const Slit &);
-template bool lies_on(const Mesh<3> &, const Face<3> &, const Slit &);
-template void open_slits(Mesh<2> &, const FlawList<Slit> &, std::vector<int> &,
-                         const std::multimap<int, int> &);
-template void open_slits(Mesh<3> &, const FlawList<Slit> &, std::vector<int> &,
-                         const std::multimap<int, int> &);
-template int slit_along(const Mesh<2> &, const Face<2> &, const FlawList<Slit> &);
-template std::vector<std::pair<int, Stretch>>
-cells_to_seed(const Mesh<2> &, const Slit &, const std::vector<Face<2>> &, const std::vector<int> &);
-template int slit_along(const Mesh<3> &, const Face<3> &, const FlawList<Slit> &);
-template std::vector<std::pair<int, Stretch>>
-cells_to_seed(const Mesh<3> &, const Slit &, const std::vector<Face<3>> &, const std::vector<int> &);
+template decltype(lies_on<2>) lies_on<2>;
+template decltype(lies_on<3>) lies_on<3>;
+template decltype(open_slits<2>) open_slits<2>;
+template decltype(open_slits<3>) open_slits<3>;
+template decltype(slit_along<2>) slit_along<2>;
+template decltype(cells_to_seed<2>) cells_to_seed<2>;
+template decltype(slit_along<3>) slit_along<3>;
+template decltype(cells_to_seed<3>) cells_to_seed<3>;
 
 } // namespace glofrac::mesh

@@ -4,9 +4,6 @@
 #include <glofrac/mesh/element.h>
 
 #include <Eigen/Cholesky>
-#include <Eigen/Geometry>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -255,7 +252,7 @@ template <int dim> Bulges<dim> smooth_boundary(const GlobalMesh<dim> &mesh, doub
   return result;
 }
 
-template Bulges<2> smooth_boundary(const GlobalMesh<2> &, double);
-template Bulges<3> smooth_boundary(const GlobalMesh<3> &, double);
+template decltype(smooth_boundary<2>) smooth_boundary<2>;
+template decltype(smooth_boundary<3>) smooth_boundary<3>;
 
 } // namespace glofrac::mesh

@@ -2,11 +2,8 @@
 #include <glofrac/input/text.h>
 #include <glofrac/mesh/import.h>
 #include <glofrac/mesh/specimen.h>
-#include <glofrac/mesh/surroundings.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -197,9 +194,11 @@ template <int dim> void Specimen<dim>::refine_to(const std::function<double(int 
           fmt::format("is automatic, and would bisect cells of {:g} {:g} times to reach {:g}; the "
                       "limit is {}. Use smaller global cells, or a larger length scale.",
                       size, count, wanted, input::limits::refinements));
-    counts[cell] = static_cast<int>(std::max(count, 0.0));
+    counts[cell] = std::isinf(wanted) ? -1 : static_cast<int>(std::max(count, 0.0));
   }
-  refinements = *std::max_element(counts.begin(), counts.end());
+  // A cell without a length scale may have to be fine for its plastic zone, or for a crack beside it.
+  refinements = std::max(0, *std::max_element(counts.begin(), counts.end()));
+  std::replace(counts.begin(), counts.end(), -1, refinements);
   own_refinements = std::move(counts);
 }
 
@@ -230,8 +229,8 @@ template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &param
   std::vector<Hole> hole_list;
   for (const input::Entry &item : parameters["Geometry/Holes"].items(input::limits::flaws)) {
     const Hole &hole = hole_list.emplace_back(read_hole(item, dim));
-    if (mesh.surroundings)
-      mesh.surroundings->require_clearance(mesh, hole);
+
+    mesh.surroundings.require_clearance(mesh, hole);
     if (cells_near(hole, 0.99 * hole.radius).empty())
       item.fail(
           fmt::format("has \"{}\", a hole outside the body. Check its centre and radius.", item.text()));

@@ -1,8 +1,7 @@
+#include <glofrac/mesh/patch.h>
 #include <glofrac/mesh/surroundings.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -60,13 +59,13 @@ Surroundings<dim>::part_where(const Mesh<dim> &mesh,
 }
 
 template <int dim>
-std::vector<double> Surroundings<dim>::even_shares(const Mesh<dim> &mesh,
-                                                   const std::vector<int> &nodes) const {
+std::vector<double> Surroundings<dim>::even_fractions(const Mesh<dim> &mesh,
+                                                      const std::vector<int> &nodes) const {
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(mesh.n_nodes());
   const auto is_member = [&](int node) { return std::binary_search(nodes.begin(), nodes.end(), node); };
   for (const auto &[from, to, middle] : edges)
     if (is_member(from) && is_member(to)) {
-      // An edge of second order shares its length by Simpson's rule.
+      // An edge of second order divides its length by Simpson's rule.
       const double length = (mesh.nodes[from] - mesh.nodes[to]).norm();
       const double at_ends = middle >= 0 && is_member(middle) ? length / 6 : length / 2;
       weights[from] += at_ends;
@@ -76,8 +75,8 @@ std::vector<double> Surroundings<dim>::even_shares(const Mesh<dim> &mesh,
     }
   if (weights.sum() == 0)
     weights(nodes).setOnes();
-  const Eigen::VectorXd shares = weights(nodes) / weights.sum();
-  return {shares.begin(), shares.end()};
+  const Eigen::VectorXd fractions = weights(nodes) / weights.sum();
+  return {fractions.begin(), fractions.end()};
 }
 
 template <int dim> int Surroundings<dim>::nearest_node(const Mesh<dim> &mesh, const Point<dim> &point) const {
@@ -118,6 +117,16 @@ std::vector<std::pair<int, double>> Surroundings<dim>::weights_at(const Mesh<dim
   return weights;
 }
 
+template <int dim> std::vector<Face<dim>> Surroundings<dim>::outline() const {
+  std::vector<Face<dim>> faces;
+  for (const Side &side : sides)
+    faces.push_back(side.face);
+  for (const Element &element : elements)
+    if (const Cell<dim> &ends = element.corners; dim == 2 && ends[0] == ends[2] && ends[1] == ends[3])
+      faces.push_back({ends[0], ends[1]});
+  return faces;
+}
+
 template <int dim> void Surroundings<dim>::require_displacement(int node, const input::Entry &use) const {
   for (int dof = dim * node; dof < dim * (node + 1); ++dof)
     if (unknowns[dof].state == Unknown::eliminated)
@@ -153,6 +162,8 @@ void Surroundings<dim>::complete_frame(const Mesh<dim> &mesh, const std::vector<
 template <int dim>
 std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch<dim> &patch,
                                               const std::function<bool(int)> &wanted) const {
+  if (bonds.empty())
+    return {};
   const Mesh<dim> &fine = patch.mesh();
   std::vector<Tie> result;
   std::vector<bool> in_a_cell(fine.nodes.size());
@@ -191,6 +202,8 @@ std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch
 }
 
 template <int dim> void Surroundings<dim>::untie_masters(std::vector<Tie> &others) const {
+  if (ties.empty())
+    return;
   for (Tie &other : others) {
     std::map<int, double> weights;
     for (const auto &[node, weight] : other.masters)

@@ -4,10 +4,7 @@
 
 #include <glofrac/input/text.h>
 
-#include <Eigen/Geometry>
 #include <fmt/format.h>
-
-#include <algorithm>
 
 namespace glofrac::mesh {
 namespace {
@@ -69,7 +66,7 @@ public:
     result.highest = box.max();
     for (int side = 0; side < 2 * dim; ++side)
       result.side_noise[side] = 1e-7 * box.sizes()[side / 2];
-    result.surroundings = std::make_shared<Surroundings<dim>>(std::move(outer));
+    result.surroundings = std::move(outer);
     return result;
   }
 
@@ -447,12 +444,12 @@ template <int dim> GlobalMesh<dim> import_zone(const input::Parameters &paramete
   const auto n_zone = std::count(deck.roles.begin(), deck.roles.end(), ZonedDeck::Role::zone);
   mesh.notes.push_back(fmt::format(
       "The zone has {} of the deck's {} elements. The matrix is that of {}.", n_zone, deck.elements.size(),
-      mesh.surroundings->zone_elements.empty() ? "its surroundings"
-                                               : "the whole model, and has been checked against the zone"));
+      mesh.surroundings.zone_elements.empty() ? "its surroundings"
+                                              : "the whole model, and has been checked against the zone"));
   return mesh;
 }
 
-template GlobalMesh<2> import_zone(const input::Parameters &);
-template GlobalMesh<3> import_zone(const input::Parameters &);
+template decltype(import_zone<2>) import_zone<2>;
+template decltype(import_zone<3>) import_zone<3>;
 
 } // namespace glofrac::mesh

@@ -1,57 +1,15 @@
 #pragma once
 
-#include "formats/stiffness_file.h"
-#include "formats/whole_deck.h"
-
-#include <glofrac/mesh/surroundings.h>
+#include <glofrac/formats/stiffness_file.h>
+#include <glofrac/formats/zoned_deck.h>
+#include <glofrac/mesh/import.h>
+#include <glofrac/mesh/specimen.h>
 
 namespace glofrac::mesh {
 
 /// Turns elements into cells, as import_mesh does. For each node, `spans` gets the file's nodes of which it
 /// is the mean, padded with -1. They are all -1 at the centre of an element.
 template <int dim> GlobalMesh<dim> convert_straight(RawMesh raw, std::vector<std::array<int, 4>> &spans);
-
-/// A deck that is parted into its zone and the rest.
-struct ZonedDeck : WholeDeck {
-  enum class Role {
-    zone,
-    /// It is a plane element in 2D, and a solid in 3D.
-    solid,
-    /// CalculiX replaces the nodes of a shell or a beam by several.
-    structure,
-    /// It is a truss, a spring or any other element with a stiffness.
-    link,
-    /// It is a mass, a dashpot or a rigid element.
-    inert
-  };
-  /// The roles of the elements at a node, and its part in constraints.
-  struct Node {
-    bool in_zone = false, in_solid = false, in_structure = false, in_link = false, in_inert = false;
-    bool follows = false, constrained = false;
-
-    bool is_outer() const { return in_solid || in_structure || in_link; }
-  };
-
-  /// The node in the middle of an edge, or -1.
-  int middle(int from, int to) const {
-    const auto found = middles.find(std::minmax(from, to));
-    return found == middles.end() ? -1 : found->second;
-  }
-  const RawMesh::Element &shape_of(const Element &element) const { return mesh.elements[element.position]; }
-
-  /// There is one for each element.
-  std::vector<Role> roles;
-  std::vector<Node> nodes;
-  std::map<std::pair<int, int>, int> middles;
-  /// Whether keywords that were not read join nodes or ground them.
-  bool has_hidden_links = false;
-};
-
-/// Reads the deck and chooses the zone. Throws a FormatError for a fault of the deck.
-ZonedDeck read_zoned_deck(const input::Parameters &parameters, int dim);
-
-/// The edges of an element, in the order of their middle nodes.
-std::vector<std::pair<int, int>> edges_of(const RawMesh::Element &element);
 
 /// An exported matrix whose rows have been found in the deck. Its constructor throws a FormatError that names
 /// the first node at which the two disagree.

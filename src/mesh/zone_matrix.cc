@@ -2,18 +2,16 @@
 
 #include "zone.h"
 
-#include <Eigen/Geometry>
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace glofrac::mesh {
 namespace {
 
-/// A rigid motion may cause forces of this share of the terms that they are summed from.
+/// A rigid motion may cause forces of this fraction of the terms that they are summed from.
 constexpr double rigid_motion_tolerance = 1e-6;
-/// A plane model cannot hold what moves out of its plane, so this share of its stiffness grounds it.
+/// A plane model cannot hold what moves out of its plane, so this fraction of its stiffness grounds it.
 constexpr double out_of_plane_grounding = 1e-11;
 
 [[noreturn]] void disagree(long long label, const std::string &cause) {
@@ -202,18 +200,18 @@ void MatchedStiffness::transfer(const std::vector<int> &numbers, Mesh<n> &mesh,
   for (int node = 0; node < static_cast<int>(numbers.size()); ++node)
     for (int axis = 0; numbers[node] >= 0 && axis < n; ++axis) {
       const std::vector<int> rows = rows_in(node, axis + 1);
-      const std::vector<double> shares = rows.empty() ? std::vector<double>() : weights(node, rows.size());
+      const std::vector<double> fractions = rows.empty() ? std::vector<double>() : weights(node, rows.size());
       const int dof = n * numbers[node] + axis;
       unknowns[dof] = {Unknown::active, deck.labels[node], axis + 1};
-      if (!shares.empty()) {
+      if (!fractions.empty()) {
         dof_of[rows[0]] = dof;
-        means.emplace_back(rows, shares);
+        means.emplace_back(rows, fractions);
       }
       if (deck.nodes[node].in_zone)
         continue;
-      if (shares.empty() && (deck.nodes[node].constrained || deck.has_hidden_links))
+      if (fractions.empty() && (deck.nodes[node].constrained || deck.has_hidden_links))
         unknowns[dof].state = Unknown::eliminated;
-      else if (shares.empty() || diagonal[rows[0]] == 0)
+      else if (fractions.empty() || diagonal[rows[0]] == 0)
         unknowns[dof].state = Unknown::idle;
     }
   std::vector<Eigen::Triplet<double>> terms;
@@ -226,10 +224,10 @@ void MatchedStiffness::transfer(const std::vector<int> &numbers, Mesh<n> &mesh,
       if (n == 2 && direction >= 3 && direction <= 5)
         grounding.emplace_back(dof_of[row], dof_of[row], out_of_plane_grounding * diagonal[row]);
     }
-  for (const auto &[rows, shares] : means)
-    for (std::size_t k = 0; k < shares.size(); ++k)
+  for (const auto &[rows, fractions] : means)
+    for (std::size_t k = 0; k < fractions.size(); ++k)
       if (dof_of[rows[k]] >= 0)
-        terms.emplace_back(rows[0], dof_of[rows[k]], (k == 0 ? 1 : -shares[k]) / shares[0]);
+        terms.emplace_back(rows[0], dof_of[rows[k]], (k == 0 ? 1 : -fractions[k]) / fractions[0]);
   while (unknowns.size() % n != 0)
     unknowns.push_back({Unknown::idle, 0, 0});
   mesh.nodes.resize(unknowns.size() / n, Point<n>(mesh.nodes.front()));

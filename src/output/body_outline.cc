@@ -7,7 +7,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 namespace glofrac::output {
@@ -38,11 +37,10 @@ bool is_shell(const Corner *cell) {
 
 /// Adds the faces that `is_outer` picks. It gets the corners of a face, of which two may coincide.
 template <class Test>
-void find_boundary_faces(const problems::Fields &fields, const Test &is_outer,
-                         std::vector<BoundaryFace> &found) {
+void find_boundary_faces(const Fields &fields, const Test &is_outer, std::vector<BoundaryFace> &found) {
   constexpr std::array<std::array<std::size_t, 4>, 6> faces = {
       {{0, 1, 3, 2}, {4, 5, 7, 6}, {0, 1, 5, 4}, {2, 3, 7, 6}, {0, 2, 6, 4}, {1, 3, 7, 5}}};
-  const problems::Fields::Field *fictitious = fields.find("fictitious");
+  const Fields::Field *fictitious = fields.find("fictitious");
   for (std::size_t first = 0; first < fields.corners.size(); first += 8) {
     const Corner *cell = &fields.corners[first];
     if (is_shell(cell))
@@ -64,7 +62,7 @@ void find_boundary_faces(const problems::Fields &fields, const Test &is_outer,
 }
 
 /// The global cells conform, so a face of theirs is on the boundary if no other has the same corners.
-void find_unshared_faces(const problems::Fields &fields, std::vector<BoundaryFace> &found) {
+void find_unshared_faces(const Fields &fields, std::vector<BoundaryFace> &found) {
   const auto key_of = [](std::array<Corner, 4> corners) {
     std::sort(corners.begin(), corners.end());
     return boost::hash_range(corners.begin(), std::unique(corners.begin(), corners.end()));
@@ -116,7 +114,7 @@ std::string thinned_list(const std::vector<std::string> &edges) {
 
 } // namespace
 
-std::string body_outline(const problems::Snapshot &snapshot) {
+std::string body_outline(const Snapshot &snapshot) {
   std::set<std::pair<Corner, Corner>> diagonals;
   for (std::size_t k = 0; k + 1 < snapshot.boundary.size(); k += 2)
     diagonals.insert(std::minmax(snapshot.boundary[k], snapshot.boundary[k + 1]));

@@ -29,14 +29,6 @@ private:
   std::uint32_t crc = 0;
 };
 
-/// Up to format 2, a kept factor did not begin with the flag that it needs all its digits. It always had
-/// them.
-void add_digit_flags(problems::State &state) {
-  for (const char *name : {"global/factor", "local/displacement factor", "local/phase field factor"})
-    if (const auto found = state.find(name); found != state.end() && !found->second.empty())
-      found->second.insert(found->second.begin(), 1);
-}
-
 } // namespace
 
 void Checkpoint::serialize(const std::function<void(std::string_view)> &write) const {
@@ -105,8 +97,7 @@ std::optional<Checkpoint> Checkpoint::parse(std::string_view bytes) {
       values.resize(size);
       rest.remove_prefix(rest.copy(reinterpret_cast<char *>(values.data()), size * sizeof(double)));
     }
-    if (version < 3)
-      add_digit_flags(checkpoint.state);
+    checkpoint.version = version;
     return checkpoint;
   } catch (const nlohmann::json::exception &) {
     return std::nullopt;

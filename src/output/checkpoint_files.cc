@@ -70,9 +70,9 @@ void CheckpointSeries::release() {
 
 std::size_t CheckpointSeries::bytes_held() const {
   std::size_t numbers = 0;
-  for (const std::optional<Checkpoint> *share : {&common, &part})
-    if (*share)
-      for (const auto &[name, values] : (*share)->state)
+  for (const std::optional<Checkpoint> *portion : {&common, &part})
+    if (*portion)
+      for (const auto &[name, values] : (*portion)->state)
         numbers += values.size();
   return numbers * sizeof(double);
 }

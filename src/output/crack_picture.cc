@@ -27,8 +27,7 @@ double round_length(double length) {
 /// The picture is made of pixels, so that its size does not grow with the mesh.
 class Raster {
 public:
-  explicit Raster(const problems::Fields &fields)
-      : shade_at(std::size_t{drawing_width} * drawing_height, -1) {
+  explicit Raster(const Fields &fields) : shade_at(std::size_t{drawing_width} * drawing_height, -1) {
     for (const auto &corner : fields.corners)
       for (std::size_t axis = 0; axis < 2; ++axis) {
         low[axis] = std::min(low[axis], corner[axis]);
@@ -76,8 +75,7 @@ public:
   }
 
   /// Paints a cell, or in 3D its faces. `shade` is given at each corner in all of the fields.
-  void paint(const problems::Fields &fields, std::size_t cell,
-             const std::function<double(std::size_t)> &shade) {
+  void paint(const Fields &fields, std::size_t cell, const std::function<double(std::size_t)> &shade) {
     static const std::vector<std::array<std::size_t, 4>> faces = {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 4, 5},
                                                                   {2, 3, 6, 7}, {0, 2, 4, 6}, {1, 3, 5, 7}};
     for (std::size_t face = 0; face < (fields.dim == 2 ? 1 : faces.size()); ++face) {
@@ -151,15 +149,15 @@ private:
 
 } // namespace
 
-std::string crack_picture(const problems::Snapshot &snapshot, const std::string &title) {
-  const problems::Fields &local = snapshot.local;
-  const problems::Fields &global = snapshot.global;
+std::string crack_picture(const Snapshot &snapshot, const std::string &title) {
+  const Fields &local = snapshot.local;
+  const Fields &global = snapshot.global;
   Raster raster(global.n_cells() > 0 ? global : local);
-  const problems::Fields::Field *fictitious = global.find("fictitious");
+  const Fields::Field *fictitious = global.find("fictitious");
   for (std::size_t cell = 0; cell < global.n_cells(); ++cell)
     if (fictitious->values[cell << global.dim] == 0)
       raster.paint(global, cell, [](std::size_t) { return 0; });
-  const problems::Fields::Field *d = local.find("phase_field");
+  const Fields::Field *d = local.find("phase_field");
   for (std::size_t cell = 0; cell < local.n_cells(); ++cell)
     raster.paint(local, cell, [&](std::size_t corner) { return 1 + 10 * std::max(0.0F, d->values[corner]); });
   raster.merge();

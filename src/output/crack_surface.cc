@@ -6,7 +6,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 namespace glofrac::output {
@@ -23,8 +22,8 @@ Eigen::Map<const Eigen::Vector3d> as_vector(const Position &position) {
 constexpr double points_along_surface = 64;
 
 /// Adds the piece of the surface within a tetrahedron, in which the phase field is taken to be linear.
-void cut_tetrahedron(const problems::Fields &fields, const std::vector<float> &d,
-                     std::array<std::size_t, 4> corners, std::vector<Triangle> &triangles) {
+void cut_tetrahedron(const Fields &fields, const std::vector<float> &d, std::array<std::size_t, 4> corners,
+                     std::vector<Triangle> &triangles) {
   const auto broken = std::partition(corners.begin(), corners.end(),
                                      [&](std::size_t corner) { return d[corner] > crack_surface_level; }) -
                       corners.begin();
@@ -55,7 +54,7 @@ void cut_tetrahedron(const problems::Fields &fields, const std::vector<float> &d
 }
 
 /// Each cell is divided into the six tetrahedra around its diagonal.
-std::vector<Triangle> cut_cells(const problems::Fields &fields) {
+std::vector<Triangle> cut_cells(const Fields &fields) {
   constexpr std::array<std::size_t, 7> ring = {1, 3, 2, 6, 4, 5, 1};
   std::vector<Triangle> triangles;
   for (std::size_t first = 0; first < fields.corners.size(); first += 8) {
@@ -70,7 +69,7 @@ std::vector<Triangle> cut_cells(const problems::Fields &fields) {
 
 } // namespace
 
-std::string crack_surface(const problems::Snapshot &snapshot) {
+std::string crack_surface(const Snapshot &snapshot) {
   const std::vector<Triangle> pieces = parallel::join(cut_cells(snapshot.local), true);
   Eigen::AlignedBox3d box;
   for (const Triangle &piece : pieces)

@@ -3,9 +3,7 @@
 #include <glofrac/output/directory.h>
 #include <glofrac/output/ledger.h>
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -41,17 +39,9 @@ void create_output_folder(const Path &folder) {
 Directory::Directory(Path path) : folder(std::move(path)) {
   create_output_folder(folder);
   lock.emplace(private_folder(folder) / "run.lock");
-  // The first release locks the folder itself, and one of its runs may still be at work here.
-  folder_descriptor = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-  if (!lock->try_lock() || (flock(folder_descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)) {
-    close(folder_descriptor);
+  if (!lock->try_lock())
     throw input::Error(fmt::format("another run is writing to \"{}\". Choose another folder with --output.",
                                    folder.string()));
-  }
-}
-
-Directory::~Directory() {
-  close(folder_descriptor);
 }
 
 std::vector<std::string> Directory::result_files() const {

@@ -21,7 +21,7 @@ enum class Part { local, global, piece };
 using FieldFiles = std::vector<std::pair<Part, Path>>;
 
 /// In 2D the global mesh lies just behind the local one, so that a viewer shows the crack and not both.
-FieldFiles write_global(const Path &directory, int step, const problems::Fields &fields) {
+FieldFiles write_global(const Path &directory, int step, const Fields &fields) {
   if (!parallel::is_root() || fields.n_cells() == 0)
     return {};
   const auto [low, high] = std::minmax_element(fields.corners.begin(), fields.corners.end());
@@ -31,7 +31,7 @@ FieldFiles write_global(const Path &directory, int step, const problems::Fields 
 }
 
 /// Of several ranks each writes its piece, and the root writes a file that names them.
-FieldFiles write_local(const Path &directory, int step, const problems::Fields &fields) {
+FieldFiles write_local(const Path &directory, int step, const Fields &fields) {
   if (!parallel::is_distributed()) {
     if (fields.n_cells() == 0)
       return {};
@@ -95,7 +95,7 @@ FieldSeries::FieldSeries(Path folder, int steps_done) : directory(std::move(fold
     list(last_entries);
 }
 
-void FieldSeries::write(int step, const problems::Snapshot &snapshot) {
+void FieldSeries::write(int step, const Snapshot &snapshot) {
   parallel::meet();
   FieldFiles files;
   FieldFiles global;

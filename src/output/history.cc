@@ -11,8 +11,8 @@
 namespace glofrac::output {
 namespace {
 
-/// The solvers leave errors below this share of a typical value.
-constexpr double noise_share = 1e-5;
+/// The solvers leave errors below this fraction of a typical value.
+constexpr double noise_fraction = 1e-5;
 constexpr std::array<const char *, 3> force_names = {"force_x", "force_y", "force_z"};
 /// In a checkpoint, the name of a force and that of a column follow this prefix.
 const std::string passed_prefix = "history/passed/";
@@ -26,8 +26,7 @@ double largest_magnitude(const std::vector<double> &values) {
 } // namespace
 
 History::Row History::make_row(int step, double t, int dimension, double thickness,
-                               const problems::Measurement &measurement, const problems::Work &work,
-                               double seconds) {
+                               const Measurement &measurement, const Work &work, double seconds) {
   Row row = {{"step", step}, {"t", t}};
   for (int axis = 0; axis < dimension; ++axis)
     row.emplace_back(std::string("displacement_") + "xyz"[axis], measurement.displacement(axis));
@@ -107,7 +106,7 @@ void History::note_onset(double t) {
   noted_onset = largest("t") > std::abs(t) ? times->second.values[times->second.peak_row] : t;
 }
 
-void History::save_passed_states(problems::State &state) const {
+void History::save_passed_states(State &state) const {
   for (const auto &[force, passed] : passed_states)
     for (const auto &[name, value] : passed)
       state[fmt::format("{}{}/{}", passed_prefix, force, name)] = {value};
@@ -115,7 +114,7 @@ void History::save_passed_states(problems::State &state) const {
     state[onset_array] = {*noted_onset};
 }
 
-void History::restore_passed_states(const problems::State &state) {
+void History::restore_passed_states(const State &state) {
   for (const auto &[name, values] : state)
     if (const std::size_t slash = name.rfind('/'); name.rfind(passed_prefix, 0) == 0)
       passed_states[name.substr(passed_prefix.size(), slash - passed_prefix.size())][name.substr(slash + 1)] =
@@ -152,7 +151,7 @@ double History::largest(const std::string &name) const {
 std::string History::load_axis() const {
   // A place that slides freely has a force of rounding size along its way, and yet that does the most work.
   const double least_force =
-      noise_share * std::max({extreme("force_x"), extreme("force_y"), extreme("force_z")});
+      noise_fraction * std::max({extreme("force_x"), extreme("force_y"), extreme("force_z")});
   std::pair<double, double> best = {0, 0};
   std::string result = "y";
   for (const std::string axis : {"x", "y", "z"}) {
@@ -200,8 +199,8 @@ bool History::passed_peak() const {
   const std::size_t first =
       peak_between_rows() != nullptr ? std::lround(at_peak("step")) - 1 : peak_row() + 1;
   for (std::size_t row = first; row < rows; ++row)
-    if (const double share = (*this)[force][row] / peak;
-        share < 1 - 1e-4 && share > -0.5 &&
+    if (const double fraction = (*this)[force][row] / peak;
+        fraction < 1 - 1e-4 && fraction > -0.5 &&
         ((*this)[moved][row] / moved_at_peak > 1 ||
          (*this)["fracture_energy"][row] > 1.01 * dissipated_at_peak))
       return true;
@@ -210,7 +209,7 @@ bool History::passed_peak() const {
 
 /// A body of stiffness k that stores the energy U carries forces of about sqrt(k U).
 double History::force_noise(double elastic_energy) const {
-  return noise_share * std::sqrt(stiffness * elastic_energy);
+  return noise_fraction * std::sqrt(stiffness * elastic_energy);
 }
 
 bool History::force_is_noise() const {
@@ -223,7 +222,7 @@ bool History::force_is_noise() const {
 
 bool History::displacement_is_noise() const {
   const double expected = stiffness > 0 ? std::sqrt(largest("elastic_energy") / stiffness) : 0;
-  return largest("displacement_" + load_axis()) <= noise_share * expected;
+  return largest("displacement_" + load_axis()) <= noise_fraction * expected;
 }
 
 std::optional<double> History::onset_t() const {

@@ -46,7 +46,7 @@ PictureSeries::PictureSeries(const Path &directory, int steps_done) {
       bytes_by_step[step] = std::filesystem::file_size(file);
 }
 
-void PictureSeries::add(int step, const problems::Snapshot &snapshot, const std::string &title, bool final) {
+void PictureSeries::add(int step, const Snapshot &snapshot, const std::string &title, bool final) {
   if (!final && step - last_step < step / most_pictures)
     return;
   last_step = step;

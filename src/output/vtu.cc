@@ -1,6 +1,8 @@
 #include <glofrac/output/drawing.h>
 #include <glofrac/output/vtu.h>
 
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <fmt/format.h>
 #include <libdeflate.h>
 
@@ -22,17 +24,9 @@ template <class Item> std::string_view bytes_of(const std::vector<Item> &items) 
 }
 
 std::string base64(std::string_view bytes) {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text((bytes.size() + 2) / 3 * 4, '=');
-  for (std::size_t first = 0; first < bytes.size(); first += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - first);
-    std::uint32_t group = 0;
-    for (std::size_t k = 0; k < count; ++k)
-      group |= static_cast<std::uint32_t>(static_cast<unsigned char>(bytes[first + k])) << (16 - 8 * k);
-    for (std::size_t k = 0; k <= count; ++k)
-      text[first / 3 * 4 + k] = digits[group >> (18 - 6 * k) & 63U];
-  }
-  return text;
+  namespace iterators = boost::archive::iterators;
+  using Digit = iterators::base64_from_binary<iterators::transform_width<const char *, 6, 8>>;
+  return std::string(Digit(bytes.begin()), Digit(bytes.end())) + std::string((3 - bytes.size() % 3) % 3, '=');
 }
 
 /// The header gives the number of blocks, the size of a full one and of the last, and each compressed size.
@@ -62,20 +56,20 @@ void write_array(File &file, const std::string &attributes, std::string_view byt
 
 constexpr const char *point_attributes = R"(type="Float64" NumberOfComponents="3")";
 
-std::string attributes_of(const problems::Fields::Field &field) {
+std::string attributes_of(const Fields::Field &field) {
   return fmt::format(R"(type="Float32" Name="{}"{})", escape(field.name),
                      field.components > 1 ? fmt::format(R"( NumberOfComponents="{}")", field.components)
                                           : "");
 }
 
-void write_points(File &file, const problems::Fields &fields, double z_offset) {
+void write_points(File &file, const Fields &fields, double z_offset) {
   std::vector<std::array<double, 3>> points = fields.corners;
   for (std::array<double, 3> &point : points)
     point[2] += z_offset;
   write_array(file, point_attributes, bytes_of(points));
 }
 
-void write_cells(File &file, const problems::Fields &fields) {
+void write_cells(File &file, const Fields &fields) {
   const int corners = 1 << fields.dim;
   std::vector<std::int32_t> connectivity;
   std::vector<std::int32_t> offsets;
@@ -92,7 +86,7 @@ void write_cells(File &file, const problems::Fields &fields) {
 
 } // namespace
 
-void write_vtu(const Path &path, const problems::Fields &fields, double z_offset) {
+void write_vtu(const Path &path, const Fields &fields, double z_offset) {
   Draft(path, [&](File &file) {
     file.write(fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="0.1" compressor="vtkZLibDataCompressor" byte_order="LittleEndian">
@@ -105,19 +99,19 @@ void write_vtu(const Path &path, const problems::Fields &fields, double z_offset
     file.write("  </Points>\n  <Cells>\n");
     write_cells(file, fields);
     file.write("  </Cells>\n  <PointData>\n");
-    for (const problems::Fields::Field &field : fields.fields)
+    for (const Fields::Field &field : fields.fields)
       write_array(file, attributes_of(field), bytes_of(field.values));
     file.write("  </PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
   }).publish();
 }
 
-void write_pvtu(const Path &path, const problems::Fields &fields, const std::vector<std::string> &pieces) {
+void write_pvtu(const Path &path, const Fields &fields, const std::vector<std::string> &pieces) {
   std::string text = R"(<?xml version="1.0"?>
 <VTKFile type="PUnstructuredGrid" version="0.1" byte_order="LittleEndian">
 <PUnstructuredGrid GhostLevel="0">
   <PPointData>
 )";
-  for (const problems::Fields::Field &field : fields.fields)
+  for (const Fields::Field &field : fields.fields)
     text += fmt::format("    <PDataArray {}/>\n", attributes_of(field));
   text += fmt::format("  </PPointData>\n  <PPoints>\n    <PDataArray {}/>\n  </PPoints>\n", point_attributes);
   for (const std::string &piece : pieces)

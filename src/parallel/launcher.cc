@@ -1,4 +1,3 @@
-#include <glofrac/parallel/launcher.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <array>

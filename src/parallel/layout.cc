@@ -1,9 +1,6 @@
-#include <glofrac/parallel/invariant.h>
 #include <glofrac/parallel/layout.h>
 
-#include <algorithm>
 #include <map>
-#include <numeric>
 #include <tuple>
 #include <unordered_map>
 #include <utility>
@@ -84,7 +81,7 @@ std::vector<int> Layout::global_numbers(Eigen::Index size) const {
   Vector numbers(size);
   for (Eigen::Index entry = 0; entry < size; ++entry)
     numbers[entry] = owns(entry) ? next++ : 0;
-  add_shares(numbers);
+  sum_contributions(numbers);
   return {numbers.begin(), numbers.end()};
 }
 
@@ -98,7 +95,7 @@ std::vector<std::vector<double>> Layout::values_of_peers(const Vector &values) c
   return buffers;
 }
 
-void Layout::add_shares(Vector &values) const {
+void Layout::sum_contributions(Vector &values) const {
   if (!spread)
     return;
   const auto theirs = values_of_peers(values);

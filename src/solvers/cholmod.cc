@@ -5,7 +5,6 @@
 
 #include <omp.h>
 
-#include <optional>
 #include <stdexcept>
 
 namespace glofrac::solvers {
@@ -88,10 +87,6 @@ public:
       supernodes->solve(columns.col(0));
     else
       factor.solve(columns);
-  }
-
-  DenseMatrix inverse_block(const std::vector<int> &rows, const std::vector<int> &columns) const override {
-    return supernodes->inverse_block(rows, columns);
   }
 
   void precondition(Vector &x) const override {

@@ -1,10 +1,6 @@
 #include "node_graph.h"
 
-#include <glofrac/parallel/invariant.h>
 #include <glofrac/solvers/dissection.h>
-
-#include <algorithm>
-#include <optional>
 
 namespace glofrac::solvers {
 namespace {

@@ -1,8 +1,5 @@
 #include <glofrac/solvers/fixed_point.h>
 
-#include <algorithm>
-#include <utility>
-
 namespace glofrac::solvers {
 namespace {
 

@@ -1,6 +1,4 @@
-#include <glofrac/parallel/invariant.h>
 #include <glofrac/parallel/profile.h>
-#include <glofrac/parallel/threads.h>
 #include <glofrac/solvers/linear_solver.h>
 
 #include <cmath>
@@ -11,10 +9,9 @@ namespace {
 constexpr int max_multigrid_iterations = 5000;
 /// A multigrid hierarchy is built again after iterations that have cost this many times as much.
 constexpr double multigrid_lifetime = 4;
-/// A saved solver begins with three numbers: a 1, the cost since the factorization, and the solves since
-/// then. The checkpoint format has the first as a flag for a factor in full single precision, which every
-/// factor is.
-constexpr int saved_header = 3;
+/// A saved solver begins with two numbers: the cost since the factorization, and the number of solves since
+/// then.
+constexpr int saved_header = 2;
 /// Rounding changes p.A p by less than this fraction of the largest entry of A times p.p.
 constexpr double curvature_rounding = 1e-10;
 
@@ -99,7 +96,7 @@ bool LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &u
 std::vector<double> LinearSolver::save() const {
   if (stale || factorized_values.size() == 0)
     return {};
-  std::vector<double> saved = {1, cost_since_factorization, static_cast<double>(solves_since_factorization)};
+  std::vector<double> saved = {cost_since_factorization, static_cast<double>(solves_since_factorization)};
   saved.insert(saved.end(), factorized_values.begin(), factorized_values.end());
   return saved;
 }
@@ -112,8 +109,8 @@ void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &sa
     return;
   std::copy(saved.begin() + saved_header, saved.end(), upper.valuePtr());
   factorize(matrix, upper);
-  cost_since_factorization = saved[1];
-  solves_since_factorization = static_cast<int>(saved[2]);
+  cost_since_factorization = saved[0];
+  solves_since_factorization = static_cast<int>(saved[1]);
 }
 
 void LinearSolver::book_solve(int iterations) {

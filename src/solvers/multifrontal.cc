@@ -1,12 +1,7 @@
-#include <glofrac/parallel/invariant.h>
-#include <glofrac/parallel/threads.h>
 #include <glofrac/solvers/condensation.h>
 #include <glofrac/solvers/dissection.h>
-#include <glofrac/solvers/front.h>
 #include <glofrac/solvers/panel_factor.h>
 
-#include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace glofrac::solvers {

@@ -51,7 +51,7 @@ public:
     inside_trilinos([&] { trilinos->cycle->vmult(trilinos->out, trilinos->in); });
     x.setZero();
     x(own_entries) = Vector::Map(trilinos->out.begin(), n_own());
-    layout.add_shares(x);
+    layout.sum_contributions(x);
   }
 
   double cost_in_solves() const override { return 20; }

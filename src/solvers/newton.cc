@@ -1,7 +1,5 @@
-#include <glofrac/parallel/invariant.h>
 #include <glofrac/solvers/newton.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace glofrac::solvers {

@@ -64,7 +64,7 @@ public:
     parts = parallel::exchange(std::move(parts));
     x.setZero();
     x(own_entries) = Vector::Map(parts.front().data(), own.size());
-    layout.add_shares(x);
+    layout.sum_contributions(x);
   }
 
   double cost_in_solves() const override { return cost; }

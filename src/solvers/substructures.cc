@@ -4,27 +4,28 @@
 
 #include <Eigen/Cholesky>
 
-#include <numeric>
-#include <optional>
 #include <set>
+#include <utility>
 
 namespace glofrac::solvers {
 namespace {
 
 /// Each rank eliminates the unknowns that it alone holds. That leaves it a Schur complement on the seam
 /// between the ranks, and all of them factorize the sum of those as one dense matrix.
-class Substructures final : public Factorization {
+class Substructures final : public SubstructureFactor {
 public:
   Substructures(const parallel::Layout &layout, int components) : layout(layout), components(components) {}
 
   bool factorize(const SparseMatrix &upper) override {
-    find_seam(upper.cols());
+    if (!std::exchange(knows_seam, true))
+      find_seam(upper.cols());
     std::vector<Supernodes::Supernode> list;
     // A rank's part may float, so springs hold its seam until the complement is known.
     const Vector springs = upper.diagonal()(seam);
     bool definite = true;
     if (upper.cols() > 0) {
-      factor.analyse(upper, elimination_order(upper));
+      if (!factor.is_analysed())
+        factor.analyse(upper, elimination_order(upper));
       definite = seam.empty() ? factor.factorize(upper) : factor.factorize(with_springs(upper));
       list = factor.supernodes();
     }
@@ -43,7 +44,7 @@ public:
 
   void solve(Eigen::Ref<DenseMatrix> columns) const override {
     for (auto column : columns.colwise()) {
-      column = layout.share_of(column);
+      column = layout.owned_part(column);
       supernodes->solve(column);
     }
   }
@@ -60,7 +61,7 @@ public:
 private:
   void find_seam(Eigen::Index size) {
     Vector holders = Vector::Ones(size);
-    layout.add_shares(holders);
+    layout.sum_contributions(holders);
     const std::vector<int> numbers = layout.global_numbers(size);
     std::vector<int> own;
     for (int entry = 0; entry < size; ++entry)
@@ -163,6 +164,7 @@ private:
   /// This rank's unknowns on the seam, and their places among those of all ranks, which ascend.
   std::vector<int> seam, seam_places;
   int seam_size = 0;
+  bool knows_seam = false;
   CholmodFactor factor;
   DenseMatrix seam_factor;
   std::optional<Supernodes> supernodes;
@@ -170,7 +172,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Factorization> make_substructures(const parallel::Layout &layout, int components) {
+std::unique_ptr<SubstructureFactor> make_substructures(const parallel::Layout &layout, int components) {
   return std::make_unique<Substructures>(layout, components);
 }
 

@@ -1,8 +1,5 @@
-#include <glofrac/parallel/invariant.h>
 #include <glofrac/parallel/prefetch.h>
 #include <glofrac/solvers/supernodes.h>
-
-#include <algorithm>
 
 namespace glofrac::solvers {
 namespace {

@@ -29,16 +29,6 @@ public:
     columns = solution;
   }
 
-  DenseMatrix inverse_block(const std::vector<int> &rows, const std::vector<int> &columns) const override {
-    DenseMatrix block(rows.size(), columns.size());
-    for (int k = 0; k < block.cols(); ++k) {
-      Vector column = Vector::Unit(matrix.cols(), columns[k]);
-      solve(column);
-      block.col(k) = column(rows);
-    }
-    return block;
-  }
-
   double cost_in_solves() const override { return 20; }
 
 private:

@@ -1,9 +1,7 @@
 #include <glofrac/solvers/status.h>
 #include <glofrac/stepping/attempts.h>
 
-#include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace glofrac::stepping {
 namespace {
@@ -15,7 +13,7 @@ constexpr double jump = 2;
 /// Plastic flow without hardening ends only where rounding hides the forces, at so many sizes of the body.
 constexpr double boundless = 1e8;
 
-double &column_of(problems::Measurement &measurement, const std::string &name) {
+double &column_of(Measurement &measurement, const std::string &name) {
   return std::find_if(measurement.columns.begin(), measurement.columns.end(),
                       [&](const auto &column) { return column.first == name; })
       ->second;
@@ -23,8 +21,7 @@ double &column_of(problems::Measurement &measurement, const std::string &name) {
 
 } // namespace
 
-Attempts::Outcome Attempts::attempt(const StepTarget &target, problems::Work &work,
-                                    std::optional<int> patience) {
+Attempts::Outcome Attempts::attempt(const StepTarget &target, Work &work, std::optional<int> patience) {
   abandon();
   const int first_sweep = work.staggered_iterations;
   const std::vector<StepTarget> legs = target.cycles > 0 ? cycle_path.legs(target) : std::vector{target};
@@ -34,7 +31,7 @@ Attempts::Outcome Attempts::attempt(const StepTarget &target, problems::Work &wo
   return outcome;
 }
 
-Attempts::Outcome Attempts::go_round_cycle(const std::vector<StepTarget> &legs, problems::Work &work) {
+Attempts::Outcome Attempts::go_round_cycle(const std::vector<StepTarget> &legs, Work &work) {
   bookmark = solver.save();
   Point start = accepted;
   double error = 0;
@@ -52,7 +49,7 @@ Attempts::Outcome Attempts::go_round_cycle(const std::vector<StepTarget> &legs, 
   return Outcome::solved;
 }
 
-Attempts::Outcome Attempts::solve(const Point &start, const StepTarget &target, problems::Work &work,
+Attempts::Outcome Attempts::solve(const Point &start, const StepTarget &target, Work &work,
                                   std::optional<int> patience) {
   // Where t is an unknown it falls as the body weakens, so nothing runs away.
   const bool watched = applies_forces && !target.follows_path();
@@ -60,7 +57,7 @@ Attempts::Outcome Attempts::solve(const Point &start, const StepTarget &target, 
   double first_displacement = 0;
   Outcome if_given_up = Outcome::failed;
   const auto tell_others = work.observe;
-  work.observe = [&](const problems::Iteration &iteration) {
+  work.observe = [&](const Iteration &iteration) {
     tell_others(iteration);
     if (watched) {
       const double displacement = solver.largest_displacement();
@@ -80,7 +77,7 @@ Attempts::Outcome Attempts::solve(const Point &start, const StepTarget &target, 
   Outcome outcome = Outcome::solved;
   try {
     measure(start, solver.reach(target, work), work);
-    const problems::Measurement &found = trial.measurement;
+    const Measurement &found = trial.measurement;
     const bool hangs_on =
         trial.displacement > jump * first_displacement && found.residual_energy > found.elastic_energy / 2;
     if (watched && (hangs_on || trial.displacement > boundless * body_size))
@@ -98,7 +95,7 @@ Attempts::Outcome Attempts::solve(const Point &start, const StepTarget &target, 
   return outcome;
 }
 
-void Attempts::measure(const Point &start, double t, const problems::Work &work) {
+void Attempts::measure(const Point &start, double t, const Work &work) {
   trial = {t, t, applies_forces ? solver.largest_displacement() : 0, solver.measure()};
   for (auto &[name, increment] : trial.measurement.totals)
     if (const auto before = start.measurement.totals.find(name); before != start.measurement.totals.end())
@@ -118,7 +115,7 @@ void Attempts::look_within_trial(const std::function<void()> &explore) {
   detour = {solver.save(), accepted};
   const Point end = trial;
   solver.accept();
-  const problems::State end_state = solver.save();
+  const State end_state = solver.save();
   solver.restore(detour->state);
   explore();
   solver.restore(end_state);

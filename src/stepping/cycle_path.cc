@@ -1,6 +1,5 @@
 #include <glofrac/stepping/cycle_path.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace glofrac::stepping {
@@ -18,7 +17,7 @@ CyclePath::CyclePath(const ControlInput &input)
   if (!has_fatigue)
     return;
   scales = input.parameters["Material/Yield stress"].empty() && input.loads_are_proportional();
-  const std::vector<double> &steps = input.steps;
+  const std::vector<double> &steps = input.steps.factors;
   const auto [least, largest] = std::minmax_element(steps.begin(), steps.end());
   const bool goes_one_way = (*least >= 0 && std::is_sorted(steps.begin(), steps.end())) ||
                             (*largest <= 0 && std::is_sorted(steps.rbegin(), steps.rend()));

@@ -75,7 +75,7 @@ bool ForceBound::is_safe(double position, double tolerance, const Sample *sample
   return last && std::abs(position - last->position) <= (1 + 1e-6) * safe_length(position, tolerance, sample);
 }
 
-void ForceBound::save(problems::State &state) const {
+void ForceBound::save(State &state) const {
   if (!last)
     return;
   std::vector<double> &values = state[saved_array] = {last->elastic_energy, last->fracture_energy,
@@ -86,22 +86,12 @@ void ForceBound::save(problems::State &state) const {
   }
 }
 
-void ForceBound::restore(const problems::State &state, const output::History &past,
-                         const std::string &quantity, double origin) {
+void ForceBound::restore(const State &state) {
   if (const auto saved = state.find(saved_array); saved != state.end()) {
     const auto at = [&](std::size_t k) { return saved->second.at(k); };
     before = {at(4), {at(5), at(6), at(7)}};
     last = {at(8), {at(9), at(10), at(11)}, at(0), at(1), at(2)};
     jumped = at(3) != 0;
-    return;
-  }
-  for (std::size_t row = std::max<std::size_t>(past.size(), 2) - 2; row < past.size(); ++row) {
-    const auto at = [&](const std::string &name) { return past.has(name) ? past[name][row] : 0; };
-    accept({at(quantity) - origin,
-            {at("force_x"), at("force_y"), at("force_z")},
-            at("elastic_energy"),
-            at("fracture_energy"),
-            at("new_crack_size")});
   }
 }
 

@@ -18,18 +18,9 @@ StepTarget StepHistory::target(double wanted) const {
     const double guess = result.t + std::clamp(result.increment / last_increment, -2.0, 2.0) * last_change;
     // The energy of a crack rises in jerks, and a load that is too high would break all at once.
     const bool rises = std::abs(guess) > std::abs(result.t) || guess * result.t <= 0;
-    result.t = rounded(quantity == "fracture_energy" && rises ? result.t : guess, 6);
+    result.t = rounded(is_fracture_energy(quantity) && rises ? result.t : guess, 6);
   }
   return result;
-}
-
-std::multimap<int, ControlPlugin> &ControlPlugin::all() {
-  static std::multimap<int, ControlPlugin> plugins;
-  return plugins;
-}
-
-bool steps_are_adaptive(const input::Parameters &parameters) {
-  return input::canonical(parameters["Loading/Steps"].text()).rfind("adaptive", 0) == 0;
 }
 
 double rounded(double value, int digits) {

@@ -2,9 +2,7 @@
 
 #include <Eigen/Core>
 
-#include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace glofrac::stepping {
 namespace {
@@ -50,12 +48,11 @@ ForceBound::Sample PeakSearch::sample_of(const Attempts::Point &point) const {
   return sample;
 }
 
-void PeakSearch::search(const std::function<void(const problems::Iteration &)> &observe,
-                        const Listener &listener) {
+void PeakSearch::search(const std::function<void(const Iteration &)> &observe, const Listener &listener) {
   const Sample end = sample_of(attempts.trial);
   if (tolerance == 0 || !bound.cracks_before(end) || bound.is_safe(end.position, tolerance, &end))
     return;
-  problems::Work work;
+  Work work;
   work.observe = observe;
   tell_force(attempts.trial, listener);
   const bool ends_cracked = attempts.trial.measurement.crack_has_started;
@@ -71,7 +68,7 @@ void PeakSearch::search(const std::function<void(const problems::Iteration &)> &
   total_sweeps += work.staggered_iterations;
 }
 
-void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const Listener &listener) {
+void PeakSearch::go_in_parts(const Sample &end, Work &work, const Listener &listener) {
   const double whole_way = end.position - (attempts.accepted.value - *origin);
   const auto way_to = [&](double position) {
     return (position - (attempts.accepted.value - *origin)) / whole_way;
@@ -95,7 +92,7 @@ void PeakSearch::go_in_parts(const Sample &end, problems::Work &work, const List
         is_too_short || parts.is_safe(position, precision()) || way_to(position) < shortest_part;
     Attempts::Outcome outcome =
         attempts.attempt(attempts.part_to(*origin + position), work,
-                         must_pass || (quantity == "fracture_energy" && !parts.start())
+                         must_pass || (is_fracture_energy(quantity) && !parts.start())
                              ? std::nullopt
                              : std::optional(std::max(patient_sweeps, 3 * usual_sweeps)));
     // A local domain that grows may move the controlled quantity by more than a short part does.
@@ -158,7 +155,7 @@ bool PeakSearch::may_hide_peak(const ForceBound &parts, const Sample &sample,
   // Where steady loads crack the body, a shorter first step has the same force. The fracture energy moves
   // only near the strength, so with that for the control it is enough that the force still rises.
   const double excess = magnitude(sample) - magnitude(*overshoot.sample);
-  return (quantity == "fracture_energy" ? excess : std::abs(excess)) >
+  return (is_fracture_energy(quantity) ? excess : std::abs(excess)) >
          tolerance * magnitude(sample) + history.force_noise(sample.elastic_energy);
 }
 
@@ -178,18 +175,16 @@ void PeakSearch::accept() {
   bound.accept(sample_of(attempts.accepted), std::exchange(has_found_fall, false));
 }
 
-void PeakSearch::save(problems::State &state) const {
+void PeakSearch::save(State &state) const {
   bound.save(state);
   state[saved_sweeps] = {static_cast<double>(total_sweeps),
                          static_cast<double>(attempts.saved_point().sweeps)};
 }
 
-void PeakSearch::restore(const problems::State &state, const output::History &past) {
-  bound.restore(state, past, quantity, origin.value_or(0));
-  if (const auto saved = state.find(saved_sweeps); saved != state.end()) {
-    total_sweeps = static_cast<int>(saved->second.at(0));
-    attempts.accepted.sweeps = static_cast<int>(saved->second.at(1));
-  }
+void PeakSearch::restore(const State &state) {
+  bound.restore(state);
+  total_sweeps = static_cast<int>(state.at(saved_sweeps).at(0));
+  attempts.accepted.sweeps = static_cast<int>(state.at(saved_sweeps).at(1));
 }
 
 } // namespace glofrac::stepping

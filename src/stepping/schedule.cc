@@ -21,7 +21,7 @@ std::string read_control(const input::Parameters &parameters, const std::vector<
     entry.fail(
         fmt::format(R"(is "{}", but must be t, fracture_energy or a column of Output/Probes: one of {}.{})",
                     entry.text(), fmt::join(choices, ", "), input::suggestion(entry.text(), choices)));
-  if (*chosen == "fracture_energy" && parameters["Fracture/Model"].text() == "none")
+  if (is_fracture_energy(*chosen) && input::canonical(parameters["Fracture/Model"].text()) == "none")
     entry.fail("is fracture_energy, which no load can move with Fracture/Model = none.");
   for (const char *viscosity : {"Fracture/Viscosity", "Material/Plastic viscosity"})
     if (*chosen != "t" && input::to_number(parameters[viscosity].text()) != 0.0)
@@ -42,17 +42,17 @@ void Schedule::declare(input::Parameters &parameters) {
       "Loading/Stop when", "",
       "The run is done after a step at which this holds. It is an expression in the columns of "
       "the history and peak_force, such as abs(force_y) < 0.1 * peak_force.");
-  for (const auto &[stage, plugin] : ControlPlugin::all())
-    for (const input::Declaration &declaration : plugin.parameters)
-      parameters.declare(declaration);
+  parameters.declare_all(ControlPlugin::declarations());
 }
 
 Schedule::Schedule(const ControlInput &input, const output::History::Row &columns,
                    const std::vector<std::string> &probes)
     : controlled(read_control(input.parameters, probes)), cycles(input), probe_names(probes) {
-  for (const auto &[stage, plugin] : ControlPlugin::all())
-    if (plugin.applies(input.parameters))
-      controls.push_back(plugin.make(input));
+  for (const auto &[name, plugin] : ControlPlugin::all())
+    if (auto control = ControlPlugin::make(name, input); control->turn())
+      controls.push_back(std::move(control));
+  std::sort(controls.begin(), controls.end(),
+            [](const auto &a, const auto &b) { return a->turn() < b->turn(); });
   std::vector<std::string> variables = {"peak_force"};
   std::set<std::string> taken(variables.begin(), variables.end());
   for (const auto &[name, value] : columns) {

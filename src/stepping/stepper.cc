@@ -4,13 +4,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <tuple>
-#include <utility>
 
 namespace glofrac::stepping {
 namespace {
 
-/// The limit load is bracketed to within this share of it.
+/// The limit load is bracketed to within this fraction of it.
 constexpr double limit_precision = 5e-3;
 constexpr int most_bisections = 40;
 
@@ -31,7 +29,7 @@ Stepper::Stepper(const Schedule &schedule, const StepSettings &settings, StepSol
 
 std::optional<Schedule::Step> Stepper::next() {
   if (!origin) {
-    problems::Work work;
+    Work work;
     if (attempts.attempt({0}, work) != Outcome::solved)
       throw solvers::NotConverged("the state at t = 0 was not found: " + attempts.failure);
     origin = attempts.accepted.value = attempts.trial.value;
@@ -40,7 +38,7 @@ std::optional<Schedule::Step> Stepper::next() {
   return schedule.next(history());
 }
 
-output::History::Row Stepper::solve(Schedule::Step step, problems::Work &work) {
+output::History::Row Stepper::solve(Schedule::Step step, Work &work) {
   work.global_factorizations += std::exchange(early_factorizations, 0);
   StepTarget &target = step.target;
   try {
@@ -78,7 +76,7 @@ void Stepper::search_peak() {
   });
 }
 
-void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, problems::Work &work) {
+void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, Work &work) {
   if (outcome == Outcome::solved)
     return;
   if (outcome == Outcome::collapsed && target.cycles == 0)
@@ -99,7 +97,7 @@ void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, problems:
   cut(half, attempts.attempt(half, work), cuts + 1, work);
 }
 
-void Stepper::close_in_on_limit(double too_high, problems::Work &work) {
+void Stepper::close_in_on_limit(double too_high, Work &work) {
   const Attempts::Point &accepted = attempts.accepted;
   const double first_failed = too_high;
   const auto is_wide = [&] { return std::abs(too_high - accepted.t) > limit_precision * std::abs(too_high); };
@@ -111,7 +109,8 @@ void Stepper::close_in_on_limit(double too_high, problems::Work &work) {
     else
       too_high = middle;
   }
-  // What runs away under any load at all may be an iteration that diverges, which says so if it is let run.
+  // A body that collapses under any load at all may only have an iteration that diverges. Solving on lets
+  // that report itself.
   if (accepted.t == 0)
     attempts.solver.reach({first_failed}, work);
   end_at_limit(fmt::format("the limit load lies between t = {:g} and {:g}: the body carries the first, and "
@@ -132,7 +131,7 @@ void Stepper::accept() {
   listener.passed(attempts.accepted, nullptr);
 }
 
-void Stepper::accept_part(const problems::Work &work) {
+void Stepper::accept_part(const Work &work) {
   search_peak();
   attempts.accept();
   peak.accept();
@@ -142,7 +141,7 @@ void Stepper::accept_part(const problems::Work &work) {
   listener.part_accepted();
 }
 
-std::optional<output::History::Row> Stepper::last_part(const problems::Work &work) const {
+std::optional<output::History::Row> Stepper::last_part(const Work &work) const {
   return within_step ? std::optional(attempts.row_of(attempts.accepted, work)) : std::nullopt;
 }
 
@@ -155,8 +154,8 @@ std::vector<std::string> Stepper::warnings() const {
   return result;
 }
 
-problems::State Stepper::save() const {
-  problems::State state = attempts.saved_state();
+State Stepper::save() const {
+  State state = attempts.saved_state();
   const Attempts::Point &accepted = attempts.saved_point();
   state["stepping/position"] = {origin.value_or(0), accepted.value, accepted.displacement};
   for (const auto &[name, total] : accepted.measurement.totals)
@@ -165,21 +164,17 @@ problems::State Stepper::save() const {
   return state;
 }
 
-void Stepper::restore(double t, const problems::State &state, const output::History &past) {
+void Stepper::restore(double t, const State &state, const output::History &past) {
   Attempts::Point &accepted = attempts.accepted;
-  accepted.t = accepted.value = t;
-  // Checkpoints of earlier releases lack the work, which has gone into the energies.
-  accepted.measurement.totals["external_work"] =
-      past.last("elastic_energy") + past.last("fracture_energy") + past.last("plastic_energy");
-  for (const auto &[name, values] : state) {
+  accepted.t = t;
+  const std::vector<double> &position = state.at("stepping/position");
+  std::tie(origin, accepted.value, accepted.displacement) =
+      std::tie(position.at(0), position.at(1), position.at(2));
+  for (const auto &[name, values] : state)
     if (name.rfind(total_prefix, 0) == 0)
       accepted.measurement.totals[name.substr(total_prefix.size())] = values.at(0);
-    if (name == "stepping/position")
-      std::tie(origin, accepted.value, accepted.displacement) =
-          std::tie(values.at(0), values.at(1), values.at(2));
-  }
   schedule.check_past({past, schedule.quantity(), origin.value_or(0)});
-  peak.restore(state, past);
+  peak.restore(state);
 }
 
 } // namespace glofrac::stepping

@@ -1,6 +1,6 @@
 // A crack law and a column that glofrac does not have. No other file knows of them.
 
-#include <glofrac/problems/postprocessor.h>
+#include <glofrac/analysis/postprocessor.h>
 
 namespace glofrac::tests {
 namespace {
@@ -41,16 +41,16 @@ private:
 };
 
 /// The integral of that sum over the body.
-template <int dim> class Travel final : public problems::Postprocessor<dim> {
+template <int dim> class Travel final : public Postprocessor<dim> {
 public:
-  explicit Travel(const problems::PostprocessorInput<dim> &input)
+  explicit Travel(const PostprocessorInput<dim> &input)
       : wanted(input.parameters["Fracture/Model"].text() == "quartic") {}
 
   std::vector<std::string> columns() const override {
     return wanted ? std::vector<std::string>{"travel"} : std::vector<std::string>();
   }
-  std::vector<double> evaluate(const problems::SolutionView<dim> &solution) const override {
-    return {solution.integral([](const auto &cell) { return cell.state()[Quartic<dim>::travel]; })};
+  std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
+    return {solution.integral([](const auto &cell) { return cell.trial[Quartic<dim>::travel]; })};
   }
 
 private:
@@ -62,7 +62,7 @@ const bool quartic_registered = material::CrackLawPlugin::add<Quartic>(
     {{"Fracture/Memory", "0.1", input::Pattern::between(0, 1),
       "The share of past changes of the energy that drives a quartic crack. It has no unit."}});
 const bool travel_registered =
-    problems::PostprocessorPlugin::add<Travel>("travel", "travel sums the changes of the driving energy.");
+    PostprocessorPlugin::add<Travel>("travel", "travel sums the changes of the driving energy.");
 
 } // namespace
 } // namespace glofrac::tests

@@ -4,8 +4,6 @@
 #include <glofrac/app/ticker.h>
 #include <glofrac/output/history.h>
 
-#include <optional>
-
 namespace glofrac::app {
 
 /// Tells the user of each step that ends, and of what a long one is doing. A thread of its own keeps time, so
@@ -18,7 +16,7 @@ public:
   /// Starts a task such as "setting up" or "step 3/20".
   void begin(const std::string &task);
   /// Notes how far the step has come.
-  void observe(const problems::Work &work, const problems::Iteration &iteration);
+  void observe(const Work &work, const Iteration &iteration);
   /// Shows the history's last row, and an estimate of the time if the number of steps left is known.
   void end_step(const output::History &history, std::optional<int> steps_left);
 

@@ -1,14 +1,12 @@
 #pragma once
 
 #include <glofrac/app/checkpointer.h>
-#include <glofrac/app/console.h>
 #include <glofrac/app/cost_meter.h>
 #include <glofrac/app/run.h>
 #include <glofrac/output/directory.h>
 #include <glofrac/output/fields.h>
 #include <glofrac/output/iteration_log.h>
 #include <glofrac/output/picture_series.h>
-#include <glofrac/output/step_table.h>
 
 namespace glofrac::app {
 
@@ -34,14 +32,14 @@ public:
   /// The one way to warn during a run: it reaches the log, the summary and the report. One that was given
   /// before is passed over.
   void warn(const std::string &text);
-  void add_iteration(const problems::Iteration &iteration);
+  void add_iteration(const Iteration &iteration);
   /// Writes a step's row of the history, and its rows of other tables.
-  void add_row(const output::History::Row &row, const std::map<std::string, problems::Rows> &tables);
+  void add_row(const output::History::Row &row, const std::map<std::string, Rows> &tables);
   /// Takes note of an accepted state: of its row if it lies within a step, and of its t if a crack has
   /// started.
   void pass_through(const output::History::Row *part, std::optional<double> t_with_crack);
   /// Writes the fields of the last row, and keeps a picture of them for the report.
-  void add_fields(const problems::Snapshot &snapshot, bool final);
+  void add_fields(const Snapshot &snapshot, bool final);
 
   /// Notes that a signal has stopped the run.
   void note_stop() { mark_as_stopped(outcome); }
@@ -49,7 +47,7 @@ public:
   void attempt(const std::function<void()> &action);
   /// Closes the files, and writes the report and the summary, each even if the rest fails. `last_state` is
   /// asked for the fields if the final ones are missing, unless it is empty.
-  void finish(const std::function<problems::Snapshot()> &last_state);
+  void finish(const std::function<Snapshot()> &last_state);
 
   output::Outcome outcome;
 

@@ -1,24 +1,21 @@
 #pragma once
 
-#include <glofrac/coupling/method.h>
-#include <glofrac/input/parameters.h>
-#include <glofrac/output/checkpoint.h>
+#include <glofrac/case/case.h>
 #include <glofrac/output/summary.h>
 
 namespace glofrac::app {
 
-output::Fingerprint fingerprint_of(const coupling::Case &problem);
+output::Fingerprint fingerprint_of(const Case &problem);
 
 /// A run goes on with the global elements that it began with. Where the case leaves their degree open, this
-/// sets it to 1 if the newest checkpoint has that, as all have that are older than the parameter.
+/// sets it to 1 if the newest checkpoint has that.
 void adopt_global_degree(const output::Path &directory, input::Parameters &parameters);
 
 /// The newest checkpoint in a directory that is whole and has its rows in history.csv. Each one that is
 /// passed over adds a warning. Throws an input::Error if the case has changed in more than its solver
 /// settings, its output, or its load steps.
 std::optional<output::Checkpoint> find_checkpoint(const output::Path &directory,
-                                                  const input::Parameters &parameters,
-                                                  const coupling::Case &problem,
+                                                  const input::Parameters &parameters, const Case &problem,
                                                   std::vector<std::string> &warnings);
 
 } // namespace glofrac::app

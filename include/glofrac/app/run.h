@@ -4,9 +4,7 @@
 #include <glofrac/input/parameters.h>
 #include <glofrac/output/summary.h>
 
-#include <memory>
-
-namespace glofrac::coupling {
+namespace glofrac {
 class Case;
 }
 
@@ -26,8 +24,7 @@ struct OutputSettings {
 };
 
 /// Reads the case, and checks the output settings against it. Throws an input::Error.
-std::unique_ptr<coupling::Case> read_whole_case(input::Parameters &parameters,
-                                                const OutputSettings &settings);
+std::unique_ptr<Case> read_whole_case(input::Parameters &parameters, const OutputSettings &settings);
 
 struct RunResult {
   ExitStatus status;

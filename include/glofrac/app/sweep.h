@@ -4,8 +4,6 @@
 #include <glofrac/app/ticker.h>
 #include <glofrac/output/sweep_table.h>
 
-#include <optional>
-
 namespace glofrac::app {
 
 /// Runs a case for each member of a plan, each in a process and a folder of its own. Members that are done

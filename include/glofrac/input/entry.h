@@ -25,6 +25,8 @@ public:
   double between(double lowest, double highest) const;
   int integer(int lowest, int highest) const;
   bool boolean() const;
+  /// The word among `choices` that the text spells, in any case.
+  std::string one_of(const std::vector<std::string> &choices) const;
 
   /// The items between semicolons.
   std::vector<Entry> items() const;

@@ -24,6 +24,10 @@ public:
   ~Parameters();
 
   void declare(const Declaration &declaration);
+  void declare_all(const std::vector<Declaration> &declarations) {
+    for (const Declaration &declaration : declarations)
+      declare(declaration);
+  }
   void declare(const std::string &path, const std::string &default_value, const Pattern &pattern,
                const std::string &help) {
     declare({path, default_value, pattern, help});
@@ -50,6 +54,8 @@ public:
   Entry operator[](const std::string &path) const;
   /// The value of a parameter whose pattern is a whole number.
   int whole(const std::string &path) const { return static_cast<int>((*this)[path].number()); }
+  /// The value that the parameter would have if it were not set.
+  std::string default_of(const std::string &path) const;
   /// False if the parameter still has its default.
   bool is_set(const std::string &path) const;
   /// Whether its value is another than the declared default. A file that repeats the defaults changes none.

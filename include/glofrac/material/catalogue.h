@@ -28,9 +28,14 @@ public:
   const std::set<int> &regions() const { return table.regions; }
   /// Whether any constant is an expression.
   bool varies() const { return !table.varying.empty(); }
-  bool fractures() const { return breaks; }
-  /// Whether any bulk law has variables. Like state(), it is known once every cell's material has been built.
-  bool inelastic() const { return !bulk_offsets.empty(); }
+  bool fractures() const { return table.breaks; }
+  /// Whether any bulk law is not linear. This and the three that follow are known once every cell's material
+  /// has been built.
+  bool inelastic() const { return is_inelastic; }
+  /// Whether any crack law has damage before its peak.
+  bool damages_diffusely() const { return diffuse; }
+  /// The lowest levels of any crack law, for fields at nodes that several laws may share.
+  const DamageLevels &damage_levels() const { return levels; }
   /// The variables at each Gauss point: those of the crack law, and then those of each bulk law in use.
   const std::vector<StateField> &state() const { return fields; }
   /// The parameters that have been given, but that no law has asked for.
@@ -39,11 +44,16 @@ public:
 private:
   const Material<dim> &admit(Material<dim> material, std::vector<double> key, const Site &site) const;
 
+  void admit_crack_variables(const Material<dim> &material) const;
+
   ConstantTable table;
-  bool breaks;
+  mutable bool is_inelastic = false;
+  mutable bool diffuse = false;
+  mutable DamageLevels levels{1, 1, 1};
+  mutable std::string first_crack_variable;
   mutable bool by_cell_size = false;
   mutable std::map<std::pair<Membership, std::vector<double>>, Material<dim>> materials;
-  mutable std::vector<StateField> fields;
+  mutable std::vector<StateField> fields = {{"driving_force", StateField::Kind::internal}};
   mutable std::map<std::string, int> bulk_offsets;
 };
 

@@ -40,6 +40,8 @@ public:
   std::map<std::string, Constant> constants;
   /// The regions that have a value of their own.
   std::set<int> regions;
+  /// Whether the crack model is other than none anywhere.
+  bool breaks = false;
   /// The constants that are expressions somewhere.
   std::vector<std::string> varying;
   /// The constants that a law has asked for.
@@ -57,6 +59,7 @@ public:
   /// Refuses a missing value, as every conversion of an entry does.
   double number(const std::string &name) const { return (*this)[name].number(); }
   bool has(const std::string &name) const { return !(*this)[name].empty(); }
+  bool body_breaks() const { return table->breaks; }
   /// Whether the value comes from a region.
   bool is_regional(const std::string &name) const {
     return table->constants.at(name).in(membership).rank >= 0;

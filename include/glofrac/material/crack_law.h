@@ -13,7 +13,7 @@ template <int dim> struct Derivatives { Lanes<dim> value, slope, curvature; };
 template <int dim> struct CrackTerms {
   Lanes<dim> slope, curvature;
   /// The factor on the gradient term, which fatigue lowers.
-  double gradient_share = 1;
+  double gradient_factor = 1;
 };
 
 /// How a solve stands for many load cycles. It does so in one of two ways, or is just itself.
@@ -38,6 +38,16 @@ template <int dim> struct Drive {
   /// Whether the largest past driving force drives the crack. Otherwise the present one does.
   bool remembers;
   Cycles cycles{};
+};
+
+/// The values of d from which the rest of the code takes material for more or less broken.
+struct DamageLevels {
+  /// The process zone ends here, and the band of a crack begins.
+  double cracked = 0.65;
+  /// The material counts as a crack, which has a size and fronts.
+  double broken = 0.9;
+  /// The material carries no load, and nothing more is needed to drive d.
+  double severed = 0.95;
 };
 
 /// A crack model. With d = 0 intact and d = 1 broken, d minimizes the integral of
@@ -71,8 +81,8 @@ public:
   /// The ratio of stress to strength in intact material, which is 1 where a crack starts.
   virtual Values criticality(const Response<dim> &intact, ConstStateView<dim> state) const;
 
-  /// The share of the toughness that fatigue has left.
-  virtual Values toughness_share(ConstStateView<dim> /*state*/) const { return Values::Ones(); }
+  /// The fraction of the toughness that fatigue has left.
+  virtual Values toughness_factor(ConstStateView<dim> /*state*/) const { return Values::Ones(); }
   /// The relative error that a jump over many cycles has left in the law's variables.
   virtual Values jump_error(ConstStateView<dim> /*accepted*/, ConstStateView<dim> /*trial*/) const {
     return Values::Zero();
@@ -94,8 +104,8 @@ public:
   double length_scale = 0;
   /// The energy that a crack takes for each unit of its area, on an infinitely fine mesh.
   double toughness = 0;
-  /// Cells of size h raise that energy by the factor 1 + broken_cell_share h / l.
-  double broken_cell_share = 0;
+  /// Cells of size h raise that energy by the factor 1 + widening_factor h / l.
+  double widening_factor = 0;
   /// So many fine cells should span l.
   double cells_per_length = 2;
   /// Thresholds on a small d are multiplied by this. It is 2 / |g'(0)|, or 1 if that is less.
@@ -104,7 +114,12 @@ public:
   /// The factor of the rate of d in the equation.
   double viscosity = 0;
   double residual_stiffness = 0;
-  /// A uniform bar is strongest at this d, which is 0 if the law has an elastic range.
+  DamageLevels levels;
+  /// Whether d stays 0 up to some driving force, as it does where w'(0) > 0.
+  bool has_elastic_range = true;
+  /// Whether a uniform bar is damaged before it is strongest. Global elements then carry that diffuse damage.
+  bool damages_diffusely = false;
+  /// A uniform bar is strongest at this d.
   double peak_damage = 0;
   /// The strength of that bar is sqrt(2 E critical_energy).
   double critical_energy = 0;
@@ -125,7 +140,7 @@ protected:
   CrackLaw() = default;
   /// Reads the toughness and l, and applies the mesh correction. If the law's strength is
   /// sqrt(strength_factor E Gc / l), a tensile strength may stand in place of l.
-  void read_toughness(const Constants &constants, double cell_share, double strength_factor = 0);
+  void read_toughness(const Constants &constants, double cell_factor, double strength_factor = 0);
   /// Reads the constants that all laws share, and finds the peak of a bar from g and w. A law calls it last
   /// in its constructor. D is `gradient_modulus` (I + alpha M). The viscosity is given for an equation whose
   /// d term has the factor 1, which `viscous_scale` converts.
@@ -138,14 +153,14 @@ private:
 };
 
 /// A law that declares Fracture/Split among its parameters gives it another default.
-using CrackLawPlugin = input::Plugin<CrackLaw, Constants>;
+using CrackLawPlugin = input::SpatialPlugin<CrackLaw, Constants>;
 
 /// The parameters that crack laws share.
 std::vector<input::Declaration> shared_crack_parameters();
 
 /// The law that the constants ask for, without fatigue.
 template <int dim> std::unique_ptr<CrackLaw<dim>> make_crack_law(const Constants &constants) {
-  return CrackLawPlugin::all().at(constants["Model"].text()).template make<dim>(constants);
+  return CrackLawPlugin::make<dim>(constants["Model"].text(), constants);
 }
 
 /// Reads Compressive strength, and refuses one that is not above the tensile strength.

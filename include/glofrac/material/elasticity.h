@@ -14,14 +14,15 @@ template <int dim> struct Elasticity : Moduli {
   void set_fibers(double angle, double chi, double xi);
 
   /// The energy is g psi+ + psi-. In plane stress, the normal strain is the one that minimizes it. `weights`
-  /// are the points' shares of the cell's volume. Q1 cells would lock if a nearly incompressible material
+  /// are the points' fractions of the cell's volume. Q1 cells would lock if a nearly incompressible material
   /// kept its volume at every point, so the part of lambda above 4 mu sees only the cell's mean dilatation.
   void respond(const Strain<dim> &strain, const Lanes<dim> &g, const Lanes<dim> &weights,
                Response<dim> &response, Tangent<dim> &tangent,
                NormalTangent<dim> *normal_tangent = nullptr) const;
 
-  /// The stiffness of the intact material.
-  Stiffness stiffness() const;
+  /// The eigenstrain of a rise in temperature. In plane stress the thickness is free, so the normal component
+  /// is left out.
+  Strain<dim> thermal_strain(const Lanes<dim> &rise) const;
 
   std::shared_ptr<const Split<dim>> split;
   bool has_fibers = false;

@@ -2,8 +2,6 @@
 
 #include <glofrac/material/constants.h>
 
-#include <array>
-
 namespace glofrac::material {
 
 inline constexpr std::array<const char *, 5> elastic_constant_names = {

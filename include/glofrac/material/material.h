@@ -7,10 +7,18 @@ namespace glofrac::material {
 
 /// The laws at one place of the body.
 template <int dim> struct Material {
+  using Stiffness = typename Elasticity<dim>::Stiffness;
+
   explicit Material(Constants given);
 
-  /// Makes it elastic, as the cells under a patch are.
-  void drop_inelasticity();
+  FullTangent<dim> intact_tangent() const { return bulk->intact_tangent(elasticity); }
+  /// That tangent for a uniform strain, as a matrix in Voigt's notation.
+  Stiffness stiffness() const;
+  /// Whether that matrix is the one that the Lame constants give.
+  bool is_isotropic() const;
+  /// The same material with a linear bulk law that has its intact tangent, as the cells under a patch need
+  /// it.
+  Material linearized() const;
   /// The strength of a uniform bar. It is infinite where nothing may break.
   double strength() const {
     return crack->breakable ? crack->strength() : std::numeric_limits<double>::infinity();

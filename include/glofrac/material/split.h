@@ -43,8 +43,8 @@ public:
   /// Whether g ceases to act where the crack is shut. The solid then asks `shutting` after every solve.
   virtual bool shuts() const { return false; }
   struct Shutting {
-    /// It is 0 where the crack is open, and 1 where it is shut.
-    Lanes<dim> share;
+    /// The closure, which is 0 where the crack is open and 1 where it is shut.
+    Lanes<dim> fraction;
     /// The energy of intact material.
     Lanes<dim> energy;
   };
@@ -53,7 +53,7 @@ public:
   }
 };
 
-using SplitPlugin = input::Plugin<Split, Constants>;
+using SplitPlugin = input::SpatialPlugin<Split, Constants>;
 
 /// The square tr(e^2) of a strain with the given normal component.
 template <int dim> Lanes<dim> squared_norm(const Voigt<dim> &strain, const Lanes<dim> &normal) {
@@ -63,12 +63,13 @@ template <int dim> Lanes<dim> squared_norm(const Voigt<dim> &strain, const Lanes
   return square;
 }
 
-/// The family of splits in which a negative dilatation keeps `share` times its energy, and all else is psi+:
-///   psi- = share K/2 <tr e>-^2.
+/// The family of splits in which a negative dilatation keeps `fraction` times its energy, and all else is
+/// psi+:
+///   psi- = fraction K/2 <tr e>-^2.
 template <int dim>
-void split_off_compression(double share, const Moduli &moduli, const Strain<dim> &strain, const Lanes<dim> &g,
-                           SplitResponse<dim> &result, Tangent<dim> &tangent) {
-  const double kept_bulk = share * moduli.bulk_modulus();
+void split_off_compression(double fraction, const Moduli &moduli, const Strain<dim> &strain,
+                           const Lanes<dim> &g, SplitResponse<dim> &result, Tangent<dim> &tangent) {
+  const double kept_bulk = fraction * moduli.bulk_modulus();
   const Lanes<dim> lambda =
       moduli.lambda * g +
       where_positive<Lanes<dim>>(strain.dilatation(), Lanes<dim>::Zero(), kept_bulk * (1 - g));

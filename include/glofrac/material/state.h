@@ -25,6 +25,14 @@ struct StateField {
   template <int dim> int size() const { return kind == Kind::deviatoric_strain ? n_components<dim> : 1; }
 };
 
+/// The numbers that these variables take up at each Gauss point.
+template <int dim> int count_numbers(const std::vector<StateField> &fields) {
+  int count = 0;
+  for (const StateField &field : fields)
+    count += field.size<dim>();
+  return count;
+}
+
 /// A law's variables in one cell, in the order in which it has declared them.
 template <int dim> using StateView = Lanes<dim> *;
 template <int dim> using ConstStateView = const Lanes<dim> *;

@@ -81,7 +81,7 @@ template <int dim> struct Tangent {
     }
   }
 
-  /// `weights` are the points' shares of the cell's volume.
+  /// `weights` are the points' fractions of the cell's volume.
   Voigt<dim> times(const Voigt<dim> &strain, const Lanes<dim> &weights) const {
     Voigt<dim> stress;
     for (int i = 0; i < n; ++i) {
@@ -98,14 +98,27 @@ template <int dim> struct Tangent {
   }
 };
 
-/// The strain that causes stress, which is without the thermal one.
+/// A strain at the Gauss points. Laws get the total strain less the eigenstrain, such as that of heat.
 template <int dim> struct Strain {
   Voigt<dim> voigt;
   /// The component out of the plane in 2D: the hoop strain of a ring, or what holding a heated plane takes
   /// away. It is zero in 3D, and plane stress finds its own.
   Lanes<dim> normal = Lanes<dim>::Zero();
 
+  static Strain zero() {
+    Strain result;
+    result.voigt.fill(Lanes<dim>::Zero());
+    return result;
+  }
+
   Lanes<dim> dilatation() const { return trace<dim>(voigt) + normal; }
+
+  Strain &operator-=(const Strain &other) {
+    for (int k = 0; k < n_components<dim>; ++k)
+      voigt[k] -= other.voigt[k];
+    normal -= other.normal;
+    return *this;
+  }
 };
 
 /// What a material answers to a strain.
@@ -129,6 +142,31 @@ template <int dim> struct NormalTangent {
   Voigt<dim> coupling;
   Lanes<dim> modulus;
 };
+
+/// The work of a response's stress along a strain, with the component out of the plane in 2D.
+template <int dim> Lanes<dim> work(const Response<dim> &response, const Strain<dim> &strain) {
+  const Lanes<dim> in_plane = work<dim>(response.stress, strain.voigt);
+  return dim == 2 ? (in_plane + response.normal_stress * strain.normal).eval() : in_plane;
+}
+
+/// The response of a linear material with these tangents. `weights` are the points' fractions of the cell's
+/// volume.
+template <int dim>
+Response<dim> linear_response(const Tangent<dim> &tangent, const NormalTangent<dim> &normal,
+                              const Strain<dim> &strain, const Lanes<dim> &weights) {
+  Response<dim> result;
+  result.stress = tangent.times(strain.voigt, weights);
+  result.normal_stress = result.plastic_energy = Lanes<dim>::Zero();
+  if constexpr (dim == 2) {
+    const double mean_stress_from_normal = tangent.mean_bulk * (weights * strain.normal).sum();
+    for (int k = 0; k < n_components<dim>; ++k)
+      result.stress[k] += normal.coupling[k] * strain.normal + (k < dim ? mean_stress_from_normal : 0);
+    result.normal_stress = work<dim>(normal.coupling, strain.voigt) + normal.modulus * strain.normal +
+                           tangent.mean_bulk * (weights * strain.dilatation()).sum();
+  }
+  result.potential = result.driving_energy = result.elastic_energy = work(result, strain) / 2;
+  return result;
+}
 
 /// The deviator of a tensor whose normal component is zero.
 template <int dim> Voigt<dim> deviator(Voigt<dim> tensor) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/mesh/box_tree.h>
+#include <glofrac/geometry/box_tree.h>
 #include <glofrac/mesh/mesh.h>
 
 namespace glofrac::mesh {

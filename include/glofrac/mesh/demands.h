@@ -1,10 +1,8 @@
 #pragma once
 
-#include <glofrac/mesh/box_tree.h>
 #include <glofrac/mesh/forest.h>
 #include <glofrac/mesh/global_mesh.h>
-
-#include <limits>
+#include <glofrac/parallel/ranks.h>
 
 namespace glofrac::mesh {
 
@@ -21,6 +19,23 @@ template <int dim> struct Demand {
   double radius = 0;
   int coarseness = 0;
 };
+
+template <int dim>
+std::vector<Eigen::AlignedBox<double, dim>> boxes_of(const std::vector<Demand<dim>> &list) {
+  std::vector<Eigen::AlignedBox<double, dim>> boxes;
+  boxes.reserve(list.size());
+  for (const Demand<dim> &demand : list)
+    boxes.emplace_back(demand.point().array() - demand.radius, demand.point().array() + demand.radius);
+  return boxes;
+}
+
+/// The demands of all ranks, in an order that does not depend on the ranks.
+template <int dim> std::vector<Demand<dim>> of_all_ranks(const std::vector<Demand<dim>> &own) {
+  std::vector<Demand<dim>> all = parallel::join(own);
+  std::sort(all.begin(), all.end(),
+            [](const auto &a, const auto &b) { return a.coordinates < b.coordinates; });
+  return all;
+}
 
 /// The corners of a cell of a forest, as columns.
 template <int dim>

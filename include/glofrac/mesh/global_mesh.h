@@ -1,12 +1,9 @@
 #pragma once
 
 #include <glofrac/mesh/cell_index.h>
-#include <glofrac/mesh/mesh.h>
+#include <glofrac/mesh/surroundings.h>
 
-#include <map>
 #include <memory>
-#include <set>
-#include <string>
 
 namespace glofrac::mesh {
 
@@ -23,8 +20,6 @@ struct NamedSet {
   /// If the file gives this name to several different places, these are the names that tell them apart.
   std::vector<std::string> meanings;
 };
-
-template <int dim> struct Surroundings;
 
 /// The coarse mesh with its connectivity. It knows no slit or hole.
 template <int dim> class GlobalMesh : public Mesh<dim> {
@@ -76,8 +71,8 @@ public:
   bool quadratic = false;
   /// Each curved cell has degree 2 in its reference coordinates, and passes through this lattice of points.
   std::map<int, Eigen::Matrix<double, dim, power(3, dim)>> curved_cells;
-  /// What lies outside the zone, if another program has given its stiffness. It is null otherwise.
-  std::shared_ptr<Surroundings<dim>> surroundings;
+  /// What lies outside the zone, if another program has given its stiffness.
+  Surroundings<dim> surroundings;
 
   Point<dim> lowest, highest; ///< the bounding box
   std::map<std::string, NamedSet> sets;

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <glofrac/input/entry.h>
+#include <glofrac/input/parameters.h>
 #include <glofrac/mesh/global_mesh.h>
-
-#include <optional>
 
 namespace glofrac::mesh {
 
@@ -21,5 +19,11 @@ template <int dim> GlobalMesh<dim> import_mesh(const input::Entry &file, const I
 
 /// Makes each cell an element, which is split at its centre.
 template <int dim> GlobalMesh<dim> split_cells(const Mesh<dim> &mesh);
+
+void declare_zone(input::Parameters &parameters);
+
+/// Reads the deck in Geometry/Mesh file and its Global problem/Matrix. The result is the mesh of the zone,
+/// with its surroundings. Its bounding box is that of the whole deck.
+template <int dim> GlobalMesh<dim> import_zone(const input::Parameters &parameters);
 
 } // namespace glofrac::mesh

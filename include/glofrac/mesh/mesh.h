@@ -90,6 +90,14 @@ template <int dim> struct Mesh {
     return corners(ids).rowwise().mean();
   }
 
+  /// The centres of all cells, as columns.
+  Eigen::Matrix<double, dim, Eigen::Dynamic> centres() const {
+    Eigen::Matrix<double, dim, Eigen::Dynamic> result(dim, n_cells());
+    for (int cell = 0; cell < n_cells(); ++cell)
+      result.col(cell) = centre(cells[cell]);
+    return result;
+  }
+
   /// The longest edge of a cell.
   double size(const Cell<dim> &cell) const;
   /// The reference coordinates of a point, which may lie outside the cell.

@@ -144,7 +144,7 @@ private:
   std::vector<Joint> find_joints(const std::vector<int> &partners) const;
   void tie_hanging_nodes(const std::vector<Joint> &joints);
 
-  void build_share();
+  void build_partition();
   std::vector<int> number_kept_nodes(const std::vector<bool> &owned) const;
   void keep(const std::vector<bool> &owned);
 

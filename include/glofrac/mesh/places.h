@@ -12,9 +12,11 @@ template <int dim> struct Selection {
   std::vector<Point<dim>> insides{};
   /// What each node gets of a force that is spread evenly over a place without faces. They sum to one over
   /// all ranks, and are empty unless the place is kept fine.
-  std::vector<double> shares{};
+  std::vector<double> fractions{};
   /// Whether each point stands for a ring around the y axis.
   bool axisymmetric = false;
+  /// On a patch, the cell of each face.
+  std::vector<int> cells{};
 
   /// The factor that turns a length of the boundary in the plane into an area of the body.
   double circumference(const Point<dim> &point) const { return axisymmetric ? 2 * M_PI * point.x() : 1; }
@@ -54,8 +56,8 @@ private:
   void define_point(const input::Entry &coordinates);
   void sample_boundary();
   void take_outer_part(const std::set<int> &nodes, const std::set<int> &sides);
-  /// The share of an even force that acts on the surroundings.
-  double outer_share() const;
+  /// The fraction of an even force that acts on the surroundings.
+  double outer_fraction() const;
   void mark_unresolved(int global_node);
   bool has_face(const Mesh<dim> &mesh, const OpenFace<dim> &face) const;
 

@@ -3,8 +3,6 @@
 #include <glofrac/input/expression.h>
 #include <glofrac/mesh/global_mesh.h>
 
-#include <functional>
-
 namespace glofrac::mesh {
 
 /// The named parts of the body: expressions, random inclusions, and the cell sets of a mesh file.

@@ -1,12 +1,21 @@
 #pragma once
 
-#include <glofrac/mesh/patch.h>
+#include <glofrac/input/entry.h>
+#include <glofrac/mesh/mesh.h>
 
 #include <Eigen/SparseCore>
 
+#include <functional>
+#include <map>
+#include <set>
+
 namespace glofrac::mesh {
 
-/// The part of a deck outside its zone, whose stiffness another program has exported.
+struct Hole;
+template <int dim> class Patch;
+
+/// The part of a deck outside its zone, whose stiffness another program has exported. Any other mesh has
+/// empty surroundings, on which all functions do nothing.
 ///
 /// The global mesh has the cells of the zone only. Its nodes are followed by nodes without cells: first those
 /// of the deck, and then some that only carry the matrix's further unknowns, such as rotations.
@@ -52,21 +61,23 @@ template <int dim> struct Surroundings {
 
   static Entity entity_of(std::vector<int> nodes);
 
+  bool exist() const { return first_outer_node > 0; }
   bool is_bonded(int node) const { return bonds.count({node, -1, -1, -1}) > 0; }
-  /// The energy that is stored here, for a unit of thickness.
-  double energy(const Eigen::VectorXd &u) const { return u.dot(stiffness * u) / 2; }
+
   /// Takes a matrix on all nodes to the untied ones, as P^T K P.
   Eigen::SparseMatrix<double> untied(const Eigen::SparseMatrix<double> &matrix) const;
 
   /// The nodes and sides where a condition holds.
   Part part_where(const Mesh<dim> &mesh, const std::function<bool(const Point<dim> &)> &holds) const;
   /// What each of these sorted nodes gets of an even force: by length along edges, and otherwise the same.
-  std::vector<double> even_shares(const Mesh<dim> &mesh, const std::vector<int> &nodes) const;
+  std::vector<double> even_fractions(const Mesh<dim> &mesh, const std::vector<int> &nodes) const;
   /// The node that is nearest to a point, or -1 if the point is near no element.
   int nearest_node(const Mesh<dim> &mesh, const Point<dim> &point) const;
   /// The weights of the nodes in the displacement at a point. There are none unless the point is a node or
   /// lies in a linear solid.
   std::vector<std::pair<int, double>> weights_at(const Mesh<dim> &mesh, const Point<dim> &point) const;
+  /// The faces that a picture of the boundary shows: the sides, and in 2D the beams.
+  std::vector<Face<dim>> outline() const;
   /// Refuses a node at which the matrix does not give the displacement. `use` names the node.
   void require_displacement(int node, const input::Entry &use) const;
 
@@ -112,11 +123,5 @@ template <int dim> struct Surroundings {
   /// It changes with the matrix.
   double fingerprint = 0;
 };
-
-void declare_zone(input::Parameters &parameters);
-
-/// Reads the deck in Geometry/Mesh file and its Global problem/Matrix. The result is the mesh of the zone,
-/// with its surroundings. Its bounding box is that of the whole deck.
-template <int dim> GlobalMesh<dim> import_zone(const input::Parameters &parameters);
 
 } // namespace glofrac::mesh

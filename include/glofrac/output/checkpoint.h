@@ -1,7 +1,7 @@
 #pragma once
 
+#include <glofrac/fields/results.h>
 #include <glofrac/output/files.h>
-#include <glofrac/problems/results.h>
 
 #include <optional>
 
@@ -9,7 +9,7 @@ namespace glofrac::output {
 
 /// All that a run needs to go on. doc/results.md describes the file.
 struct Checkpoint {
-  static constexpr int format_version = 4;
+  static constexpr int format_version = 5;
 
   int step = 0; ///< This is the last step in the history.
   double t = 0; ///< This belongs to the accepted state, which a cut step may have moved on.
@@ -17,9 +17,11 @@ struct Checkpoint {
   double mesh_fingerprint = 0;
   std::map<std::string, std::string> parameters;
   std::vector<std::string> warnings;
-  problems::State state;
+  State state;
   int parts = 0; ///< If several ranks wrote it, so many files beside it hold the fine cells.
-  std::optional<double> sets_fingerprint{}; ///< The first release wrote none.
+  std::optional<double> sets_fingerprint{};
+  /// The format in which it was stored. case/migrations.h brings older ones up to date.
+  int version = format_version;
 
   /// Hands out the bytes piece by piece, which spares a copy of the state.
   void serialize(const std::function<void(std::string_view)> &write) const;
@@ -42,9 +44,9 @@ public:
   /// The bytes of state that this rank holds in memory.
   std::size_t bytes_held() const;
 
-  /// Moves this rank's share from memory into drafts, which no run resumes from yet.
+  /// Moves this rank's portion from memory into drafts, which no run resumes from yet.
   void draft();
-  /// Publishes this rank's share as fast as it can. The files outlast the process, though not yet a power
+  /// Publishes this rank's portion as fast as it can. The files outlast the process, though not yet a power
   /// cut.
   void rescue();
   /// All ranks call this. Once the disk has checkpoint-STEP.bin, only that and the one before are kept.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/problems/results.h>
+#include <glofrac/fields/results.h>
 
 /// What the report needs to show a crack in 3D. All ranks call these functions, and the root gets the result.
 namespace glofrac::output {
@@ -11,11 +11,11 @@ inline constexpr double crack_surface_level = 0.8;
 /// Returns the surface as JSON: "points" has three coordinates for each, as multiples of "unit" from
 /// "origin". "triangles" has three indices for each, which run anticlockwise as seen from the sound side. Its
 /// size does not grow with the mesh.
-std::string crack_surface(const problems::Snapshot &snapshot);
+std::string crack_surface(const Snapshot &snapshot);
 
 /// Returns the body's outline as JSON. "low" and "high" are the corners of its box, and all else is measured
 /// from "low". "sharp" has the two ends of each edge at which the boundary bends sharply. "gentle" has those
 /// of the other bends, each with the normals on its two sides, from which a viewer finds the silhouette.
-std::string body_outline(const problems::Snapshot &snapshot);
+std::string body_outline(const Snapshot &snapshot);
 
 } // namespace glofrac::output

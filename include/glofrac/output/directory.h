@@ -3,8 +3,6 @@
 #include <glofrac/output/lock.h>
 #include <glofrac/output/summary.h>
 
-#include <optional>
-
 namespace glofrac::output {
 
 /// Creates an output folder if need be. Throws an input::Error if it cannot be written to.
@@ -17,7 +15,6 @@ public:
   explicit Directory(Path path);
   Directory(const Directory &) = delete;
   Directory &operator=(const Directory &) = delete;
-  ~Directory();
 
   const Path &path() const { return folder; }
 
@@ -40,7 +37,6 @@ private:
 
   Path folder;
   std::optional<Lock> lock;
-  int folder_descriptor = -1;
 };
 
 } // namespace glofrac::output

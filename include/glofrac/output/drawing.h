@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/problems/results.h>
+#include <glofrac/fields/results.h>
 
 #include <string_view>
 
@@ -25,7 +25,7 @@ std::string line_chart(const std::string &x_label, const std::string &y_label,
 
 /// The phase field, with the local domain's outline, coordinates and a scale. In 3D it is the largest value
 /// through the depth.
-std::string crack_picture(const problems::Snapshot &snapshot, const std::string &title);
+std::string crack_picture(const Snapshot &snapshot, const std::string &title);
 
 /// Several drawings in a row, as one SVG file.
 std::string side_by_side(const std::vector<std::string> &drawings);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <glofrac/fields/results.h>
 #include <glofrac/output/files.h>
-#include <glofrac/problems/results.h>
 
 #include <optional>
 
@@ -18,7 +18,7 @@ public:
   FieldSeries(Path folder, int steps_done);
 
   /// All ranks call this. The last step may be written again, and no earlier one.
-  void write(int step, const problems::Snapshot &snapshot);
+  void write(int step, const Snapshot &snapshot);
   void close();
 
 private:

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <glofrac/fields/results.h>
 #include <glofrac/output/files.h>
-#include <glofrac/problems/results.h>
 
 #include <optional>
 
@@ -13,8 +13,8 @@ public:
   using Row = std::vector<std::pair<std::string, double>>;
 
   /// Forces and energies are multiplied by the thickness.
-  static Row make_row(int step, double t, int dimension, double thickness,
-                      const problems::Measurement &measurement, const problems::Work &work, double seconds);
+  static Row make_row(int step, double t, int dimension, double thickness, const Measurement &measurement,
+                      const Work &work, double seconds);
   /// A row of zeros, with the columns that postprocessors add at its end.
   static Row layout(int dimension, const std::vector<std::string> &added);
   /// Reads at most `most_rows` complete rows. A missing file has none.
@@ -28,8 +28,8 @@ public:
   /// Takes note that a crack has started by the load factor t, unless one has before.
   void note_onset(double t);
   /// Those states and that load factor are not in the file, so they go into a checkpoint.
-  void save_passed_states(problems::State &state) const;
-  void restore_passed_states(const problems::State &state);
+  void save_passed_states(State &state) const;
+  void restore_passed_states(const State &state);
 
   std::size_t size() const { return rows; }
   bool has(const std::string &name) const { return columns.count(name) > 0; }

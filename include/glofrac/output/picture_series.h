@@ -1,9 +1,7 @@
 #pragma once
 
+#include <glofrac/fields/results.h>
 #include <glofrac/output/files.h>
-#include <glofrac/problems/results.h>
-
-#include <map>
 
 namespace glofrac::output {
 
@@ -21,7 +19,7 @@ public:
   PictureSeries(const Path &directory, int steps_done);
 
   /// The step is passed over if it is too near the one before it, unless it is the final one.
-  void add(int step, const problems::Snapshot &snapshot, const std::string &title, bool final);
+  void add(int step, const Snapshot &snapshot, const std::string &title, bool final);
 
   static Stored read(const Path &directory, int steps_done);
 

@@ -2,8 +2,6 @@
 
 #include <glofrac/output/measured_curve.h>
 
-#include <map>
-
 namespace glofrac::output {
 
 /// What tells the meshes of one case from those of another with the same parameters.

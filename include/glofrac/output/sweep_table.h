@@ -4,8 +4,6 @@
 #include <glofrac/output/measured_curve.h>
 #include <glofrac/output/sweep_member.h>
 
-#include <functional>
-
 namespace glofrac::output {
 
 /// A sweep's sweep.csv and report.html, which any number of processes on any nodes may update at once.

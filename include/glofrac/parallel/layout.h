@@ -3,14 +3,12 @@
 #include <glofrac/parallel/portions.h>
 #include <glofrac/parallel/ranks.h>
 
-#include <Eigen/Core>
-
 namespace glofrac::parallel {
 
 /// How a nodal vector is spread over the ranks. Each holds the entries of its own cells, so the nodes between
 /// two ranks exist on both. A vector is either *whole* (consistent), with the same value in each copy of an
-/// entry, or a *share* (additive), whose copies sum to the value. Cell loops take whole vectors and give
-/// shares.
+/// entry, or a *contribution* (additive), whose copies sum to the value. Cell loops take whole vectors and
+/// give contributions.
 class Layout {
 public:
   using Vector = Eigen::VectorXd;
@@ -27,10 +25,10 @@ public:
   /// Numbers the entries across all ranks, so that those which one rank owns are consecutive.
   std::vector<int> global_numbers(Eigen::Index size) const;
 
-  /// Makes a share whole, by giving each copy of an entry the sum of all copies.
-  void add_shares(Vector &values) const;
-  /// Makes a whole vector a share, by setting the copies that this rank does not own to zero.
-  Vector share_of(const Vector &values) const { return spread ? values.cwiseProduct(owned) : values; }
+  /// Makes a contribution whole, by giving each copy of an entry the sum of all copies.
+  void sum_contributions(Vector &values) const;
+  /// Makes a whole vector a contribution, by setting the copies that this rank does not own to zero.
+  Vector owned_part(const Vector &values) const { return spread ? values.cwiseProduct(owned) : values; }
   /// Gives each copy of an entry the largest value among them.
   void take_largest(Vector &values) const;
 

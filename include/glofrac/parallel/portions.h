@@ -1,25 +1,40 @@
 #pragma once
 
+#include <glofrac/geometry/bisection.h>
+#include <glofrac/parallel/invariant.h>
 #include <glofrac/parallel/threads.h>
 
-#include <Eigen/Core>
-
+#include <algorithm>
 #include <numeric>
-#include <vector>
 
 namespace glofrac::parallel {
 
 /// Deals nodes to threads by cutting space into compact, equally populated parts, and gives the task of each.
 /// Cell loops, vector operations and the factor all follow it, so that entries stay in one core's cache.
 /// The result is empty if one task has all nodes.
-std::vector<int> deal_by_position(const Eigen::Ref<const Eigen::MatrixXd> &positions);
+inline std::vector<int> deal_by_position(const Eigen::Ref<const Eigen::MatrixXd> &positions) {
+  const int count = n_tasks(positions.cols());
+  return count == 1 ? std::vector<int>() : geometry::partition_by_position(positions, count);
+}
 
 /// Says which entries of a nodal vector each thread works on, and runs loops over them.
 class Portions {
 public:
   /// Leaves all entries to the calling thread.
   Portions() = default;
-  Portions(std::vector<int> tasks_of_nodes, int components);
+  Portions(std::vector<int> tasks_of_nodes, int components)
+      : n_entries(static_cast<Eigen::Index>(tasks_of_nodes.size()) * components),
+        owners(std::move(tasks_of_nodes)) {
+    if (owners.empty())
+      return;
+    GLOFRAC_ASSERT(*std::min_element(owners.begin(), owners.end()) >= 0, "every node has a task");
+    runs.resize(*std::max_element(owners.begin(), owners.end()) + 1);
+    for (std::size_t node = 0; node < owners.size(); ++node) {
+      if (node == 0 || owners[node] != owners[node - 1])
+        runs[owners[node]].emplace_back(components * node, 0);
+      runs[owners[node]].back().second += components;
+    }
+  }
 
   const std::vector<int> &tasks_of_nodes() const { return owners; }
 

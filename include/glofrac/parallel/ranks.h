@@ -99,4 +99,8 @@ void swap_with(const std::vector<int> &peers, std::vector<std::vector<double>> &
 /// The rank where those who know a key meet, though they know nothing of each other.
 int meeting_rank(std::int64_t key);
 
+/// A launcher such as srun, or the mpirun of another MPI, may start several processes that MPI does not join.
+/// Returns the environment variable that shows this, as "NAME=VALUE", if this process is one of them.
+std::optional<std::string> sign_of_unjoined_copies();
+
 } // namespace glofrac::parallel

@@ -1,12 +1,7 @@
 #pragma once
 
+#include <glofrac/input/plugins.h>
 #include <glofrac/parallel/layout.h>
-
-#include <functional>
-#include <map>
-#include <memory>
-#include <string>
-#include <vector>
 
 namespace glofrac::input {
 class Parameters;
@@ -27,13 +22,6 @@ public:
   virtual void restart() = 0;
 };
 
-/// A number that tunes an accelerator. It appears in every subsection that has an "Acceleration".
-struct AcceleratorOption {
-  std::string name, default_value, help;
-  double lowest, highest;
-  bool whole;
-};
-
 /// The accelerator that a subsection names, and the values of all options there.
 struct AcceleratorSettings {
   std::string name = "none";
@@ -50,20 +38,8 @@ struct AcceleratorSettings {
   std::unique_ptr<Accelerator> make(const std::string &other) const;
 };
 
-using AcceleratorFactory = std::function<std::unique_ptr<Accelerator>(const AcceleratorSettings &)>;
-
-bool register_accelerator(const std::string &name, std::vector<AcceleratorOption> options,
-                          AcceleratorFactory factory);
-
-/// Makes a class, constructed from AcceleratorSettings, available by name. Call it to initialize a constant
-/// in the accelerator's own file.
-template <class Derived>
-bool register_accelerator(const std::string &name, std::vector<AcceleratorOption> options = {}) {
-  return register_accelerator(name, std::move(options), [](const AcceleratorSettings &settings) {
-    return std::make_unique<Derived>(settings);
-  });
-}
-
-std::vector<std::string> accelerator_names();
+/// The paths of an accelerator's parameters have no subsection, since they appear in each one that has an
+/// "Acceleration".
+using AcceleratorPlugin = input::Plugin<Accelerator, AcceleratorSettings>;
 
 } // namespace glofrac::solvers

@@ -2,7 +2,6 @@
 
 #include <glofrac/parallel/layout.h>
 
-#include <Eigen/Core>
 #include <Eigen/SparseCore>
 
 namespace glofrac::solvers {

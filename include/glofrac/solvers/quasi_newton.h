@@ -11,11 +11,11 @@ namespace glofrac::solvers {
 /// A full memory is emptied, because every term corrects those before it.
 class QuasiNewton : public Accelerator {
 public:
-  static std::vector<AcceleratorOption> options() {
-    return {{"Memory", "10", "Rank-one updates that sr1 and broyden keep.", 1, 1e6, true},
-            {"Skip threshold", "1e-2",
-             "sr1 and broyden skip an update whose denominator, as a cosine, is below this.", 1e-14, 1,
-             false}};
+  static std::vector<input::Declaration> options() {
+    return {
+        {"Memory", "10", input::Pattern::whole(1, 1'000'000), "Rank-one updates that sr1 and broyden keep."},
+        {"Skip threshold", "1e-2", input::Pattern::between(1e-14, 1),
+         "sr1 and broyden skip an update whose denominator, as a cosine, is below this."}};
   }
 
   explicit QuasiNewton(const AcceleratorSettings &settings)

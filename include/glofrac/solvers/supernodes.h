@@ -2,10 +2,6 @@
 
 #include <glofrac/solvers/algebra.h>
 
-#include <functional>
-
-#include <vector>
-
 namespace glofrac::solvers {
 
 /// Substitution with a supernodal Cholesky factor P A P^T = L L^T that lies elsewhere. It passes over the

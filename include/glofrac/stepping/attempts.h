@@ -1,23 +1,20 @@
 #pragma once
 
-#include <glofrac/problems/step_target.h>
 #include <glofrac/stepping/cycle_path.h>
-
-#include <functional>
 
 namespace glofrac::stepping {
 
-/// What steps are taken with. The functions are those of a coupling::Method.
+/// What steps are taken with. The functions are those of a Method.
 struct StepSolver {
   /// Returns the load factor that it has found. Throws NotConverged on all ranks alike.
-  std::function<double(const StepTarget &, problems::Work &)> reach;
-  std::function<problems::Measurement()> measure;
+  std::function<double(const StepTarget &, Work &)> reach;
+  std::function<Measurement()> measure;
   std::function<void()> accept;
   std::function<double()> largest_displacement;
-  std::function<problems::State()> save;
-  std::function<void(const problems::State &)> restore;
+  std::function<State()> save;
+  std::function<void(const State &)> restore;
   /// The row that a step would add to the history.
-  std::function<output::History::Row(double t, const problems::Measurement &, const problems::Work &)> row;
+  std::function<output::History::Row(double t, const Measurement &, const Work &)> row;
 };
 
 /// Tries to get from the accepted state to a target, and tells how that has ended. An attempt changes nothing
@@ -30,7 +27,7 @@ public:
     /// The controlled quantity.
     double value = 0;
     double displacement = 0;
-    problems::Measurement measurement{};
+    Measurement measurement{};
     /// The sweeps that its attempt has taken.
     int sweeps = 0;
   };
@@ -45,7 +42,7 @@ public:
         applies_forces(applies_forces), body_size(body_size) {}
 
   /// Solves into `trial`, unless that takes more sweeps than `patience`.
-  Outcome attempt(const StepTarget &target, problems::Work &work, std::optional<int> patience = {});
+  Outcome attempt(const StepTarget &target, Work &work, std::optional<int> patience = {});
   void accept();
 
   /// Lets `explore` make and accept attempts from the accepted state, and then returns to the trial one as if
@@ -54,13 +51,11 @@ public:
   /// The part of a step that ends where the controlled quantity has this value.
   StepTarget part_to(double value) const;
 
-  output::History::Row row_of(const Point &point, const problems::Work &work) const {
+  output::History::Row row_of(const Point &point, const Work &work) const {
     return solver.row(point.t, point.measurement, work);
   }
   /// The accepted state of the solver and its point, whatever is being tried or explored.
-  problems::State saved_state() const {
-    return detour ? detour->state : bookmark ? *bookmark : solver.save();
-  }
+  State saved_state() const { return detour ? detour->state : bookmark ? *bookmark : solver.save(); }
   const Point &saved_point() const { return detour ? detour->point : accepted; }
   /// Returns to that state.
   void give_up();
@@ -74,20 +69,19 @@ private:
   /// Takes back the legs of an attempt that has not been accepted.
   void abandon();
   /// One solve, from a state that the solver has accepted.
-  Outcome solve(const Point &start, const StepTarget &target, problems::Work &work,
-                std::optional<int> patience);
-  void measure(const Point &start, double t, const problems::Work &work);
-  Outcome go_round_cycle(const std::vector<StepTarget> &legs, problems::Work &work);
+  Outcome solve(const Point &start, const StepTarget &target, Work &work, std::optional<int> patience);
+  void measure(const Point &start, double t, const Work &work);
+  Outcome go_round_cycle(const std::vector<StepTarget> &legs, Work &work);
 
   std::string quantity;
   const CyclePath &cycle_path;
   bool applies_forces;
   double body_size;
   /// The accepted state, while the solver has gone on to the legs of a cycle.
-  std::optional<problems::State> bookmark;
+  std::optional<State> bookmark;
   /// The accepted state, while look_within_trial is at work.
   struct Detour {
-    problems::State state;
+    State state;
     Point point;
   };
   std::optional<Detour> detour;

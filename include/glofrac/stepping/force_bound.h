@@ -2,8 +2,6 @@
 
 #include <glofrac/output/history.h>
 
-#include <optional>
-
 namespace glofrac::stepping {
 
 /// Bounds the force within the next step.
@@ -32,7 +30,8 @@ public:
   /// Takes note of a state that has been accepted. `has_jumped` says that the force has fallen on the way
   /// there, if the two ends may not show it.
   void accept(const Sample &sample, bool has_jumped = false);
-  /// The same, but the tangent is that of this step and the last one together, if they go the same way.
+  /// Acts like `accept`, but the tangent is that of this step and the last one together, if they go the same
+  /// way.
   void extend(const Sample &sample);
   /// The accepted state. There is none before the first step.
   const std::optional<Sample> &start() const { return last; }
@@ -44,13 +43,11 @@ public:
   /// How far towards a position the force stays within a tolerance of the largest one, or of that of
   /// `sample`.
   double safe_length(double position, double tolerance, const Sample *sample = nullptr) const;
-  /// Whether that is as far as the position.
+  /// Whether the safe length reaches the position.
   bool is_safe(double position, double tolerance, const Sample *sample = nullptr) const;
 
-  void save(problems::State &state) const;
-  /// A checkpoint that has no such array leaves the tangent to the last two rows of `past`.
-  void restore(const problems::State &state, const output::History &past, const std::string &quantity,
-               double origin);
+  void save(State &state) const;
+  void restore(const State &state);
 
 private:
   double force_of(const Sample &sample) const { return sample.force.at(history->load_axis().front() - 'x'); }

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <glofrac/input/parameters.h>
+#include <glofrac/input/plugins.h>
+#include <glofrac/methods/step_target.h>
 #include <glofrac/output/history.h>
-#include <glofrac/problems/step_target.h>
-
-#include <optional>
+#include <glofrac/stepping/load_steps.h>
 
 namespace glofrac::stepping {
-
-using problems::StepTarget;
 
 /// The steps so far, seen through the quantity that Loading/Control names.
 struct StepHistory {
@@ -27,7 +24,7 @@ struct StepHistory {
 struct SolvedStep {
   /// The row that it would add to the history.
   output::History::Row row;
-  const problems::Measurement &measurement;
+  const Measurement &measurement;
 };
 
 /// Chooses steps. It keeps no state: all its answers follow from the history, so a resumed run goes on like
@@ -35,6 +32,10 @@ struct SolvedStep {
 class LoadControl {
 public:
   virtual ~LoadControl() = default;
+
+  /// The controls of a case take over from each other in ascending order of this. It is empty if the case
+  /// does not use the control.
+  virtual std::optional<int> turn() const = 0;
 
   /// The next step, or nothing once this control has done its part.
   virtual std::optional<StepTarget> next(const StepHistory &history) const = 0;
@@ -61,31 +62,13 @@ public:
 /// What a load control is made from.
 struct ControlInput {
   const input::Parameters &parameters;
-  /// The sums of the increments in Loading/Steps. For adaptive steps it is their end.
-  const std::vector<double> &steps;
+  const LoadSteps &steps;
   /// Whether every load and support is proportional to t. It is asked only where that matters.
   std::function<bool()> loads_are_proportional;
 };
 
-/// A load control that has made itself known from its own file.
-struct ControlPlugin {
-  /// Call this to initialize a constant in the class's file. The class has a static function
-  /// `bool applies(const input::Parameters &)`. Controls that apply take their turns in the order of `stage`.
-  template <class Derived> static bool add(int stage, std::vector<input::Declaration> parameters = {}) {
-    all().emplace(stage,
-                  ControlPlugin{std::move(parameters), Derived::applies,
-                                [](const ControlInput &input) { return std::make_unique<Derived>(input); }});
-    return true;
-  }
-  static std::multimap<int, ControlPlugin> &all();
-
-  std::vector<input::Declaration> parameters;
-  std::function<bool(const input::Parameters &)> applies;
-  std::function<std::unique_ptr<LoadControl>(const ControlInput &)> make;
-};
-
-/// Whether Loading/Steps has the form "adaptive to VALUE".
-bool steps_are_adaptive(const input::Parameters &parameters);
+/// Every control is constructed for every case, and says by its `turn` whether the case uses it.
+using ControlPlugin = input::Plugin<LoadControl, ControlInput>;
 
 /// Rounds to so many significant digits. A choice that is rounded does not depend on whether the history has
 /// been read back from its file.

@@ -20,11 +20,11 @@ public:
   PeakSearch(Attempts &attempts, const output::History &history, const std::string &quantity,
              const std::optional<double> &origin, double tolerance)
       : attempts(attempts), history(history), quantity(quantity), origin(origin), tolerance(tolerance),
-        bound(history, quantity == "fracture_energy") {}
+        bound(history, is_fracture_energy(quantity)) {}
 
   /// Searches between the accepted and the trial state, if a peak may lie there. `observe` is told of its
   /// iterations.
-  void search(const std::function<void(const problems::Iteration &)> &observe, const Listener &listener);
+  void search(const std::function<void(const Iteration &)> &observe, const Listener &listener);
   /// Takes note that the trial state has been accepted.
   void accept();
 
@@ -33,8 +33,8 @@ public:
   /// Whether a search has had to end, since a part did not converge.
   bool has_failed() const { return failed; }
 
-  void save(problems::State &state) const;
-  void restore(const problems::State &state, const output::History &past);
+  void save(State &state) const;
+  void restore(const State &state);
 
 private:
   using Sample = ForceBound::Sample;
@@ -46,7 +46,7 @@ private:
   };
 
   Sample sample_of(const Attempts::Point &point) const;
-  void go_in_parts(const Sample &end, problems::Work &work, const Listener &listener);
+  void go_in_parts(const Sample &end, Work &work, const Listener &listener);
   /// By what fraction a force that has not been seen may exceed the largest one when the search ends.
   double precision() const;
   bool has_found_peak(const ForceBound &parts, const Overshoot &overshoot, const Sample &end) const;

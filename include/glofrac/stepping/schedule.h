@@ -2,7 +2,6 @@
 
 #include <glofrac/input/expression.h>
 #include <glofrac/stepping/cycle_path.h>
-#include <glofrac/stepping/load_control.h>
 
 namespace glofrac::stepping {
 

@@ -13,6 +13,8 @@ struct StepSettings {
   bool applies_forces = false;
   /// The diagonal of the body's bounding box.
   double body_size = 0;
+  /// Solver/Tolerance, to which a controlled quantity is met too.
+  double sweep_tolerance = 0;
 };
 
 } // namespace glofrac::stepping

@@ -7,6 +7,8 @@ template <int dim> class Elastic final : public BulkLaw<dim> {
 public:
   explicit Elastic(const Constants & /*constants*/) {}
 
+  bool is_linear() const override { return true; }
+
   void respond(const BulkInput<dim> &input, const BulkOutput<dim> &output) const override {
     input.elasticity.respond(input.strain, input.g, input.weights, output.response, output.tangent,
                              output.normal_tangent);

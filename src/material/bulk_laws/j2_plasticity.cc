@@ -1,7 +1,6 @@
 #include <glofrac/material/bulk_law.h>
 
 #include <cmath>
-#include <limits>
 
 namespace glofrac::material {
 namespace {
@@ -57,13 +56,13 @@ public:
       constants["Plane"].fail(
           "is stress, but plasticity needs plane strain or 3D. Use strain, or a thin 3D slab.");
     const input::Entry split = constants["Split"];
-    if (constants["Model"].text() != "none" && split.text() != "volumetric-deviatoric" &&
-        split.text() != "none")
+    const bool breaks = constants["Model"].text() != "none" && constants["Breakable"].boolean();
+    if (breaks && split.text() != "volumetric-deviatoric" && split.text() != "none")
       split.fail("is " + split.text() +
                  ", which plasticity cannot use. Choose volumetric-deviatoric or none.");
     if (constants.number("Fiber chi") != 0 || constants.number("Fiber xi") != 0)
       constants["Yield stress"].fail("cannot be combined with fibers. Set Fiber chi and Fiber xi to 0.");
-    degrades_compression = split.text() == "none" || constants["Model"].text() == "none";
+    degrades_compression = split.text() == "none" || !breaks;
   }
 
   std::vector<StateField> state() const override {
@@ -133,7 +132,7 @@ public:
 private:
   enum Variable { alpha, plastic_strain };
 
-  /// The increment of a, psi_p after it, the share of the trial stress that is returned, and the factor of
+  /// The increment of a, psi_p after it, the fraction of the trial stress that is returned, and the factor of
   /// that stress's dyad in the intact tangent. `square` is the squared norm of the trial stress.
   std::array<Values, 4> flow(const Values &square, const Values &old_alpha, double mu,
                              double viscous_modulus) const {

@@ -9,9 +9,9 @@ namespace {
 /// stress breaks the material on Drucker and Prager's surface F = 1, and a long crack still grows at
 /// Griffith's load. With z = 1 - d, and the energy W and F of intact material,
 ///   3 Gc (1 / l - 2 l lap d) / 8 = 3 Gc z^2 F / (8 l) + 2 s z W (1 - z / F) / delta.
-/// The share s is 1 under tension and 0 under compression. The papers have a function that is linear in the
-/// stress in place of W / F. It is the same in uniaxial and hydrostatic tension, but elsewhere reaches the
-/// surface only as l goes to 0.
+/// The fraction s is 1 under tension and 0 under compression. The papers have a function that is linear in
+/// the stress in place of W / F. It is the same in uniaxial and hydrostatic tension, but elsewhere reaches
+/// the surface only as l goes to 0.
 template <int dim> class StrengthSurface final : public CrackLaw<dim> {
 public:
   using Values = Lanes<dim>;
@@ -40,7 +40,7 @@ public:
         (tensile + (1 + 2 * std::sqrt(3.0)) * hydrostatic) / ((8 + 3 * std::sqrt(3.0)) * hydrostatic);
     delta = shape * longest / (l * k * k) + 2 / (5 * k) + 0.3;
     slope = 3 * gc / (8 * l);
-    this->broken_cell_share = 3.0 / 8;
+    this->widening_factor = 3.0 / 8;
     this->reads_stress = true;
     this->complete(constants, 0.75 * gc * l, gc / l);
   }
@@ -57,8 +57,8 @@ public:
     const auto [first, shear] = invariants(*drive.intact);
     const Values surface = (by_pressure * first + by_shear * shear).max(1e-100);
     // A ramp stands in for the sign of I1, at whose jump the sweeps would never settle.
-    const Values tensile_share = (0.5 + first / (shear + 1e-100)).max(0).min(1);
-    trial[this->driving_force] = tensile_share * drive.intact->elastic_energy / delta;
+    const Values tensile_fraction = (0.5 + first / (shear + 1e-100)).max(0).min(1);
+    trial[this->driving_force] = tensile_fraction * drive.intact->elastic_energy / delta;
     trial[this->first_own] = slope * surface - 2 * trial[this->driving_force] / surface;
   }
 

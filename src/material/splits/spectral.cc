@@ -1,4 +1,3 @@
-#include <glofrac/material/lame.h>
 #include <glofrac/material/principal_axes.h>
 #include <glofrac/material/split.h>
 
@@ -18,7 +17,8 @@ Lanes<dim> add_spectral_shear(const Voigt<dim> &strain, double mu, const Lanes<d
     tangent.add_dyad(2 * mu * where_positive(e[a], g, one), axes.dyads[a]);
     tensile_square += e[a].max(0).square();
   }
-  // Rotating the axes adds the divided difference of the stress, whose tensile share is e_a+ / (e_a+ - e_b-).
+  // Rotating the axes adds the divided difference of the stress, whose tensile fraction is e_a+ / (e_a+ -
+  // e_b-).
   for (int pair = dim; pair < n_components<dim>; ++pair) {
     const auto [a, b] = indices_of<dim>(pair);
     const Lanes<dim> tensile = e[a].max(0);

@@ -11,7 +11,7 @@ template <int dim> class StarConvex final : public Split<dim> {
 public:
   explicit StarConvex(const Constants &constants) {
     const auto law = make_crack_law<dim>(constants);
-    if (law->peak_damage > 0 || law->reads_stress)
+    if (law->damages_diffusely || law->reads_stress)
       constants["Split"].fail("is star-convex, which cannot give Model " + constants["Model"].text() +
                               " its compressive strength. Choose AT1 or threshold.");
     const Moduli moduli = read_moduli(constants);

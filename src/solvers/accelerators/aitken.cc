@@ -26,7 +26,7 @@ private:
   std::optional<Vector> last_residual;
 };
 
-const bool aitken_registered = register_accelerator<Aitken>("aitken");
+const bool aitken_registered = AcceleratorPlugin::add<Aitken>("aitken");
 
 } // namespace
 } // namespace glofrac::solvers

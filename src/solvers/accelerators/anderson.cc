@@ -1,7 +1,6 @@
 #include <glofrac/solvers/accelerator.h>
 
 #include <deque>
-#include <utility>
 
 namespace glofrac::solvers {
 namespace {
@@ -65,9 +64,10 @@ private:
   bool started = false;
 };
 
-const bool anderson_registered = register_accelerator<Anderson>(
-    "anderson",
-    {{"Depth", "3", "The number of past iterates that anderson and switching mix.", 0, 1e6, true}});
+const bool anderson_registered =
+    AcceleratorPlugin::add<Anderson>("anderson", "",
+                                     {{"Depth", "3", input::Pattern::whole(0, 1'000'000),
+                                       "The number of past iterates that anderson and switching mix."}});
 
 } // namespace
 } // namespace glofrac::solvers

@@ -12,7 +12,7 @@ private:
   Vector direction(const Vector &step, const Vector & /*defect*/) const override { return times(step, true); }
 };
 
-const bool broyden_registered = register_accelerator<Broyden>("broyden", QuasiNewton::options());
+const bool broyden_registered = AcceleratorPlugin::add<Broyden>("broyden", "", QuasiNewton::options());
 
 } // namespace
 } // namespace glofrac::solvers

@@ -11,7 +11,7 @@ public:
   void restart() override {}
 };
 
-const bool none_registered = register_accelerator<None>("none");
+const bool none_registered = AcceleratorPlugin::add<None>("none");
 
 } // namespace
 } // namespace glofrac::solvers

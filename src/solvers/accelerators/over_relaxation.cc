@@ -28,9 +28,10 @@ private:
   bool started = false;
 };
 
-const bool over_relaxation_registered = register_accelerator<OverRelaxation>(
-    "over-relaxation",
-    {{"Omega", "1.6", "The relaxation factor of over-relaxation and switching.", 0.01, 1.99, false}});
+const bool over_relaxation_registered =
+    AcceleratorPlugin::add<OverRelaxation>("over-relaxation", "",
+                                           {{"Omega", "1.6", input::Pattern::between(0.01, 1.99),
+                                             "The relaxation factor of over-relaxation and switching."}});
 
 } // namespace
 } // namespace glofrac::solvers

@@ -12,7 +12,7 @@ private:
   Vector direction(const Vector & /*step*/, const Vector &defect) const override { return defect; }
 };
 
-const bool sr1_registered = register_accelerator<Sr1>("sr1", QuasiNewton::options());
+const bool sr1_registered = AcceleratorPlugin::add<Sr1>("sr1", "", QuasiNewton::options());
 
 } // namespace
 } // namespace glofrac::solvers

@@ -1,8 +1,5 @@
 #include <glofrac/solvers/accelerator.h>
 
-#include <limits>
-#include <utility>
-
 namespace glofrac::solvers {
 namespace {
 
@@ -63,14 +60,12 @@ private:
   double last_size = std::numeric_limits<double>::infinity();
 };
 
-const bool switching_registered = register_accelerator<Switching>(
-    "switching",
-    {{"Switch count", "5",
-      "After the residual has fallen so many times in a row, switching returns to Anderson's method.", 1, 1e6,
-      true},
-     {"Momentum", "0.4",
-      "The share of its last step that switching adds while it relaxes. The scheme storvik adds none.", 0,
-      0.6, false}});
+const bool switching_registered = AcceleratorPlugin::add<Switching>(
+    "switching", "",
+    {{"Switch count", "5", input::Pattern::whole(1, 1'000'000),
+      "After the residual has fallen so many times in a row, switching returns to Anderson's method."},
+     {"Momentum", "0.4", input::Pattern::between(0, 0.6),
+      "The fraction of its last step that switching adds while it relaxes. The scheme storvik adds none."}});
 
 } // namespace
 } // namespace glofrac::solvers

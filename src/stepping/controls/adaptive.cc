@@ -5,18 +5,18 @@
 namespace glofrac::stepping {
 namespace {
 
-/// The first and the longest step, as shares of the whole way.
-constexpr double first_share = 1e-3;
-constexpr double longest_share = 0.05;
-/// The first step is cut down to this share, if the end lies far beyond the break.
-constexpr double least_first_share = 2e-9;
-/// The shortest step, as a share of the way so far. A sudden break is located to within this.
-constexpr double shortest_share = 2e-3;
+/// The first and the longest step, as fractions of the whole way.
+constexpr double first_fraction = 1e-3;
+constexpr double longest_fraction = 0.05;
+/// The first step is cut down to this fraction, if the end lies far beyond the break.
+constexpr double least_first_fraction = 2e-9;
+/// The shortest step, as a fraction of the way so far. A sudden break is located to within this.
+constexpr double shortest_fraction = 2e-3;
 /// How far a curve may leave its tangent within a step, relative to its peak: near that peak, and below it.
 constexpr double bend_at_peak = 0.01;
 constexpr double bend_elsewhere = 0.04;
-/// The share of all energy that one step may dissipate.
-constexpr double dissipated_share = 0.1;
+/// The fraction of all energy that one step may dissipate.
+constexpr double dissipated_fraction = 0.1;
 /// A step that takes more sweeps than this, and several times those of the last, has set off a crack.
 constexpr int many_sweeps = 40;
 
@@ -24,19 +24,21 @@ constexpr int many_sweeps = 40;
 /// step with more is solved again at half its length, and the next step aims at half of the limit.
 class Adaptive final : public LoadControl {
 public:
-  static bool applies(const input::Parameters &parameters) { return steps_are_adaptive(parameters); }
   explicit Adaptive(const ControlInput &input)
-      : entry(input.parameters["Loading/Steps"]), end(input.steps.back()) {
-    if (input.parameters["Loading/Control"].text() == "fracture_energy" && end < 0)
+      : entry(input.parameters["Loading/Steps"]), end(input.steps.factors.back()),
+        is_used(input.steps.adaptive) {
+    if (is_used && input.parameters["Loading/Control"].text() == "fracture_energy" && end < 0)
       entry.fail("must end at a positive value with Loading/Control = fracture_energy.");
   }
+
+  std::optional<int> turn() const override { return is_used ? std::optional(0) : std::nullopt; }
 
   std::optional<StepTarget> next(const StepHistory &history) const override {
     const double left = way_left(history);
     if (left < 0.05 * shortest(history))
       return std::nullopt;
     const std::size_t n = history.rows.size();
-    double length = first_share * std::abs(end);
+    double length = first_fraction * std::abs(end);
     if (n > 0) {
       const std::vector<double> &cuts = history.rows["step_cuts"];
       // What has made a step too long lies just ahead, so the steps close in on it by bisection.
@@ -45,7 +47,8 @@ public:
         growth = 0.5;
       else if (n > 1 && cuts[n - 2] > 0)
         growth = std::min(growth, 1.0);
-      length = std::min(growth * std::abs(history.value() - history.value(1)), longest_share * std::abs(end));
+      length =
+          std::min(growth * std::abs(history.value() - history.value(1)), longest_fraction * std::abs(end));
       length = std::max(length, shortest(history));
     }
     return left < length + 0.2 * shortest(history) ? history.target(history.origin + end)
@@ -96,8 +99,8 @@ private:
                             solved->measurement.new_crack_size == 0 &&
                             solved->measurement.plastic_energy == 0;
     // The fracture energy moves only at the strength, and steady loads alone may reach that.
-    if (is_elastic || history.quantity == "fracture_energy" ||
-        length_of(history, target) < least_first_share * std::abs(end))
+    if (is_elastic || is_fracture_energy(history.quantity) ||
+        length_of(history, target) < least_first_fraction * std::abs(end))
       return std::nullopt;
     return step_by(history, length_of(history, target) / 10);
   }
@@ -106,8 +109,8 @@ private:
     return std::copysign(1.0, end) * (history.origin + end - history.value());
   }
   double shortest(const StepHistory &history) const {
-    return shortest_share * (history.rows.size() > 0 ? std::abs(history.value() - history.origin)
-                                                     : first_share * std::abs(end));
+    return shortest_fraction * (history.rows.size() > 0 ? std::abs(history.value() - history.origin)
+                                                        : first_fraction * std::abs(end));
   }
   static double length_of(const StepHistory &history, const StepTarget &target) {
     return std::abs((target.follows_path() ? target.value : target.t) - history.value());
@@ -130,10 +133,11 @@ private:
     };
     const double energy = rows.largest("elastic_energy") + dissipated(0) + 1e-300;
     // Where the energy is the control, it says nothing about the response.
-    const double share = history.quantity == "fracture_energy"
-                             ? 0
-                             : (dissipated(0) - dissipated(1)) / energy / dissipated_share;
-    return std::max({share * share, rows.force_is_noise() ? 0 : bend(history, "force_" + rows.load_axis()),
+    const double fraction = is_fracture_energy(history.quantity)
+                                ? 0
+                                : (dissipated(0) - dissipated(1)) / energy / dissipated_fraction;
+    return std::max({fraction * fraction,
+                     rows.force_is_noise() ? 0 : bend(history, "force_" + rows.load_axis()),
                      history.quantity == "t" ? 0 : bend(history, "t")});
   }
 
@@ -154,9 +158,10 @@ private:
 
   input::Entry entry;
   double end;
+  bool is_used;
 };
 
-const bool adaptive_registered = ControlPlugin::add<Adaptive>(0);
+const bool adaptive_registered = ControlPlugin::add<Adaptive>("adaptive");
 
 } // namespace
 } // namespace glofrac::stepping

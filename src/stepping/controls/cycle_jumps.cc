@@ -6,10 +6,10 @@
 namespace glofrac::stepping {
 namespace {
 
-/// A jump may change the stored energy by this share, unless it is no more than this share of the cycles so
-/// far. Any event is thus located to within one or the other.
+/// A jump may change the stored energy by this fraction, unless it is no more than this fraction of the
+/// cycles so far. Any event is thus located to within one or the other.
 constexpr double resolution = 0.025;
-/// The next jump aims at this share of the error that is allowed, and is at most so many times as long.
+/// The next jump aims at this fraction of the error that is allowed, and is at most so many times as long.
 constexpr double safety = 0.75;
 constexpr double fastest_growth = 3;
 
@@ -17,15 +17,13 @@ constexpr double fastest_growth = 3;
 /// limits of `Cycle tolerance` and `resolution`. One with more is solved again, shorter.
 class CycleJumps final : public LoadControl {
 public:
-  static bool applies(const input::Parameters &parameters) {
-    return parameters["Loading/Cycles"].number() > 0;
-  }
-
   explicit CycleJumps(const ControlInput &input)
       : entry(input.parameters["Loading/Cycles"]), total(entry.number()),
         ratio(input.parameters["Loading/Load ratio"].number()),
         tolerance(input.parameters["Loading/Cycle tolerance"].number()) {
     const input::Parameters &parameters = input.parameters;
+    if (total == 0)
+      return;
     if (total != std::round(total))
       entry.fail("must be a whole number.");
     if (ratio == 1)
@@ -34,7 +32,7 @@ public:
     if (parameters["Fracture/Fatigue"].text() == "none")
       entry.fail("would change nothing without fatigue. Set Fracture/Fatigue to asymptotic or logarithmic.");
     if (parameters["Loading/Control"].text() == "t" &&
-        std::abs(input.steps.back()) <= 1e-9 * std::abs(input.steps.front()))
+        std::abs(input.steps.factors.back()) <= 1e-9 * std::abs(input.steps.factors.front()))
       entry.fail("would cycle about the last t, which is 0. Let Steps end at the peak of the cycles.");
     const std::string remedy =
         ", which a jump over many cycles cannot follow. Give the cycles one by one in Steps.";
@@ -43,6 +41,8 @@ public:
     if (input::to_number(parameters["Fracture/Viscosity"].text()) != 0.0)
       entry.fail("cannot be combined with Fracture/Viscosity" + remedy);
   }
+
+  std::optional<int> turn() const override { return total > 0 ? std::optional(1) : std::nullopt; }
 
   std::optional<StepTarget> next(const StepHistory &history) const override {
     const output::History &rows = history.rows;
@@ -105,8 +105,8 @@ private:
     const double change = starts_damage ? 1
                                         : std::abs(last_change(rows, "elastic_energy")) /
                                               (rows.largest("elastic_energy") + 1e-300);
-    const double share_of_life = last_change(rows, "cycles") / std::max(rows.last("cycles"), 1.0);
-    return std::max(rows.last("jump_error") / tolerance, std::min(change, share_of_life) / resolution);
+    const double fraction_of_life = last_change(rows, "cycles") / std::max(rows.last("cycles"), 1.0);
+    return std::max(rows.last("jump_error") / tolerance, std::min(change, fraction_of_life) / resolution);
   }
 
   input::Entry entry;
@@ -114,7 +114,7 @@ private:
 };
 
 const bool cycle_jumps_registered = ControlPlugin::add<CycleJumps>(
-    1,
+    "cycle jumps", "",
     {{"Loading/Cycle tolerance", "0.03", input::Pattern::between(1e-6, 0.2),
       "A jump over many cycles may leave this relative error in the fatigue history of any point, and change "
       "d by six times as much."}});

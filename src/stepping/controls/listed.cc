@@ -8,14 +8,17 @@ namespace {
 /// The steps that Loading/Steps lists, with one row of the history for each.
 class Listed final : public LoadControl {
 public:
-  static bool applies(const input::Parameters &parameters) { return !steps_are_adaptive(parameters); }
-  explicit Listed(const ControlInput &input) : entry(input.parameters["Loading/Steps"]), steps(input.steps) {
+  explicit Listed(const ControlInput &input)
+      : entry(input.parameters["Loading/Steps"]), steps(input.steps.factors), is_used(!input.steps.adaptive) {
     const bool by_energy = input.parameters["Loading/Control"].text() == "fracture_energy";
-    if (by_energy && (steps.front() <= 0 ||
-                      std::adjacent_find(steps.begin(), steps.end(), std::greater_equal<>()) != steps.end()))
+    if (is_used && by_energy &&
+        (steps.front() <= 0 ||
+         std::adjacent_find(steps.begin(), steps.end(), std::greater_equal<>()) != steps.end()))
       entry.fail("must have positive increments with Loading/Control = fracture_energy, since cracks do not "
                  "heal.");
   }
+
+  std::optional<int> turn() const override { return is_used ? std::optional(0) : std::nullopt; }
 
   std::optional<StepTarget> next(const StepHistory &history) const override {
     if (history.rows.size() >= steps.size())
@@ -55,9 +58,10 @@ public:
 private:
   input::Entry entry;
   const std::vector<double> &steps;
+  bool is_used;
 };
 
-const bool listed_registered = ControlPlugin::add<Listed>(0);
+const bool listed_registered = ControlPlugin::add<Listed>("listed");
 
 } // namespace
 } // namespace glofrac::stepping

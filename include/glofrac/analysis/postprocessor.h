@@ -1,0 +1,53 @@
+#pragma once
+
+#include <glofrac/body/solution_view.h>
+
+namespace glofrac {
+
+/// Adds columns to the history, or rows to another table. Every postprocessor is constructed for every case,
+/// before the loads are resolved, and one that the case does not ask for has no columns. After each solved
+/// step and before its acceptance, all ranks call `evaluate` and then `tabulate`. A path follower calls
+/// `evaluate` between sweeps too.
+template <int dim> class Postprocessor {
+public:
+  virtual ~Postprocessor() = default;
+
+  virtual std::vector<std::string> columns() const = 0;
+  /// Gives one value for each column.
+  virtual std::vector<double> evaluate(const SolutionView<dim> &solution) const = 0;
+  /// Whether the values are what the step adds to columns that are sums over all steps.
+  virtual bool gives_increments() const { return false; }
+  /// Whether Loading/Control may name the columns. They must then depend on the displacement, and not on
+  /// G(d).
+  virtual bool can_control() const { return false; }
+  /// May add rows to other tables than the history, and whatever else a measurement holds besides columns.
+  virtual void tabulate(const SolutionView<dim> & /*solution*/, Measurement & /*measurement*/) const {}
+};
+
+/// What a postprocessor is made from. It may look up places in the model, which then resolves them.
+template <int dim> struct PostprocessorInput {
+  const input::Parameters &parameters;
+  Model<dim> &model;
+};
+
+using PostprocessorPlugin = input::SpatialPlugin<Postprocessor, PostprocessorInput<2>, PostprocessorInput<3>>;
+
+/// All postprocessors of a case.
+template <int dim> class Postprocessors {
+public:
+  explicit Postprocessors(const PostprocessorInput<dim> &input);
+
+  std::vector<std::string> columns() const;
+  /// The columns that Loading/Control may name.
+  std::vector<std::string> probes() const;
+  void evaluate(const SolutionView<dim> &solution, Measurement &measurement) const;
+  /// The value of one column.
+  double evaluate(const SolutionView<dim> &solution, const std::string &column) const;
+
+private:
+  std::vector<std::unique_ptr<Postprocessor<dim>>> members;
+};
+
+void declare_postprocessors(input::Parameters &parameters);
+
+} // namespace glofrac

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <glofrac/body/heat.h>
+#include <glofrac/body/loads.h>
+#include <glofrac/body/rigid_bodies.h>
+
+namespace glofrac {
+
+void declare_loading(input::Parameters &parameters);
+
+/// What the subsection Loading says of the body: its supports, loads and heat, and where the response is
+/// measured.
+template <int dim> struct Loading {
+  Loading(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen);
+
+  /// Completes the loads with what only fine cells show, so it comes before any is applied. Refuses empty
+  /// places, parts that can move freely, and expressions that are not finite at the load factors of the
+  /// steps.
+  void resolve(const mesh::Patch<dim> &patch, const std::vector<double> &load_factors);
+
+  std::vector<std::string> notes, warnings;
+  input::Tables tables;
+  PlacesInUse<dim> places;
+  Supports<dim> supports;
+  RigidBodies<dim> rigid;
+  Loads<dim> loads;
+  Heat<dim> heat;
+  const mesh::Place<dim> &measured;
+};
+
+} // namespace glofrac

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <glofrac/local/fracture_problem.h>
+
+namespace glofrac {
+
+/// What the owner of a problem does between its sweeps.
+struct SweepHooks {
+  /// Asked after each sweep. If it returns true, the scheme returns at once, as when the patch must grow.
+  std::function<bool()> interrupt{};
+  /// Called where another sweep follows. It may change the load or the condition on the frame.
+  std::function<void()> adjust{};
+  /// Whether `adjust` is needed before every sweep, since it chooses the load. Windows are then off.
+  bool adjusts_load = false;
+  /// The name of the sweeps in the log of iterations.
+  const char *loop = "staggered";
+};
+
+/// A way to find the displacement and the phase field of one load step.
+template <int dim> class Scheme {
+public:
+  virtual ~Scheme() = default;
+
+  /// Iterates until one more plain sweep would change d by less than the tolerance, or the step is truncated.
+  /// The iterate is then left where it is, so that solving again under the same conditions changes nothing.
+  /// Returns false if it was interrupted. Throws NotConverged.
+  virtual bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const = 0;
+  /// A scheme that is as its paper prints it starts each step from the accepted state, and takes no shortcut.
+  virtual bool is_published() const { return false; }
+};
+
+using SchemePlugin = input::SpatialPlugin<Scheme, input::Parameters>;
+
+void declare_schemes(input::Parameters &parameters);
+
+/// Accelerated sweeps that alternate between the two fields, for the schemes that are built on them. With
+/// `windows`, most of them may visit only the cells around running tips.
+template <int dim>
+bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization, Work &work,
+               const SweepHooks &hooks, bool windows = false);
+
+} // namespace glofrac

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <glofrac/methods/setup.h>
+
+namespace glofrac {
+
+/// The fracture problem alone, on a patch that covers everything.
+template <int dim> class SingleScale final : public Method {
+public:
+  SingleScale(const Setup<dim> &setup, const mesh::Patch<dim> &patch)
+      : setup(setup), problem(setup.model, patch) {
+    problem.extend([] {}, [] { return Attachment(); });
+  }
+
+  double reach(const StepTarget &target, StepControl &control, Work &work) override {
+    problem.set_cycles(setup.cycles(target));
+    problem.begin_step(target.t, !setup.scheme->is_published());
+    do {
+      control.adjust();
+      setup.scheme->solve(problem, work, {{}, [&] { control.adjust(); }, control.moves_load()});
+    } while (!control.has_arrived());
+    return problem.t();
+  }
+
+  void solve_frozen(double t, bool with_phase_field, Work &work) override {
+    if (t != problem.t())
+      problem.move_to(t);
+    problem.solve_at_iterate(with_phase_field, work);
+  }
+
+  Reading read(const std::string &quantity) const override {
+    Measurement measurement;
+    return setup.read(quantity, view(measurement), measurement, largest_displacement());
+  }
+
+  double accuracy() const override { return problem.displacement_accuracy(); }
+
+  Measurement measure() const override {
+    Measurement measurement;
+    setup.postprocessors.evaluate(view(measurement), measurement);
+    return measurement;
+  }
+
+  double largest_displacement() const override {
+    return parallel::max(problem.displacement().template lpNorm<Eigen::Infinity>());
+  }
+  Snapshot snapshot() const override { return problem.snapshot(); }
+  std::vector<std::string> warnings() const override { return problem.warnings(); }
+  void accept() override { problem.accept(); }
+  void roll_back() override { problem.roll_back(); }
+
+  State save() const override {
+    State state;
+    problem.save(state);
+    return state;
+  }
+
+  void restore(const State &state) override { problem.restore(state); }
+
+private:
+  SolutionView<dim> view(Measurement &measurement) const {
+    return {setup.model, problem.t(), problem.measure(measurement)};
+  }
+
+  const Setup<dim> &setup;
+  FractureProblem<dim> problem;
+};
+
+} // namespace glofrac

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <glofrac/methods/method.h>
+#include <glofrac/stepping/step_settings.h>
+
+#include <optional>
+
+namespace glofrac::stepping {
+
+/// Finds the load factor of a step that is controlled by another quantity.
+///
+/// A sweep maps the iterate d to the displacement, and that to G(d). Before each sweep, t is chosen so that
+/// the quantity has its value with this d. So t is a function of d, and the sweeps remain a fixed-point
+/// iteration in d alone, which is stable through a snap-back. With d frozen the body is stable, and only
+/// loads change: no matrix has to be factorized again.
+class PathFollower final : public StepControl {
+public:
+  PathFollower(StepTarget wanted, Method &method, const StepSettings &settings, Work &work);
+
+  bool moves_load() const override { return true; }
+
+  /// Moves t towards the target. Throws an input::Error if the load cannot move the quantity at all, and
+  /// NotConverged if it no longer can.
+  void adjust() override;
+  /// Whether the quantity has its value. Throws NotConverged if that has been denied too often.
+  bool has_arrived() override;
+
+private:
+  void search();
+  Method::Reading move_to(double next);
+  /// Finds a first load factor, at which the body stores less than the energy to be dissipated.
+  void find_scale();
+
+  StepTarget target;
+  Method &method;
+  Work &work;
+  double body_size, accuracy;
+  /// The miss that a search need not reduce.
+  double small_miss;
+  double t;
+  /// The derivative of the quantity by t, as last seen. It is 0 until then.
+  double slope = 0;
+  int rounds = 0;
+  /// Where the quantity has first had its value, with the phase field that the step began with.
+  struct Start {
+    double t, displacement;
+  };
+  std::optional<Start> first_met;
+};
+
+/// Solves a step under the control that its target asks for, and returns the load factor. Throws
+/// NotConverged.
+double reach(Method &method, const StepTarget &target, const StepSettings &settings, Work &work);
+
+} // namespace glofrac::stepping

@@ -1,0 +1,35 @@
+#include <glofrac/analysis/postprocessor.h>
+#include <glofrac/body/crack_pressure.h>
+
+namespace glofrac {
+namespace {
+
+/// The volume that the crack pressure fills.
+template <int dim> class CrackVolume final : public Postprocessor<dim> {
+public:
+  explicit CrackVolume(const PostprocessorInput<dim> &input) : model(input.model) {}
+
+  std::vector<std::string> columns() const override {
+    return model.loading.loads.crack_pressure ? std::vector<std::string>{"crack_volume"}
+                                              : std::vector<std::string>();
+  }
+
+  bool can_control() const override { return true; }
+
+  std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
+    const FinePart<dim> &fine = solution.fine;
+    // The pressure has acted on the cracks of the iterate.
+    const double volume = CrackPressure<dim>(model.loading, fine.patch, fine.solid.discretization)
+                              .volume(fine.displacement, fine.solid.state().iterate);
+    return {model.specimen.thickness * fine.nodes.sum(volume)};
+  }
+
+private:
+  const Model<dim> &model;
+};
+
+const bool crack_volume_registered = PostprocessorPlugin::add<CrackVolume>(
+    "crack volume", "The history has the volume of the cracks that are under pressure.");
+
+} // namespace
+} // namespace glofrac

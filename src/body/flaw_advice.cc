@@ -1,0 +1,240 @@
+#include <glofrac/body/flaw_advice.h>
+
+namespace glofrac {
+namespace {
+
+/// In a flaw or ligament of fewer length scales than this, the strength affects the load at which the flaw
+/// grows.
+constexpr double influenced_size = 10;
+/// In a flaw of fewer length scales than this, the damaged zone is as large as the flaw, which then hardly
+/// counts.
+constexpr double swamped_size = 1;
+
+template <int dim> class FlawReview {
+public:
+  FlawReview(const Model<dim> &model, std::vector<std::string> &notes, std::vector<std::string> &warnings)
+      : model(model), specimen(model.specimen), notes(notes), warnings(warnings) {}
+
+  void state_strength() {
+    const material::CrackLaw<dim> *weakest = nullptr;
+    double strongest = 0;
+    for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
+      if (const auto &law = *model.material_at(specimen.mesh.centre(specimen.mesh.cells[cell]), cell).crack;
+          law.breakable) {
+        weakest = weakest == nullptr || law.strength() < weakest->strength() ? &law : weakest;
+        strongest = std::max(strongest, law.strength());
+      }
+    if (weakest == nullptr)
+      return;
+    notes.push_back(fmt::format("With the length scale {:.4g}, a bar has the tensile strength {:.4g}{}.",
+                                weakest->length_scale, weakest->strength(),
+                                strongest > 1.001 * weakest->strength()
+                                    ? fmt::format(", and elsewhere up to {:.4g}", strongest)
+                                    : ""));
+  }
+
+  void review_segment(const std::string &name, const mesh::Point<2> &from, const mesh::Point<2> &to) {
+    for (const auto &[tip, tail] : {std::pair(to, from), std::pair(from, to)}) {
+      const mesh::Point<2> heading = (tip - tail).normalized();
+      const double l = length_scale_at(lifted(tip));
+      // An end on the boundary or in a hole is a mouth.
+      if (l == 0 || length_scale_at(lifted(tip + 0.05 * l * heading)) == 0)
+        continue;
+      compare_flaw(name, (to - from).norm(), l);
+      for (int quarters = 1; quarters < 4 * influenced_size; ++quarters)
+        if (const mesh::Point<dim> ahead = lifted(tip + quarters * l / 4 * heading); cell_at(ahead) < 0) {
+          compare("the ligament ahead of " + name, quarters * l / 4, l);
+          break;
+        }
+    }
+  }
+
+  void review_round(const std::string &name, const mesh::Point<dim> &inside, double diameter) {
+    compare_flaw(name, diameter, length_scale_at(inside));
+  }
+
+  /// Of many flaws, only the one that is smallest beside its length scale is named.
+  void conclude() const {
+    const auto finding = [](const Measure &measure, const char *consequence) {
+      return fmt::format("length scale {:.3g} is not small beside {}, which measures {:.3g}, so {}. For "
+                         "Griffith's load, make l smaller than a tenth of that.",
+                         measure.size / measure.ratio, measure.name, measure.size, consequence);
+    };
+
+    if (swamped.ratio < swamped_size)
+      warnings.push_back("The " + finding(swamped, "the flaw hardly counts"));
+    else if (smallest.ratio < influenced_size)
+      warnings.push_back("The " + finding(smallest, "the strength has a share in the load"));
+  }
+
+  /// A point of the xy plane, at half the depth in 3D.
+  mesh::Point<dim> lifted(const mesh::Point<2> &point) const {
+    mesh::Point<dim> result = (specimen.mesh.lowest + specimen.mesh.highest) / 2;
+    result.template head<2>() = point;
+    return result;
+  }
+
+private:
+  int cell_at(const mesh::Point<dim> &point) {
+    if (specimen.holes.nearest(point).first < 0)
+      return -1;
+    if ((point.array() < specimen.mesh.lowest.array()).any() ||
+        (point.array() > specimen.mesh.highest.array()).any())
+      return -1;
+    const int cell = specimen.mesh.locate(point, hint);
+    hint = std::max(cell, 0);
+    return cell;
+  }
+
+  /// The length scale at a point, or 0 where nothing can break.
+  double length_scale_at(const mesh::Point<dim> &point) {
+    const int cell = cell_at(point);
+    if (cell < 0)
+      return 0;
+    const material::CrackLaw<dim> &law = *model.material_at(point, cell).crack;
+    return law.breakable ? law.length_scale : 0;
+  }
+
+  void compare(const std::string &name, double size, double l) {
+    if (l > 0 && size / l < smallest.ratio)
+      smallest = {name, size, size / l};
+  }
+
+  void compare_flaw(const std::string &name, double size, double l) {
+    compare(name, size, l);
+    if (l > 0 && size / l < swamped.ratio)
+      swamped = {name, size, size / l};
+  }
+
+  const Model<dim> &model;
+  const mesh::Specimen<dim> &specimen;
+  std::vector<std::string> &notes, &warnings;
+  int hint = 0;
+  /// The smallest of all flaws and ligaments beside its length scale, and the smallest of the flaws alone.
+  struct Measure {
+    std::string name;
+    double size = 0;
+    double ratio = std::numeric_limits<double>::infinity();
+  } smallest, swamped;
+};
+
+template <int dim>
+void describe_slits(const Model<dim> &model, const mesh::Patch<dim> &patch, std::vector<std::string> &notes) {
+  bool any_sharp = false;
+  for (std::size_t k = 0; k < model.specimen.slits.size(); ++k) {
+    const mesh::Slit &slit = model.specimen.slits[k];
+    const double seeded = patch.seeded_lengths()[k];
+    if (seeded == 0) {
+      notes.push_back(fmt::format("Slit {} is sharp: it follows fine edges.", k + 1));
+      any_sharp = true;
+      continue;
+    }
+    if (!model.fractures())
+      slit.entry.fail(
+          fmt::format("has \"{}\", which leaves the edges of the fine cells, and Model none cannot seed "
+                      "broken material. Move it onto edges, give it as Geometry/Cracks, or choose a crack "
+                      "model.",
+                      slit.entry.text()));
+    notes.push_back(fmt::format("Slit {} is seeded as broken material over {:.3g} of its length {:.3g}, "
+                                "where it follows no fine edge.",
+                                k + 1, seeded, slit.length()));
+  }
+  if (any_sharp && model.fractures())
+    notes.emplace_back("A sharp slit is a notch: a crack has yet to start at its end, which takes about 20% "
+                       "more than Griffith's load. For a crack that exists already, use Geometry/Cracks.");
+}
+
+template <int dim> void require_bands(const Model<dim> &model, const mesh::Patch<dim> &patch) {
+  const mesh::FlawList<mesh::Crack> &cracks = model.specimen.cracks;
+  std::vector<double> cells_cut(cracks.size());
+  for (const mesh::BandCell &piece : patch.band()) {
+    const mesh::Cell<dim> &cell = patch.mesh().cells[piece.cell];
+    for (const int number : cracks.near(patch.mesh().corners(cell), patch.mesh().size(cell)))
+      cells_cut[number] += cracks[number].cuts(patch.mesh(), cell) ? 1 : 0;
+  }
+  parallel::sum(cells_cut.data(), cells_cut.size());
+  for (std::size_t number = 0; number < cracks.size(); ++number)
+    if (const mesh::Crack &crack = cracks[number]; cells_cut[number] == 0)
+      crack.entry.fail(
+          fmt::format("has \"{}\", which crosses no fine cell. Move it into the body, or if it is "
+                      "smaller than a cell, add to Refinements.",
+                      crack.entry.text()));
+}
+
+} // namespace
+
+template <int dim>
+void review_flaws(const Model<dim> &model, const mesh::Patch<dim> &patch, std::vector<std::string> &notes,
+                  std::vector<std::string> &warnings) {
+  const mesh::Specimen<dim> &specimen = model.specimen;
+  describe_slits(model, patch, notes);
+  require_bands(model, patch);
+  if (!model.fractures())
+    return;
+  FlawReview<dim> review(model, notes, warnings);
+  review.state_strength();
+  for (std::size_t k = 0; k < specimen.slits.size(); ++k)
+    review.review_segment(fmt::format("slit {}", k + 1), specimen.slits[k].from, specimen.slits[k].to);
+  for (std::size_t k = 0; k < specimen.cracks.size(); ++k)
+    if (const mesh::Crack &crack = specimen.cracks[k]; crack.is_segment())
+      review.review_segment(fmt::format("crack {}", k + 1), crack.from(), crack.to());
+    else
+      review.review_round(fmt::format("crack {}", k + 1), crack.centre.head<dim>(), crack.width());
+  review.conclude();
+}
+
+template <int dim>
+std::vector<std::string> overlapping_lips(const Model<dim> &model, const mesh::Patch<dim> &patch,
+                                          const Vector &displacement, double energy) {
+  /// A lip's displacement towards its own side. The two that face each other add up to the opening.
+  struct Lip {
+    int slit;
+    std::array<long long, 2> place;
+    double retreat, stiffness;
+  };
+  const mesh::Specimen<dim> &specimen = model.specimen;
+  if (specimen.slits.empty())
+    return {};
+  const double depth = dim == 3 ? (specimen.mesh.highest - specimen.mesh.lowest)[dim - 1] : 1;
+  std::vector<Lip> lips;
+  for (const mesh::OpenFace<dim> &face : patch.open_faces())
+    if (face.slit >= 0 && face.cell >= 0) {
+      const mesh::Slit &slit = specimen.slits[face.slit];
+      const mesh::Point<dim> centre = patch.mesh().centre(face.nodes);
+      mesh::Point<2> moved = slit.from;
+      for (const int node : face.nodes)
+        moved += displacement.segment<2>(dim * node) / face.nodes.size();
+      const auto rounded = [&](double length) { return std::llround(1e6 * length / slit.length()); };
+      lips.push_back({face.slit,
+                      {rounded(slit.coordinates(centre.template head<2>()).x()),
+                       dim == 3 ? rounded(centre[dim - 1]) : 0},
+                      (face.left_lip ? 1 : -1) * slit.coordinates(moved).y(),
+                      model.material_of(patch, face.cell).elasticity.young_modulus() * depth});
+    }
+  lips = parallel::join(lips);
+  const auto key = [](const Lip &lip) { return std::pair(lip.slit, lip.place); };
+  std::sort(lips.begin(), lips.end(), [&](const Lip &a, const Lip &b) { return key(a) < key(b); });
+
+  // Pressing an edge crack open by w at its mouth takes the work 0.06 E w^2 for each unit of depth.
+  std::set<int> overlapping;
+  for (std::size_t k = 1; k < lips.size(); ++k)
+    if (const double opening = lips[k].retreat + lips[k - 1].retreat;
+        key(lips[k]) == key(lips[k - 1]) && opening < 0 &&
+        0.06 * std::min(lips[k].stiffness, lips[k - 1].stiffness) * opening * opening > 0.05 * energy)
+      overlapping.insert(lips[k].slit);
+  std::vector<std::string> warnings;
+  warnings.reserve(overlapping.size());
+  for (const int slit : overlapping)
+    warnings.push_back(
+        fmt::format("The lips of slit {} overlap, since a sharp slit has no contact, so the body "
+                    "is too soft. Give it as Geometry/Cracks, which shut under compression.",
+                    slit + 1));
+  return warnings;
+}
+
+template decltype(review_flaws<2>) review_flaws<2>;
+template decltype(review_flaws<3>) review_flaws<3>;
+template decltype(overlapping_lips<2>) overlapping_lips<2>;
+template decltype(overlapping_lips<3>) overlapping_lips<3>;
+
+} // namespace glofrac

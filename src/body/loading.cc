@@ -1,0 +1,97 @@
+#include <glofrac/body/load_checks.h>
+#include <glofrac/input/text.h>
+
+namespace glofrac {
+namespace {
+
+/// The text of all loads, in which tables may be called.
+std::string all_expressions(const input::Parameters &parameters) {
+  std::string text;
+  for (const char *name :
+       {"Displacement", "Traction", "Pressure", "Force", "Body force", "Crack pressure", "Temperature"})
+    text += parameters[std::string("Loading/") + name].text() + ';';
+  return text;
+}
+
+} // namespace
+
+void declare_loading(input::Parameters &parameters) {
+  const input::Pattern list = input::Pattern::list();
+
+  parameters.declare(
+      "Loading/Displacement", "", list,
+      "The supports, as \"PLACE COMPONENT: EXPRESSION; ...\" in x, y, z and t. Where two meet, the later "
+      "one holds. A rigid place also has the component rotation, or rotation_x to rotation_z in 3D, in "
+      "radians. Unit: length.");
+  parameters.declare("Loading/Rigid", "", list,
+                     "Each of these places, as \"PLACE; ...\", moves as a rigid body. Displacement and Force "
+                     "act on its centre, and what they leave out is free.");
+  parameters.declare(
+      "Loading/Traction", "", list,
+      "The loads on the boundary, as \"PLACE COMPONENT: EXPRESSION; ...\". Unit: force / area.");
+  parameters.declare("Loading/Pressure", "", list,
+                     "The loads against the outward normal, as \"PLACE: EXPRESSION; ...\". Holes are the "
+                     "places hole1, hole2 and so on. Unit: force / area.");
+  parameters.declare("Loading/Force", "", list,
+                     "The total forces, as \"PLACE COMPONENT: EXPRESSION; ...\". Each acts on a rigid place "
+                     "or a point, or is spread evenly over any other place. Unit: force.");
+  parameters.declare("Loading/Body force", "", list,
+                     "The loads within the body, as \"COMPONENT: EXPRESSION; ...\". Unit: force / volume.");
+  parameters.declare("Loading/Crack pressure", "",
+                     "This expression is the pressure inside all cracks and slits, also on faces that form "
+                     "later. Unit: force / area.");
+  parameters.declare("Loading/Temperature", "",
+                     "This expression is the rise in temperature over the state that is free of stress. It "
+                     "acts through Material/Thermal expansion. Unit: degrees.");
+  parameters.declare_named_paths(
+      "Loading/Tables",
+      "Each item \"NAME: FILE\" makes NAME(t) a function in the expressions of Loading. It is "
+      "linear between the rows of a CSV file with two columns, and constant beyond them.");
+  parameters.declare("Loading/Measured at", "top",
+                     "The history records the displacement and the force of this place.");
+}
+
+template <int dim>
+Loading<dim>::Loading(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen)
+    : tables(input::read_tables(parameters["Loading/Tables"], all_expressions(parameters), notes, warnings)),
+      places(parameters, specimen, tables), supports(parameters, places), rigid(supports),
+      loads(parameters, places), heat{places.read_field(parameters["Loading/Temperature"])},
+      measured(places.find(input::canonical(parameters["Loading/Measured at"].text()),
+                           parameters["Loading/Measured at"])) {
+  if (heat.temperature && input::to_number(parameters["Material/Thermal expansion"].text()) == 0.0)
+    warnings.emplace_back("Loading/Temperature has no effect, since Material/Thermal expansion is 0.");
+  mesh::check_places(specimen, parameters["Geometry/Places"]);
+}
+
+template <int dim>
+void Loading<dim>::resolve(const mesh::Patch<dim> &patch, const std::vector<double> &load_factors) {
+  const LoadChecks<dim> checks(*this);
+  checks.check_surroundings(load_factors);
+  for (const auto *items : {&loads.tractions, &loads.pressures, &loads.total_forces})
+    for (const LoadItem<dim> &item : *items)
+      places.measure(*item.place, patch);
+  for (const mesh::Place<dim> *place : places.rigid)
+    places.measure(*place, patch);
+  places.check(patch);
+  for (const auto *items : {&loads.tractions, &loads.pressures})
+    for (const LoadItem<dim> &item : *items)
+      if (places.extents.at(item.place).area == 0)
+        places.refuse_area(item.value.entry(), *item.place);
+  for (const mesh::Place<dim> *place : places.rigid)
+    rigid.add(*place, places.extents.at(place).centre, places, patch);
+
+  for (const auto &[name, table] : tables)
+    table->exceeded = false;
+  checks.check_values(patch, load_factors);
+  for (const auto &[name, table] : tables)
+    if (parallel::any(table->exceeded))
+      warnings.push_back(fmt::format("The table \"{}\" runs from {:g} to {:g}, and the loads ask for more. "
+                                     "Beyond its ends it keeps their values.",
+                                     name, table->arguments.front(), table->arguments.back()));
+  check_mobility(*this, patch, load_factors);
+}
+
+template struct Loading<2>;
+template struct Loading<3>;
+
+} // namespace glofrac

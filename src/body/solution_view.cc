@@ -1,0 +1,67 @@
+#include <glofrac/body/solution_view.h>
+
+namespace glofrac {
+
+template <int dim>
+void FinePart<dim>::visit(const std::function<void(const CellView<dim> &)> &visitor) const {
+  solid.visit(this->displacement, [&](int cell, const material::Response<dim> &response) {
+    visitor({response, solid.discretization.shapes[cell]->weights, damage(cell), material_of(cell),
+             solid.state().trial(cell), solid.state().accepted(cell)});
+  });
+}
+
+template <int dim> double FinePart<dim>::work_of_step() const {
+  const StateStore<dim> &state = solid.state();
+  const std::vector<material::Strain<dim>> eigenstrains =
+      state.path.has_begun() ? model.loading.heat.eigenstrains(solid.discretization, state.path.t)
+                             : std::vector<material::Strain<dim>>();
+  return this->nodes.sum(solid.sum_over_cells([&](int first, int end) {
+    Eigen::Array<double, 1, 1> sum{0.0};
+    for (int cell = first; cell < end; ++cell) {
+      const material::Strain<dim> before = solid.strain(cell, state.displacement.accepted, eigenstrains);
+      material::Strain<dim> change = solid.strain(cell, this->displacement);
+      const material::Response<dim> now = solid.response(cell, change, solid.degradation_of(cell));
+      change -= before;
+      const Lanes<dim> g = material_of(cell).crack->stiffness(accepted_damage(cell));
+      sum += (solid.discretization.shapes[cell]->weights *
+              (work(solid.response(cell, before, g), change) + work(now, change)))
+                 .sum() /
+             2;
+    }
+    return sum;
+  })[0]);
+}
+
+template <int dim>
+Eigen::Matrix<double, 3 * dim + 1, 1> FinePart<dim>::sums_at(const mesh::Point<dim> &point) const {
+  Eigen::Matrix<double, 3 * dim + 1, 1> sums = decltype(sums)::Zero();
+  for (const int cell : cells_near(point, 0))
+    if (const mesh::Cell<dim> &corners = this->mesh.cells[cell]; this->mesh.contains(corners, point)) {
+      const Nodal<dim> shapes = mesh::shape_values<dim>(this->mesh.to_reference(corners, point));
+      add_reading<dim>(this->displacement.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, corners)
+                           .lazyProduct(shapes),
+                       solid.corner_stress(cell), shapes, sums);
+    }
+  parallel::sum(sums.data(), sums.size());
+  return sums;
+}
+
+template <int dim>
+std::vector<int> FinePart<dim>::cells_near(const mesh::Point<dim> &point, double distance) const {
+  constexpr int run_length = 16;
+  if (!index)
+    index = std::make_shared<mesh::CellIndex<dim>>(this->mesh, run_length);
+  return index->near(mesh::widened(Eigen::AlignedBox<double, dim>(point), distance));
+}
+
+template <int dim> SolvedCell<dim> FinePart<dim>::solved(int cell) const {
+  const Discretization<dim> &cells = solid.discretization;
+  return {*cells.shapes[cell],
+          solid.response(cell, solid.strain(cell, this->displacement), solid.degradation_of(cell)),
+          cells.eigenstrains.empty() ? material::Strain<dim>::zero() : cells.eigenstrains[cell]};
+}
+
+template class FinePart<2>;
+template class FinePart<3>;
+
+} // namespace glofrac

@@ -1,0 +1,282 @@
+#include <glofrac/fem/rings.h>
+#include <glofrac/fields/solid.h>
+#include <glofrac/parallel/prefetch.h>
+
+namespace glofrac {
+
+using material::indices_of;
+using material::n_components;
+
+/// A large factor pushes the tangents out of the cache, so products ask for them so many bytes in advance.
+constexpr int tangents_ahead = 2048;
+
+template <int dim> void Solid<dim>::extend() {
+  const std::size_t n = discretization.shapes.size();
+  degradation.resize(n, Lanes<dim>::Ones());
+  driving_energy.resize(n, Lanes<dim>::Zero());
+  tangents.resize(n);
+  hoop_tangents.resize(discretization.axisymmetric ? n : 0);
+  contacts.resize(contacts.empty() ? 0 : n);
+  const auto shuts = [](const auto *law) { return law->elasticity.split->shuts(); };
+  closures.resize(std::any_of(discretization.materials.begin(), discretization.materials.end(), shuts) ? n
+                                                                                                       : 0);
+  const mesh::Mesh<dim> &mesh = discretization.mesh;
+  if (n > 0)
+    nodal_stiffness = discretization.materials.front()->elasticity.young_modulus() *
+                      std::pow(discretization.shapes.front()->weights.sum(), 1 - 2.0 / dim) *
+                      (discretization.axisymmetric ? 2 * M_PI * mesh.positions().row(0).maxCoeff() : 1);
+  tasks_of_nodes = parallel::deal_by_position(mesh.positions());
+  schedule =
+      CellSchedule(discretization.n_cells(), tasks_of_nodes, [&](int cell) { return mesh.cells[cell]; });
+}
+
+template <int dim> void Solid<dim>::set_phase_field(const Vector &d) {
+  const Table<dim> values = ReferenceCell<dim>::get().values;
+  schedule.for_each([&](int cell) {
+    degradation[cell] = discretization.materials[cell]->crack->stiffness(
+        times<dim>(values, gather<dim>(discretization.mesh.cells[cell], d)));
+    if (has_closure())
+      closures[cell].open = degradation[cell];
+  });
+  apply_closure();
+}
+
+template <int dim> void Solid<dim>::set_contact(int cell, const material::Contact<dim> &contact) {
+  contacts.resize(discretization.n_cells());
+  contacts[cell] = contact;
+}
+
+template <int dim> void Solid<dim>::take_over(const Solid &whole, const std::vector<int> &cells) {
+  time_step = whole.time_step;
+  cycles = whole.cycles;
+  for (int cell = 0; cell < static_cast<int>(cells.size()); ++cell) {
+    if (!whole.contacts.empty())
+      set_contact(cell, whole.contacts[cells[cell]]);
+    if (has_closure())
+      closures[cell] = whole.closures[cells[cell]];
+  }
+}
+
+template <int dim> void Solid<dim>::take_back(const Solid &part, const std::vector<int> &cells) {
+  for (std::size_t cell = 0; cell < part.closures.size(); ++cell)
+    closures[cells[cell]] = part.closures[cell];
+}
+
+template <int dim> void Solid<dim>::reset_closure(const Vector &u) {
+  // A broken point that is shut sticks, and can wedge itself for good. So it has to shut anew in every step.
+  constexpr double broken = 1e-3;
+  for (Closure<dim> &closure : closures)
+    closure = {closure.open};
+  follow_closure(u);
+  for (Closure<dim> &closure : closures)
+    closure = {closure.open, (closure.open < broken).select(0, closure.fraction)};
+}
+
+template <int dim> double Solid<dim>::follow_closure(const Vector &u) {
+  if (!has_closure())
+    return 0;
+  return schedule
+      .sum([&](int first, int end) {
+        Lanes<dim> change = Lanes<dim>::Zero();
+        for (int cell = first; cell < end; ++cell) {
+          if (!contacts.empty() && contacts[cell].role == material::Contact<dim>::Role::band)
+            continue;
+          const material::Elasticity<dim> &elasticity = discretization.materials[cell]->elasticity;
+          const auto [fraction, energy] = elasticity.split->shutting(elasticity, strain(cell, u));
+          closures[cell].follow(fraction);
+          change += discretization.shapes[cell]->weights *
+                    (closures[cell].acting() - degradation[cell]).abs() * energy;
+        }
+        return Eigen::Array<double, 1, 1>(change.sum());
+      })
+      .value();
+}
+
+template <int dim> void Solid<dim>::apply_closure() {
+  if (has_closure())
+    schedule.for_each([&](int cell) { degradation[cell] = closures[cell].acting(); });
+}
+
+template <int dim> [[gnu::flatten]] Voigt<dim> Solid<dim>::plane_strain(int cell, const Vector &u) const {
+  return discretization.shapes[cell]->strain(gather_displacement<dim>(discretization.mesh.cells[cell], u));
+}
+
+template <int dim>
+[[gnu::flatten]] material::Strain<dim>
+Solid<dim>::strain(int cell, const Vector &u, const std::vector<material::Strain<dim>> &eigenstrains) const {
+  material::Strain<dim> result{plane_strain(cell, u)};
+  if (dim == 2 && discretization.axisymmetric)
+    result.normal =
+        discretization.shapes[cell]->hoop_strain(gather<dim>(discretization.mesh.cells[cell], u, dim));
+  if (!eigenstrains.empty())
+    result -= eigenstrains[cell];
+  return result;
+}
+
+template <int dim>
+[[gnu::flatten]] void Solid<dim>::add_stress(int cell, const Voigt<dim> &stress, Vector &forces) const {
+  const auto &integrators = discretization.shapes[cell]->integrators;
+  std::array<Lanes<dim>, dim> nodal;
+  for (int k = 0; k < dim; ++k)
+    nodal[k] = times<dim>(integrators[k], stress[k]);
+  for (int k = dim; k < n_components<dim>; ++k) {
+    const auto [i, j] = indices_of<dim>(k);
+    nodal[i] += times<dim>(integrators[j], stress[k]);
+    nodal[j] += times<dim>(integrators[i], stress[k]);
+  }
+  for (int component = 0; component < dim; ++component)
+    scatter<dim>(discretization.mesh.cells[cell], nodal[component], forces, dim, component);
+}
+
+template <int dim>
+[[gnu::flatten]] void Solid<dim>::add_forces(int cell, const material::Response<dim> &response,
+                                             Vector &forces) const {
+  add_stress(cell, response.stress, forces);
+  if (dim == 2 && discretization.axisymmetric)
+    scatter<dim>(discretization.mesh.cells[cell],
+                 discretization.shapes[cell]->hoop_forces(response.normal_stress), forces, dim);
+}
+
+template <int dim>
+void Solid<dim>::respond(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g,
+                         const material::BulkOutput<dim> &output) const {
+  const material::Material<dim> &law = *discretization.materials[cell];
+  using Role = typename material::Contact<dim>::Role;
+  const Role role = contacts.empty() ? Role::none : contacts[cell].role;
+  if (role == Role::band)
+    return contacts[cell].respond_in_band(law.elasticity, strain, output.response, output.tangent,
+                                          output.normal_tangent);
+  law.bulk->respond({law.elasticity, strain, g, discretization.shapes[cell]->fractions, time_step,
+                     store->accepted(cell) + law.first_bulk_variable},
+                    output);
+  if (role == Role::flank)
+    contacts[cell].add(law.elasticity, strain, g, output.response, output.tangent);
+}
+
+template <int dim>
+material::Response<dim> Solid<dim>::response(int cell, const material::Strain<dim> &strain,
+                                             const Lanes<dim> &g) const {
+  thread_local std::vector<Lanes<dim>> unused_variables;
+  unused_variables.resize(store->n_variables());
+  material::Response<dim> result;
+  material::Tangent<dim> unused_tangent;
+  respond(cell, strain, g, {result, unused_tangent, nullptr, unused_variables.data()});
+  return result;
+}
+
+template <int dim> material::Response<dim> Solid<dim>::corner_stress(int cell) const {
+  material::Response<dim> result = response(cell, strain(cell, store->displacement.trial), degradation[cell]);
+  result.stress = times_each<dim>(ReferenceCell<dim>::get().extrapolation, result.stress);
+  result.normal_stress = times<dim>(ReferenceCell<dim>::get().extrapolation, result.normal_stress);
+  return result;
+}
+
+template <int dim>
+void Solid<dim>::drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers,
+                             const Lanes<dim> *further_energy) {
+  const material::CrackLaw<dim> &law = *discretization.materials[cell]->crack;
+  material::Response<dim> intact;
+  if (law.reads_stress)
+    intact = response(cell, strain(cell, u), Lanes<dim>::Ones());
+  const Lanes<dim> energy = further_energy == nullptr
+                                ? driving_energy[cell]
+                                : (driving_energy[cell] + *further_energy).max(0).eval();
+  law.advance({energy, g, law.reads_stress ? &intact : nullptr, remembers, cycles}, store->accepted(cell),
+              store->trial(cell));
+}
+
+template <int dim>
+[[gnu::flatten]] Eigen::Array2d Solid<dim>::evaluate_cells(int first, int end, const Vector &u,
+                                                           Vector &forces) {
+  Lanes<dim> potential = Lanes<dim>::Zero();
+  Lanes<dim> elastic = Lanes<dim>::Zero();
+  material::Response<dim> response;
+  for (int cell = first; cell < end; ++cell) {
+    respond(cell, strain(cell, u), degradation[cell],
+            {response, tangents[cell], hoop_tangents.empty() ? nullptr : &hoop_tangents[cell],
+             store->trial(cell) + discretization.materials[cell]->first_bulk_variable});
+    add_forces(cell, response, forces);
+    driving_energy[cell] = response.driving_energy;
+    potential += discretization.shapes[cell]->weights * response.potential;
+    elastic += discretization.shapes[cell]->weights * response.elastic_energy;
+  }
+  return {potential.sum(), elastic.sum()};
+}
+
+template <int dim> double Solid<dim>::evaluate(const Vector &u, Vector &forces) {
+  const Eigen::Array2d energies =
+      schedule.sum([&](int first, int end) { return evaluate_cells(first, end, u, forces); });
+  elastic_energy = energies[1];
+  return energies[0];
+}
+
+template <int dim> void Solid<dim>::visit(const Vector &u, const Visitor &visitor) const {
+  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+    visitor(cell, response(cell, strain(cell, u), degradation[cell]));
+}
+
+template <int dim> void Solid<dim>::add_product(const Vector &x, Vector &result) const {
+  if constexpr (dim == 2)
+    if (discretization.axisymmetric)
+      return schedule.for_each([&](int cell) {
+        const mesh::Cell<dim> &nodes = discretization.mesh.cells[cell];
+        const RingField forces =
+            ring_product(*discretization.shapes[cell], tangents[cell], hoop_tangents[cell],
+                         {gather<dim>(nodes, x, dim, 0), gather<dim>(nodes, x, dim, 1)});
+        for (int component = 0; component < dim; ++component)
+          scatter<dim>(nodes, forces[component], result, dim, component);
+      });
+  schedule.for_each([&](int cell) {
+    parallel::prefetch(&tangents[cell], 1, tangents_ahead);
+    add_stress(cell, tangents[cell].times(plane_strain(cell, x), discretization.shapes[cell]->fractions),
+               result);
+  });
+}
+
+template <int dim> [[gnu::flatten]] typename Solid<dim>::CellMatrix Solid<dim>::stiffness(int cell) const {
+  const CellShape<dim> &shape = *discretization.shapes[cell];
+  const material::Tangent<dim> &tangent = tangents[cell];
+  if constexpr (dim == 2)
+    if (discretization.axisymmetric)
+      return ring_stiffness(shape, tangent, hoop_tangents[cell]);
+  CellMatrix matrix = CellMatrix::Zero();
+#pragma GCC unroll 8
+  for (int column = 0; column < dim << dim; ++column) {
+    // The strain of a unit displacement of one node in one direction.
+    const int direction = column >> dim;
+    const int node = column % (1 << dim);
+    Voigt<dim> unit_strain;
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const auto [i, j] = indices_of<dim>(k);
+      if (i == direction || j == direction)
+        unit_strain[k] = shape.gradients[i + j - direction].col(node);
+      else
+        unit_strain[k].setZero();
+    }
+    const Voigt<dim> stress = tangent.times(unit_strain, shape.fractions);
+    for (int k = 0; k < n_components<dim>; ++k) {
+      const auto [i, j] = indices_of<dim>(k);
+      matrix.template block<1 << dim, 1>(i << dim, column).array() +=
+          times<dim>(shape.integrators[j], stress[k]);
+      if (i != j)
+        matrix.template block<1 << dim, 1>(j << dim, column).array() +=
+            times<dim>(shape.integrators[i], stress[k]);
+    }
+  }
+  return matrix;
+}
+
+template <int dim> void Solid<dim>::lay_out(Assembler &assembler) const {
+  assembler.lay_out(discretization.n_cells(), dim, [&](int cell) { return discretization.mesh.cells[cell]; });
+}
+
+template <int dim>
+void Solid<dim>::assemble_without(const std::vector<bool> &cells, Assembler &assembler) const {
+  assembler.add_cells<dim>(
+      [&](int cell) { return cells.empty() || !cells[cell] ? stiffness(cell) : CellMatrix::Zero().eval(); });
+}
+
+template class Solid<2>;
+template class Solid<3>;
+
+} // namespace glofrac

@@ -1,0 +1,551 @@
+#include <glofrac/body/broken_loads.h>
+#include <glofrac/body/crack_pressure.h>
+#include <glofrac/body/flaw_advice.h>
+#include <glofrac/fields/measuring.h>
+#include <glofrac/local/fracture_problem.h>
+
+namespace glofrac {
+namespace {
+
+/// While a step changes d by less than this, it grows smoothly.
+constexpr double smooth_growth = 0.1;
+
+Vector stacked(const Vector &first, const Vector &second) {
+  Vector both(first.size() + second.size());
+  both.head(first.size()) = first;
+  both.tail(second.size()) = second;
+  return both;
+}
+
+template <int dim> Vector at_nodes(const Vector &field, const std::vector<int> &nodes) {
+  return field.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, nodes).reshaped();
+}
+
+/// Extends the threads of a patch's nodes to `n_nodes`: a node of the frame goes to that of a node that is
+/// tied to it.
+std::vector<int> tasks_with_frame(std::vector<int> tasks, const std::vector<mesh::Tie> &ties,
+                                  Eigen::Index n_nodes) {
+  const auto first_of_frame = static_cast<int>(tasks.size());
+  if (tasks.empty())
+    return tasks;
+  tasks.resize(n_nodes);
+  for (const mesh::Tie &tie : ties)
+    for (const auto &[master, weight] : tie.masters)
+      if (master >= first_of_frame)
+        tasks[master] = tasks[tie.node];
+  return tasks;
+}
+
+} // namespace
+
+template <int dim>
+FractureProblem<dim>::FractureProblem(const Model<dim> &model, const mesh::Patch<dim> &patch)
+    : patch(patch), model(model), node_layout(patch.layout()), discretization(patch.mesh()),
+      state(patch.mesh(), model.materials.state()), solid(discretization, state),
+      fracture_cells(patch.covered().size(), model.fractures()),
+      displacement_tolerance(model.fractures() ? 1e-2 * std::min(model.solver.tolerance, 1e-4) : 1e-10) {}
+
+template <int dim>
+void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
+                                  const std::function<Attachment()> &attachment, const NewCells &new_cells) {
+  const auto of_rigid_places = [&](const Vector &u) -> Vector {
+    return mechanics ? Vector(u(rigid_dofs())) : Vector::Zero(rigid_dofs().size());
+  };
+  const auto &[trial, accepted, previous] = state.displacement;
+  const Generations<Vector> rigid{of_rigid_places(trial), of_rigid_places(accepted),
+                                  of_rigid_places(previous)};
+  const mesh::Forest<dim> before = patch.forest();
+  parallel::Records in_transit = new_cells ? state.pack(patch) : parallel::Records();
+  change_patch();
+  node_layout = patch.layout();
+  discretization.clear();
+  solid.extend();
+  state.clear();
+  const Attachment frame = attachment();
+  discretization.extend([&](int cell) { return &model.material_of(patch, cell); });
+  GLOFRAC_ASSERT(model.materials.state().size() == state.variables().size(),
+                 "all laws are known from the start");
+  solid.extend();
+  state.extend({stacked(rigid.trial, frame.displacement.trial),
+                stacked(rigid.accepted, frame.displacement.accepted),
+                stacked(rigid.previous, frame.displacement.previous)});
+  if (new_cells)
+    state.unpack(std::move(in_transit), before, patch, discretization, new_cells);
+  node_layout.portions = {solid.tasks_of_nodes, 1};
+  for (const int node : patch.seeded_nodes())
+    state.iterate[node] = state.phase_field.trial[node] = state.phase_field.accepted[node] = 1;
+  place_contacts();
+
+  attach(frame);
+  build_phase_field_problem();
+  apply_loads();
+  solid.reset_closure(displacement());
+  mechanics->impose(prescribed(), state.displacement.trial);
+}
+
+template <int dim> void FractureProblem<dim>::place_contacts() {
+  using Role = typename material::Contact<dim>::Role;
+  // Beyond so many length scales from a crack, less than a tenth of the stiffness is lost.
+  constexpr double flank_width = 3;
+  std::vector<mesh::Crack> with_band = model.specimen.cracks.all();
+  for (std::size_t k = 0; k < model.specimen.slits.size(); ++k)
+    if (const mesh::Slit &slit = model.specimen.slits[k]; patch.seeded_lengths()[k] > slit.length() / 2)
+      with_band.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+  const mesh::FlawList cracks(std::move(with_band));
+  for (int cell = 0; !cracks.empty() && cell < discretization.n_cells(); ++cell)
+    if (const auto &law = *discretization.materials[cell]; !law.elasticity.split->resists_compression()) {
+      const auto centre = mesh::Crack::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
+      if (const auto [distance, nearest] = cracks.nearest(centre);
+          distance < flank_width * law.crack->length_scale)
+        solid.set_contact(cell, {Role::flank, cracks[nearest].normal});
+    }
+  for (const mesh::BandCell &piece : patch.band())
+    solid.set_contact(piece.cell, {Role::band, piece.normal});
+}
+
+template <int dim> void FractureProblem<dim>::attach(const Attachment &attachment) {
+  frame_size = attachment.displacement.trial.size();
+  held_frame_dofs = attachment.held;
+  supports = model.loading.supports.on([&](const auto &place) { return place.on(patch); });
+  const auto rigid = model.loading.rigid.on(patch);
+  const int n_rigid_nodes = model.loading.rigid.n_nodes();
+  supports.insert(supports.end(), rigid.supports.begin(), rigid.supports.end());
+  std::vector<int> fixed = rigid.unused;
+  for (const auto &support : supports)
+    fixed.push_back(support.dof);
+  for (const int dof : held_frame_dofs)
+    fixed.push_back(dim * (patch.mesh().n_nodes() + n_rigid_nodes) + dof);
+  std::vector<mesh::Tie> ties = attachment.ties;
+  for (mesh::Tie &tie : ties)
+    for (auto &master : tie.masters)
+      master.first += n_rigid_nodes;
+
+  // A node that hangs does so on the interface too, where its masters follow the frame.
+  ties.insert(ties.begin(), patch.hanging_nodes().begin(), patch.hanging_nodes().end());
+  build_displacement_problem(
+      ties, rigid.ties, fixed,
+      stacked(rigid.positions.reshaped(), attachment.positions.reshaped()).reshaped(dim, Eigen::AutoSize),
+      model.solver.backend);
+  robin = {};
+  robin.rest = attachment.displacement.trial;
+  springs = {};
+}
+
+template <int dim>
+void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Tie> &ties,
+                                                      const std::vector<mesh::Tie> &dof_ties,
+                                                      const std::vector<int> &fixed,
+                                                      const solvers::DenseMatrix &extra_positions,
+                                                      solvers::Backend backend) {
+  const auto n_nodes = static_cast<int>(displacement().size() / dim);
+  parallel::Layout dof_layout = layout_with(dim);
+  dof_layout.portions = {tasks_with_frame(solid.tasks_of_nodes, ties, n_nodes), dim};
+  mechanics.emplace(
+      solid, std::vector<EnergyTerm *>{&robin, &springs},
+      Constraints(n_nodes, dim, ties, fixed, std::move(dof_layout), dof_ties),
+      stacked(patch.mesh().positions().reshaped(), extra_positions.reshaped()).reshaped(dim, n_nodes),
+      backend);
+}
+
+template <int dim>
+std::unique_ptr<FractureProblem<dim>> FractureProblem<dim>::restricted_to(const mesh::Patch<dim> &part,
+                                                                          const Restriction &restriction) {
+  ++recent_windows;
+  auto result = std::make_unique<FractureProblem>(model, part);
+  result->discretization.extend([&](int cell) { return discretization.materials[restriction.cells[cell]]; });
+  for (std::size_t cell = 0; !discretization.eigenstrains.empty() && cell < restriction.cells.size(); ++cell)
+    result->discretization.eigenstrains.push_back(discretization.eigenstrains[restriction.cells[cell]]);
+  result->solid.extend();
+  result->frame_size = restriction.frame_positions.size();
+  const Vector at_rest = Vector::Zero(result->frame_size);
+  result->state.extend({at_rest, at_rest, at_rest});
+  result->state.path = state.path;
+  result->node_layout.portions = {result->solid.tasks_of_nodes, 1};
+  result->displacement_tolerance = displacement_tolerance;
+  result->fracture_cells = fracture_cells;
+  result->step_started = true;
+  result->step_t = step_t;
+  result->outer_load = stacked(at_nodes<dim>(outer_load, restriction.nodes), at_rest);
+  result->build_displacement_problem(restriction.ties, {}, restriction.fixed_dofs,
+                                     restriction.frame_positions, solvers::Backend::multifrontal);
+  result->build_phase_field_problem(restriction.rim);
+  return result;
+}
+
+template <int dim>
+void FractureProblem<dim>::take_state_of(const FractureProblem &whole, const Restriction &restriction,
+                                         const Vector &frame, const Vector &unbalanced) {
+  CellState<dim> of_cell(state.n_variables());
+  for (int cell = 0; cell < discretization.n_cells(); ++cell) {
+    whole.state.get(restriction.cells[cell], of_cell);
+    state.set(cell, of_cell);
+  }
+  state.displacement.trial = stacked(at_nodes<dim>(whole.displacement(), restriction.nodes), frame);
+  state.iterate = whole.state.iterate(restriction.nodes);
+  state.phase_field.accepted = whole.state.phase_field.accepted(restriction.nodes);
+  solid.take_over(whole.solid, restriction.cells);
+  robin.rest = frame;
+  robin.force.setZero(frame_size);
+  mechanics->load = load_at(state.iterate);
+  mechanics->least_energy = std::max(whole.mechanics->least_energy, whole.elastic_energy());
+  const Vector gradient = linearize();
+  robin.force = unbalanced - gradient.tail(frame_size);
+}
+
+template <int dim> Vector FractureProblem<dim>::linearize() {
+  take_iterate();
+  if (std::exchange(frame_moved, false))
+    mechanics->impose(prescribed(), state.displacement.trial);
+  Vector gradient;
+  mechanics->evaluate(displacement(), gradient);
+  return gradient;
+}
+
+template <int dim>
+void FractureProblem<dim>::confine_phase_field(const std::vector<bool> &global_cells, int refinements) {
+  fracture_cells = global_cells;
+  if (refinements > 0 && !crack_mesh)
+    crack_mesh = std::make_unique<CrackMesh<dim>>(patch, discretization, state, model.solver, refinements);
+  build_phase_field_problem();
+}
+
+template <int dim> void FractureProblem<dim>::build_phase_field_problem(const std::vector<int> &held_nodes) {
+  // A region without a crack model is left out, so d is free on its border, and a crack can end on it.
+  std::vector<int> cells;
+  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+    if (fracture_cells[patch.keys()[cell].global_cell] &&
+        discretization.materials[cell]->crack->length_scale > 0)
+      cells.push_back(cell);
+  crack.emplace(discretization, cells, patch.hanging_nodes(),
+                model.fractures() ? patch.seeded_nodes() : std::vector<int>(), model.solver, patch.layout(),
+                patch.node_ids(), held_nodes);
+  if (crack_mesh)
+    crack_mesh->cover(cells);
+}
+
+template <int dim> void FractureProblem<dim>::apply_loads() {
+  outer_load.setZero(displacement().size());
+  discretization.eigenstrains.clear();
+  if (step_started) {
+    model.loading.loads.add_surface_forces(
+        patch.mesh(), [&](const auto &place) { return place.on(patch); }, step_t, outer_load);
+    model.loading.loads.add_body_forces(discretization, {}, step_t, outer_load);
+    discretization.eigenstrains = model.loading.heat.eigenstrains(discretization, step_t);
+  }
+  mechanics->load = load_at(state.iterate);
+  mechanics->least_energy = 1e-3 * state.path.peak_energy;
+}
+
+template <int dim> void FractureProblem<dim>::take_iterate() {
+  solid.set_phase_field(state.iterate);
+  if (model.loading.loads.any())
+    mechanics->load = load_at(state.iterate);
+}
+
+template <int dim> Vector FractureProblem<dim>::load_at(const Vector &d) const {
+  Vector load = outer_load;
+  if (model.loading.loads.any())
+    move_off_broken_nodes(patch.mesh(), patch.layout(), d, model.materials.damage_levels().severed, load);
+  if (step_started)
+    CrackPressure<dim>(model.loading, patch, discretization).add_forces(d, step_t, load);
+  return load;
+}
+
+template <int dim> Prescribed FractureProblem<dim>::prescribed() const {
+  Prescribed result = step_started ? prescribed_values(supports, patch.mesh(), step_t) : Prescribed();
+  for (const int dof : held_frame_dofs)
+    result.emplace_back(displacement().size() - frame_size + dof, robin.rest[dof]);
+  return result;
+}
+
+template <int dim>
+void FractureProblem<dim>::set_frame_condition(const Vector &displacement, const Vector &force) {
+  robin.rest = displacement;
+  robin.force = force;
+  frame_moved = true;
+}
+
+template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapolate) {
+  step_t = t;
+  step_started = true;
+  solid.time_step = std::abs(t - state.path.t);
+  // An attempt that was given up may have left the factors of a broken body. They would hide the error of a
+  // whole one from conjugate gradients.
+  if (layout().any(state.displacement.trial != state.displacement.accepted)) {
+    mechanics->linear_solver = solvers::LinearSolver(model.solver.backend);
+    crack->linear_solver = solvers::LinearSolver(model.solver.backend);
+  }
+  mechanics->tolerance = displacement_tolerance;
+  state.roll_back();
+  if (crack_mesh)
+    crack_mesh->roll_back();
+  apply_loads();
+  if (!layout().any(discretization.n_cells() > 0))
+    return;
+  // While d grows smoothly it is extrapolated. Where a crack runs, that could start one that should not be.
+  const Vector growth = std::clamp(state.path.continuation(t), 0.0, 1.0) *
+                        (state.phase_field.accepted - state.phase_field.previous).cwiseMax(0);
+  if (extrapolate && layout().largest_magnitude(growth) < smooth_growth)
+    state.iterate = (state.iterate + growth).cwiseMin(state.iterate.cwiseMax(1));
+  solid.set_phase_field(state.iterate);
+  solid.reset_closure(displacement());
+  solid.apply_closure();
+  springs.stiffness.resize(0);
+  if (extrapolate)
+    state.displacement.trial =
+        mechanics->predict(state.path, state.displacement, t, prescribed(), !model.materials.inelastic());
+  else if (model.materials.inelastic())
+    mechanics->follow(prescribed(), state.displacement.trial);
+  else
+    mechanics->impose(prescribed(), state.displacement.trial);
+  frame_moved = false;
+}
+
+template <int dim> void FractureProblem<dim>::move_to(double t) {
+  const double before = std::exchange(step_t, t);
+  solid.time_step = std::abs(t - state.path.t);
+  apply_loads();
+  if (!layout().any(discretization.n_cells() > 0))
+    return;
+  springs.stiffness.resize(0);
+  Vector &u = state.displacement.trial;
+  if (!model.materials.inelastic() && before != 0 && std::abs(t / before) < 100)
+    u *= t / before;
+  else
+    mechanics->follow(prescribed(), u);
+  frame_moved = true;
+}
+
+template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_closure(double reduction) {
+  // A crack that is shut in error would drive damage around it, so a large change is solved for at once.
+  constexpr double large_change = 0.02;
+  constexpr int most_repeats = 5;
+  solvers::NewtonResult result = mechanics->solve(state.displacement.trial, reduction);
+  for (int repeat = 0; model.fractures() && layout().any(solid.has_closure()); ++repeat) {
+    const double change = layout().sum(solid.follow_closure(displacement())) /
+                          std::max({elastic_energy(), 1e-6 * state.path.peak_energy, 1e-300});
+    if (change < large_change || repeat == most_repeats) {
+      result.exact &= change <= model.solver.tolerance;
+      break;
+    }
+    solid.apply_closure();
+    const int iterations = result.iterations;
+    result = mechanics->solve(state.displacement.trial, reduction);
+    result.iterations += iterations;
+  }
+  return result;
+}
+
+template <int dim>
+typename FractureProblem<dim>::Sweep
+FractureProblem<dim>::solve_displacement(double reduction, const Stabilization &stabilization) {
+  Vector &u = state.displacement.trial;
+  take_iterate();
+  mechanics->tolerance = displacement_tolerance;
+  springs.stiffness.resize(0);
+  if (std::exchange(frame_moved, false))
+    mechanics->impose(prescribed(), u);
+  if (stabilization.displacement > 0) {
+    springs.stiffness =
+        (stabilization.displacement * discretization.lumped_mass()).transpose().replicate(dim, 1).reshaped();
+    springs.stiffness.conservativeResizeLike(Vector::Zero(u.size()));
+    springs.anchor = u;
+  }
+  if (crack->n_nodes() > 0 && !state.iterate.isZero(0))
+    solvers::LinearSolver::analyse_together(
+        {{&mechanics->linear_solver, &*mechanics}, {&crack->linear_solver, &*crack}});
+  Sweep result{solve_with_closure(reduction), false};
+  solves_directly = mechanics->linear_solver.is_direct();
+  recent_windows = 0;
+  result.linear_iterations = mechanics->linear_solver.take_iterations();
+  return result;
+}
+
+template <int dim>
+typename FractureProblem<dim>::Sweep FractureProblem<dim>::sweep(double reduction,
+                                                                 const Stabilization &stabilization) {
+  Sweep result = solve_displacement(reduction, stabilization);
+  result.solved_phase_field = solve_phase_field(std::max(reduction, 1e-3), stabilization);
+  return result;
+}
+
+template <int dim> void FractureProblem<dim>::drive_cracks() {
+  const Vector &u = displacement();
+  // A mesh of its own remembers the driving force itself.
+  const bool remembers = !model.solver.augmented_lagrangian && !crack_mesh;
+  const std::vector<Lanes<dim>> by_pressure = CrackPressure<dim>(model.loading, patch, discretization)
+                                                  .driving_energies(solid, u, state.iterate, step_t);
+  solid.for_each_cell([&](int cell) {
+    solid.drive_crack(cell, u, solid.degradation_of(cell), remembers,
+                      by_pressure.empty() ? nullptr : &by_pressure[cell]);
+  });
+}
+
+template <int dim>
+bool FractureProblem<dim>::solve_phase_field(double reduction, const Stabilization &stabilization,
+                                             Multipliers *multipliers) {
+  drive_cracks();
+  layout().portions.assign(state.phase_field.trial, state.iterate);
+  const typename PhaseFieldProblem<dim>::Step step{state, solid.time_step, stabilization.phase_field,
+                                                   reduction, multipliers};
+  return crack_mesh ? crack_mesh->solve(step, state.phase_field.trial)
+                    : crack->solve(step, state.phase_field.trial);
+}
+
+template <int dim> double FractureProblem<dim>::set_fields(const Vector &u, const Vector &d) {
+  state.displacement.trial = u;
+  mechanics->impose(prescribed(), state.displacement.trial);
+  state.iterate = state.phase_field.trial = d;
+  take_iterate();
+  springs.stiffness.resize(0);
+  Vector gradient;
+  mechanics->evaluate(displacement(), gradient);
+  drive_cracks();
+  return mechanics->layout().norm(gradient);
+}
+
+template <int dim> void FractureProblem<dim>::accept() {
+  unpaid_energy += layout().sum(crack->unpaid_energy(state));
+  state.accept(step_t, elastic_energy());
+  if (crack_mesh)
+    crack_mesh->accept();
+}
+
+template <int dim> void FractureProblem<dim>::solve_at_iterate(bool with_phase_field, Work &work) {
+  if (!layout().any(discretization.n_cells() > 0))
+    return;
+  const Sweep result = with_phase_field ? sweep(0, {}) : solve_displacement(0, {});
+  work.newton_iterations += result.newton.iterations;
+  work.linear_iterations += result.linear_iterations;
+  work.phase_field_solves += result.solved_phase_field ? 1 : 0;
+}
+
+template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, const Vector &d) {
+  // A copy is evaluated, because the solid holds the trial state of the last sweep.
+  StateStore<dim> copied_state = state;
+  Solid<dim> copy = solid;
+  copy.use_state(copied_state);
+  copy.set_phase_field(d);
+  DisplacementProblem problem(copy, {&robin}, mechanics->constraints, {}, model.solver.backend);
+  problem.load = load_at(d);
+  Vector gradient;
+  problem.evaluate(u, gradient);
+  return problem.layout().norm(gradient);
+}
+
+template <int dim> double FractureProblem<dim>::residual_norm() {
+  return residual_norm(displacement(), phase_field());
+}
+
+template <int dim> double FractureProblem<dim>::initial_residual_norm() {
+  Vector start = state.displacement.accepted;
+  mechanics->impose(prescribed(), start);
+  return residual_norm(start, state.phase_field.accepted);
+}
+
+template <int dim> Vector FractureProblem<dim>::frame_reaction() {
+  Vector forces = -mechanics->load;
+  solid.evaluate(displacement(), forces);
+  mechanics->constraints.collect(forces);
+  parallel::sum(forces.tail(frame_size).data(), frame_size);
+  return forces.tail(frame_size);
+}
+
+template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &measurement) const {
+  const Vector &u = displacement();
+  Vector forces = Vector::Zero(u.size());
+  Measurement own;
+  solid.visit(u, [&](int cell, const auto &response) {
+    add_energies(*discretization.materials[cell]->crack, discretization.shapes[cell]->weights,
+                 solid.degradation_of(cell), response, own);
+    solid.add_forces(cell, response, forces);
+  });
+  mechanics->constraints.collect_between_nodes(forces);
+  add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
+  own.fracture_energy =
+      (crack_mesh ? crack_mesh->energy() : crack->energy(phase_field())) - crack->unpaid_energy(state);
+  if (phase_field().size() > 0)
+    own.max_phase_field = phase_field().maxCoeff();
+  for (int node = 0; node < patch.mesh().n_nodes(); ++node)
+    own.local_dofs +=
+        (layout().owns(node) ? dim : 0) + (node < crack->n_nodes() && crack->layout().owns(node) ? 1 : 0);
+  if (crack_mesh)
+    own.local_dofs += crack_mesh->n_added_unknowns();
+  add_ranks(own, measurement);
+  measurement.fracture_energy -= unpaid_energy;
+  Vector loads = mechanics->load;
+  mechanics->constraints.collect_between_nodes(loads);
+  parallel::sum(loads.tail(frame_size).data(), frame_size);
+  parallel::sum(forces.tail(frame_size).data(), frame_size);
+  measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
+  FinePart<dim> part(model, patch, solid, outer_load, layout());
+  part.forces = std::move(forces);
+  part.loads = std::move(loads);
+  return part;
+}
+
+template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
+  Snapshot result;
+  result.local = mechanical_fields(dim, state.variables());
+  for (int cell = 0; cell < discretization.n_cells(); ++cell)
+    append_cell<dim>(patch.mesh(), patch.mesh().cells[cell], displacement(), solid.corner_stress(cell),
+                     state.variables(), state.trial(cell), result.local);
+  add_scalar_field<dim>(result.local, "phase_field",
+                        [&](int cell) { return gather<dim>(patch.mesh().cells[cell], phase_field()); });
+  for (const mesh::OpenFace<dim> &face : patch.open_faces())
+    if (face.kind == mesh::OpenFace<dim>::boundary)
+      add_outline(patch.mesh(), face.nodes, result.boundary);
+  return result;
+}
+
+template <int dim> void FractureProblem<dim>::save(State &saved) const {
+  state.save(patch, "local/", saved);
+  // The factors of a step that is under way may be those of a broken body, as in begin_step.
+  const bool at_rest = state.displacement.trial == state.displacement.accepted;
+  saved["local/displacement factor"] = at_rest ? mechanics->linear_solver.save() : std::vector<double>();
+  saved["local/phase field factor"] = at_rest ? crack->linear_solver.save() : std::vector<double>();
+  saved["local/unpaid energy"] = {unpaid_energy};
+  if (crack_mesh)
+    crack_mesh->save(saved);
+  std::vector<double> &frame = saved["local/frame"];
+  for (const Vector *u : {&state.displacement.accepted, &state.displacement.previous})
+    frame.insert(frame.end(), u->begin() + rigid_dofs().first(), u->end());
+}
+
+template <int dim> void FractureProblem<dim>::restore(const State &saved) {
+  state.restore(patch, "local/", saved);
+  unpaid_energy = saved_array(saved, "local/unpaid energy", 1).front();
+  const Eigen::Index n_extra = rigid_dofs().size() + frame_size;
+  const double *extra = saved_array(saved, "local/frame", 2 * n_extra).data();
+  state.displacement.accepted.tail(n_extra) = Eigen::Map<const Vector>(extra, n_extra);
+  state.displacement.previous.tail(n_extra) = Eigen::Map<const Vector>(extra + n_extra, n_extra);
+  mechanics->linear_solver = solvers::LinearSolver(model.solver.backend);
+  crack->linear_solver = solvers::LinearSolver(model.solver.backend);
+  mechanics->linear_solver.restore(*mechanics, saved.at("local/displacement factor"));
+  crack->linear_solver.restore(*crack, saved.at("local/phase field factor"));
+  if (crack_mesh)
+    crack_mesh->restore(saved);
+  roll_back();
+}
+
+template <int dim> void FractureProblem<dim>::roll_back() {
+  state.roll_back();
+  if (crack_mesh)
+    crack_mesh->roll_back();
+  if (state.path.has_begun())
+    discretization.eigenstrains = model.loading.heat.eigenstrains(discretization, state.path.t);
+  else
+    discretization.eigenstrains.clear();
+  solid.reset_closure(displacement());
+  solid.follow_closure(displacement());
+  solid.set_phase_field(state.iterate);
+}
+
+template <int dim> std::vector<std::string> FractureProblem<dim>::warnings() const {
+  return overlapping_lips(model, patch, displacement(), std::max(elastic_energy(), state.path.peak_energy));
+}
+
+template class FractureProblem<2>;
+template class FractureProblem<3>;
+
+} // namespace glofrac

@@ -1,0 +1,101 @@
+#include <glofrac/local/competition.h>
+#include <glofrac/local/scheme.h>
+#include <glofrac/local/stopping_criteria.h>
+#include <glofrac/local/window_sweeps.h>
+#include <glofrac/solvers/fixed_point.h>
+
+namespace glofrac {
+namespace {
+
+/// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
+/// A fifth saves a tenth of the work, but can let a crack run past the place where it should arrest.
+constexpr double inner_reduction = 0.1;
+/// A longer accelerated step in d could start a crack that plain sweeps would not.
+constexpr double largest_phase_field_step = 0.3;
+/// Competing cracks get so many plain sweeps. Each resets the watchdog of the iteration, so they must end.
+constexpr int longest_race = 500;
+
+} // namespace
+
+void declare_schemes(input::Parameters &parameters) {
+  parameters.declare(SchemePlugin::choice("Solver/Scheme", "staggered", "The iteration that solves a step."));
+  parameters.declare_all(SchemePlugin::declarations());
+}
+
+template <int dim>
+bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization, Work &work,
+               const SweepHooks &hooks, bool windows) {
+  const SolverSettings &settings = problem.settings();
+  const parallel::Layout &layout = problem.layout();
+  if (!layout.any(problem.cells().n_cells() > 0))
+    return true;
+  solvers::AcceleratorSettings acceleration = settings.acceleration;
+  acceleration.layout = &layout;
+  solvers::FixedPoint fixed_point(acceleration);
+  const solvers::Bounds bounds{problem.fields().phase_field.accepted, 1, largest_phase_field_step};
+  ExtraCriteria<dim> criteria(problem, settings);
+
+  // Stabilization shrinks every change, so a small one proves nothing until a plain sweep confirms it.
+  bool plain = !stabilization.any();
+  double tolerance_when_stabilized = settings.tolerance;
+  double reduction = layout.any(!problem.iterate().isZero(0)) ? inner_reduction : 0;
+  double change = 0;
+  Vector residual;
+  WindowSweeps<dim> window(problem, hooks);
+  if (windows && window.reopen(work) && !window.sweep(work))
+    return false;
+  for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {
+    criteria.before_sweep();
+    const auto result = problem.sweep(reduction, plain ? Stabilization() : stabilization);
+    layout.portions.assign(residual, problem.phase_field() - problem.iterate());
+    const double last_change = std::exchange(change, size_of_change(problem, residual));
+    ++work.staggered_iterations;
+    work.newton_iterations += result.newton.iterations;
+    work.linear_iterations += result.linear_iterations;
+    work.phase_field_solves += result.solved_phase_field ? 1 : 0;
+    work.observe({hooks.loop, problem.t(), change, result.newton.iterations});
+    if (!layout.all_finite(residual))
+      throw solvers::NotConverged("the phase field is not finite");
+    if (hooks.interrupt && hooks.interrupt())
+      return false;
+
+    const bool small = change <= (plain ? settings.tolerance : tolerance_when_stabilized) && criteria.hold();
+    if (small && plain && result.newton.exact)
+      return true;
+    if (settings.truncate_after > 0 && work.staggered_iterations >= settings.truncate_after) {
+      work.truncated = true;
+      return true;
+    }
+    // Only a sweep with an exact displacement can be the last, so one that is likely to be solves exactly.
+    const double expected_change = change * (sweep == 0 ? 0.3 : std::min(1.0, change / last_change));
+    reduction = small || expected_change <= 3 * settings.tolerance ? 0 : inner_reduction;
+    if (small) {
+      plain = true;
+    } else if (plain && stabilization.any()) {
+      plain = false;
+      tolerance_when_stabilized *= std::min(1.0, 0.5 * settings.tolerance / change);
+    } else {
+      if (windows && window.open(residual, change, last_change, work)) {
+        fixed_point.restart();
+        const int before = work.staggered_iterations;
+        if (!window.sweep(work))
+          return false;
+        sweep += work.staggered_iterations - before;
+      } else if (sweep < longest_race && cracks_compete(problem, residual)) {
+        fixed_point.restart();
+        layout.portions.assign(problem.iterate(), problem.phase_field());
+      } else {
+        fixed_point.advance(problem.iterate(), residual, &bounds);
+      }
+      if (hooks.adjust)
+        hooks.adjust();
+    }
+  }
+  throw solvers::NotConverged(fmt::format(
+      "after {} sweeps (Solver/Max iterations), d still changed by {:.2g}", settings.max_iterations, change));
+}
+
+template decltype(alternate<2>) alternate<2>;
+template decltype(alternate<3>) alternate<3>;
+
+} // namespace glofrac

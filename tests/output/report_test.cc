@@ -1,0 +1,88 @@
+#include "ranks.h"
+
+#include <glofrac/output/crack_surface.h>
+#include <glofrac/output/picture_series.h>
+
+#include <Eigen/Geometry>
+#include <nlohmann/json.hpp>
+
+namespace glofrac::tests {
+namespace {
+
+/// A unit cube of n^3 cells, whose phase field falls linearly from its centre.
+Snapshot cube_with_broken_ball(int n) {
+  Snapshot snapshot;
+  snapshot.local.dim = 3;
+  std::vector<float> &d = snapshot.local.fields.emplace_back(Fields::Field{"phase_field", 1, {}}).values;
+  for (int cell = 0; cell < n * n * n; ++cell)
+    for (int corner = 0; corner < 8; ++corner) {
+      const Eigen::Vector3i node(cell % n + corner % 2, cell / n % n + corner / 2 % 2,
+                                 cell / n / n + corner / 4);
+      const Eigen::Vector3d point = node.cast<double>() / n;
+      snapshot.local.corners.push_back({point.x(), point.y(), point.z()});
+      d.push_back(
+          static_cast<float>(output::crack_surface_level + 0.4 - (point.array() - 0.5).matrix().norm()));
+    }
+  return snapshot;
+}
+
+TEST(CrackSurface, EnclosesWhatIsBroken) {
+  const auto surface = nlohmann::json::parse(output::crack_surface(cube_with_broken_ball(16)));
+  const std::vector<double> points = surface.at("points");
+  const std::vector<std::size_t> indices = surface.at("triangles");
+  const auto corner = [&](std::size_t k) -> Eigen::Vector3d {
+    return surface.at("unit").get<double>() * Eigen::Vector3d::Map(&points.at(3 * indices[k]));
+  };
+  double volume = 0;
+  for (std::size_t k = 0; k < indices.size(); k += 3)
+    volume += corner(k).dot(corner(k + 1).cross(corner(k + 2))) / 6;
+  EXPECT_NEAR(volume / (4 * M_PI / 3 * std::pow(0.4, 3)), 1, 0.02);
+}
+
+TEST(CrackSurface, TheOutlineHasTheEdgesOfTheBodyAndOfItsSlitOnAnyRanks) {
+  const Settings slab = {"Dimension=3", "Geometry/Size=1, 1, 0.5", "Geometry/Cells=4, 4, 2",
+                         "Loading/Steps=1 x 1e-5",
+                         "Loading/Displacement=bottom x: 0; bottom y: 0; bottom z: 0; top y: t"};
+  for (const Path &folder : {solve(small_notch(), slab).folder, solve_on(2, small_notch(), slab).folder}) {
+    const auto outline = nlohmann::json::parse(output::PictureSeries::read(folder, 1).outline);
+    double length = 0;
+    for (const std::vector<double> edge : outline.at("sharp"))
+      length += (Eigen::Vector3d::Map(edge.data()) - Eigen::Vector3d::Map(&edge.at(3))).norm();
+    EXPECT_NEAR(length, 4 * (1 + 1 + 0.5) + 4 * 0.5, 1e-4);
+    EXPECT_EQ(outline.at("gentle").size(), 0);
+  }
+}
+
+TEST(Pictures, ALongRunKeepsAnEvenSelectionAndTheLastStep) {
+  const Result run = solve(square(), {"Loading/Steps=231 x 1e-6", "Output/Field interval=1",
+                                      "Geometry/Cells=1, 1", "Output/Checkpoint interval=0"});
+  const auto pictures = output::PictureSeries::read(run.folder, 231).by_step;
+  EXPECT_EQ(pictures.size(), 200);
+  int previous = 0;
+  for (const auto &[step, picture] : pictures)
+    EXPECT_LE(step - std::exchange(previous, step), 2);
+  EXPECT_EQ(previous, 231);
+  solve(square(), {}, run.folder);
+  EXPECT_EQ(output::PictureSeries::read(run.folder, 231).by_step.size(), 1);
+}
+
+TEST(MeasuredCurve, IsInEveryKindOfReportAndFollowsTheSignOfTheLoad) {
+  const Settings measured = {"Output/Measured curve=" + write("test.csv", "u,F\n0,0\n0.001,0.25\n").string()};
+  for (const Settings &kind : {Settings{}, Settings{"--compare"}, Settings{"--sweep=Geometry/Thickness=1|2"}})
+    EXPECT_TRUE(mentions(solve(square(), measured + kind).file("report.html"), "<title>measured</title>"));
+  EXPECT_TRUE(mentions(solve(square(), measured + Settings{"Loading/Steps=1 x -1e-3"}).file("report.html"),
+                       "measured, mirrored"));
+  EXPECT_TRUE(mentions(
+      solve(square(), measured + Settings{"Output/Measured against=max_phase_field"}).file("report.html"),
+      "force_y against max_phase_field"));
+
+  EXPECT_TRUE(
+      refused(execute(square(), measured + Settings{"Output/Measured against=displacment_y", "--check"}),
+              {"Did you mean \"displacement_y\""}));
+  EXPECT_TRUE(refused(execute(square(), {"Output/Measured curve=none.csv", "--check"}),
+                      {"Measured curve", "none.csv"}));
+  EXPECT_TRUE(refused(execute(square(), {"Output/Measured against=t"}), {"Output/Measured curve"}));
+}
+
+} // namespace
+} // namespace glofrac::tests
