@@ -137,6 +137,12 @@ public:
     return found;
   }
 
+  template <class Test>
+  bool any_within(double distance, const mesh::FrontPoint &point, const Test &test) const {
+    const std::vector<const Piece *> found = within(distance, point.position);
+    return std::any_of(found.begin(), found.end(), [&](const Piece *piece) { return test(*piece); });
+  }
+
 private:
   using Box = typename mesh::BoxTree<dim>::Box;
 
@@ -268,15 +274,11 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
   zone.insert(zone.end(), pieces.begin(), pieces.end());
   const Bins<dim> bins(zone, bin_size);
   const PieceIndex<dim> index(zone);
-  const auto any_within = [&](double distance, const mesh::FrontPoint &point, const auto &test) {
-    const std::vector<const Piece *> found = index.within(distance, point.position);
-    return std::any_of(found.begin(), found.end(), [&](const Piece *piece) { return test(*piece); });
-  };
 
   std::vector<mesh::FrontPoint> points;
   std::vector<mesh::FrontPoint> left_behind;
   for (const mesh::FrontPoint &point : fronts.given())
-    (any_within(2 * bin_size, point, is_grown) ? left_behind : points).push_back(point);
+    (index.any_within(2 * bin_size, point, is_grown) ? left_behind : points).push_back(point);
   std::multimap<double, mesh::FrontPoint> candidates;
   for (const Cluster<dim> &bin : bins.all) {
     if (bin.grown_volume == 0)
@@ -305,8 +307,8 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
     const auto distance = [&here = point](const mesh::FrontPoint &other) {
       return (other.position - here.position).norm();
     };
-    const auto is_close = [&here = point, &bins](const Eigen::Vector3d &other) {
-      return (other - here.position).norm() < (dim == 2 ? 0.7 : 1.2) * bins.radius;
+    const auto is_close = [&here = point, radius = bins.radius](const Eigen::Vector3d &other) {
+      return (other - here.position).norm() < (dim == 2 ? 0.7 : 1.2) * radius;
     };
     if (std::any_of(taken.begin(), taken.end(), is_close))
       continue;
@@ -315,8 +317,9 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
     fronts.keep_inside(point);
     point.room = fronts.room_at(point);
     // Where a front meets a surface at a flat angle, its tangent leads away from the crack.
-    if (point.room < bin_size ||
-        !any_within(1.5 * bin_size, point, [](const Piece &piece) { return piece.kind != Piece::slit; }))
+    if (point.room < bin_size || !index.any_within(1.5 * bin_size, point, [](const Piece &piece) {
+          return piece.kind != Piece::slit;
+        }))
       continue;
     // A front that has grown keeps the number of the nearest given tip that has moved.
     const auto origin =

@@ -77,6 +77,9 @@ void Loading<dim>::resolve(const mesh::Patch<dim> &patch, const std::vector<doub
     for (const LoadItem<dim> &item : *items)
       if (places.extents.at(item.place).area == 0)
         places.refuse_area(item.value.entry(), *item.place);
+  for (const auto &[place, extent] : places.extents)
+    if (!extent.centre.allFinite())
+      places.refuse_area(place->use(), *place);
   for (const mesh::Place<dim> *place : places.rigid)
     rigid.add(*place, places.extents.at(place).centre, places, patch);
 

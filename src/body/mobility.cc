@@ -291,14 +291,14 @@ void check_mobility(Loading<dim> &loading, const mesh::Patch<dim> &patch,
         "leaves the body, or a separate part of it, free to slide or turn, as {}. Add supports, for "
         "example \"bottom x: 0; bottom y: 0\".",
         bodies.where(bodies.motion)));
-  const auto refuse = [&](const Eigen::MatrixXd &motion, const char *how) {
+  const auto refuse = [&](const std::string &where, const char *how) {
     loading.supports.entry.fail(
         fmt::format("leaves the part {} free to slide or turn{}, since slits, holes or a hinge part it "
                     "from the supports. Support that part, or join it to the rest.",
-                    pieces->where(motion), how));
+                    where, how));
   };
   if (const Eigen::MatrixXd driven = pieces->driven_motion(load_factors); driven.size() > 0)
-    refuse(driven, " under its load");
+    refuse(pieces->where(driven), " under its load");
   loading.warnings.push_back(
       fmt::format("The part {} is free to slide or turn, since slits, holes or a hinge part it from the "
                   "supports. No load drives it, so it is held at a point, and its position is arbitrary.",
@@ -308,7 +308,7 @@ void check_mobility(Loading<dim> &loading, const mesh::Patch<dim> &patch,
   for (; pieces->can_move(); pieces.emplace(loading, patch, false)) {
     const auto spot = pieces->loosest(pieces->motion, anchors);
     if (spot.size < 0 || anchors.size() == most_anchors)
-      refuse(pieces->motion, "");
+      refuse(pieces->where(pieces->motion), "");
     anchors.emplace(spot.position, spot.component);
     loading.supports.anchor(spot.position, spot.component);
   }

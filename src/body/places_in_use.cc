@@ -133,8 +133,6 @@ template <int dim> void PlacesInUse<dim>::check(const mesh::Patch<dim> &patch) c
       place->use().fail(fmt::format("needs fine cells all around \"{}\", but Local domain/Mesh file does not "
                                     "cover it. Make that mesh larger.",
                                     place->name()));
-    if (!extent.centre.allFinite())
-      refuse_area(place->use(), *place);
   }
 }
 

@@ -129,10 +129,9 @@ mesh::Point<dim> ElementShapes<dim>::reference_at(int cell, const mesh::Point<di
 }
 
 template <int dim> Vector ElementShapes<dim>::values(const mesh::Point<dim> &point) const {
-  if (!split)
-    return mesh::shape_values<dim>(point);
+  const auto linear = mesh::shape_values<dim>(point);
   return Vector::NullaryExpr(reference.n_nodes, [&](Eigen::Index node) {
-    return split->quadratic_shape(reference.spans[node], point);
+    return split ? split->quadratic_shape(reference.spans[node], point) : linear[node];
   });
 }
 

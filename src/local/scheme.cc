@@ -14,6 +14,11 @@ constexpr double inner_reduction = 0.1;
 constexpr double largest_phase_field_step = 0.3;
 /// Competing cracks get so many plain sweeps. Each resets the watchdog of the iteration, so they must end.
 constexpr int longest_race = 500;
+/// A race in which so many sweeps have not raised the norm of d to a new height is going round in a circle.
+constexpr int most_idle_sweeps = 12;
+/// The map overshoots there, so this many sweeps then take only a fraction of their step.
+constexpr int damped_sweeps = 50;
+constexpr double damping_after_circle = 0.3;
 
 } // namespace
 
@@ -41,6 +46,8 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
   double reduction = layout.any(!problem.iterate().isZero(0)) ? inner_reduction : 0;
   double change = 0;
   Vector residual;
+  double largest_norm = 0;
+  int idle_sweeps = 0;
   WindowSweeps<dim> window(problem, hooks);
   if (windows && window.reopen(work) && !window.sweep(work))
     return false;
@@ -81,9 +88,15 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
         if (!window.sweep(work))
           return false;
         sweep += work.staggered_iterations - before;
-      } else if (sweep < longest_race && cracks_compete(problem, residual)) {
+      } else if (sweep < longest_race && idle_sweeps < most_idle_sweeps &&
+                 cracks_compete(problem, residual)) {
+        const double norm = layout.norm(problem.phase_field());
+        idle_sweeps += norm > largest_norm ? 0 : 1;
+        largest_norm = std::max(largest_norm, norm);
         fixed_point.restart();
         layout.portions.assign(problem.iterate(), problem.phase_field());
+      } else if (idle_sweeps >= most_idle_sweeps && idle_sweeps++ < most_idle_sweeps + damped_sweeps) {
+        layout.portions.assign(problem.iterate(), problem.iterate() + damping_after_circle * residual);
       } else {
         fixed_point.advance(problem.iterate(), residual, &bounds);
       }

@@ -73,12 +73,12 @@ Material<dim>::Material(Constants given) : constants(std::move(given)), elastici
       bulk_name = name;
     }
   crack = with_fatigue<dim>(make_crack_law<dim>(constants), constants);
-  bulk = BulkLawPlugin::make<dim>(bulk_name, constants);
-  if (crack->breakable && crack->reads_stress && !bulk->state().empty())
+  if (crack->breakable && crack->reads_stress && constants.has("Yield stress"))
     constants["Model"].fail(
         "is " + constants["Model"].text() +
         ", which is driven by the stress and so ignores plastic work. With a yield stress, "
         "choose threshold, AT1, AT2 or none, if need be for that region alone.");
+  bulk = BulkLawPlugin::make<dim>(bulk_name, constants);
 }
 
 template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() const {

@@ -24,7 +24,7 @@ Eigen::AlignedBox2d taken_with(const mesh::Point<2> &reached, double tip) {
     covered.push_back(global.centre(cell).x() < 0.5 && std::abs(global.centre(cell).y() - 0.5) < 0.1);
   const mesh::Patch<2> patch(model.specimen, model.specimen.levels(), covered);
   const auto nodes = patch.mesh().positions().array();
-  const Eigen::VectorXd d = (nodes.row(0) < tip && (nodes.row(1) - 0.5).abs() < 1e-9).cast<double>();
+  const Eigen::VectorXd d = (nodes.row(0) < tip && (nodes.row(1) - 0.5).abs() < 0.015).cast<double>();
 
   Eigen::AlignedBox2d box;
   for (const int cell : with_cells_ahead(model, patch, d, {global.locate(reached)})) {
@@ -36,7 +36,8 @@ Eigen::AlignedBox2d taken_with(const mesh::Point<2> &reached, double tip) {
 
 TEST(LookAhead, TakesABandThreeReachesLongBeforeATip) {
   const Eigen::AlignedBox2d box = taken_with({0.51, 0.51}, 0.4);
-  EXPECT_NEAR(box.max().x(), 0.4 + 3.65 * 0.1, 0.05);
+  // The last broken cell has its centre at 0.394, and the way widens from 0.65 reaches to 0.8.
+  EXPECT_NEAR(box.max().x(), 0.394 + 3.8 * 0.106, 0.05);
   EXPECT_NEAR(box.center().y(), 0.5, 0.05);
   EXPECT_LT(box.sizes().y(), 0.2);
 }

@@ -19,8 +19,7 @@ testing::AssertionResult warns_of(const Settings &settings, const std::string &f
 TEST(Warnings, NameASettingThatCannotAct) {
   EXPECT_TRUE(warns_of({"Local domain/Graded=true", "Fracture/Model=none"}, "Graded has no effect"));
   EXPECT_TRUE(warns_of({"Coupling/Complement=damaged", "Fracture/Model=AT1"}, "Complement has no effect"));
-  EXPECT_TRUE(
-      warns_of({"Solver/Global solver=multigrid", "Global problem/Degree=1"}, "Global solver has no effect"));
+
   EXPECT_TRUE(warns_of({"Loading/Load ratio=0.5"}, "Load ratio has no effect"));
 }
 

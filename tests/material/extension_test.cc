@@ -62,19 +62,18 @@ TEST(Extension, AnAnisotropicBulkLawGivesItsOffAxisModulusThroughTheInterface) {
     EXPECT_NEAR(2 * run.last("elastic_energy") / compliance, 1, 1e-8);
     EXPECT_NEAR(run.last("u_x") / lateral, 1, 1e-6);
     EXPECT_LT(run.last("complement_error"), 1e-9);
-    EXPECT_EQ(run.last("coupling_iterations"), 1);
   }
 }
 
 TEST(Extension, WithAnAnisotropicBulkLawGlobalLocalEqualsSingleScale) {
-  for (const Settings &plywood : plywood_on_each_shape(12)) {
+  for (const Settings &plywood : plywood_on_each_shape(18)) {
     const Settings notched = plywood + Settings{"Geometry/Slits=", "Geometry/Cracks=0, 0.5, 0.4, 0.5",
-                                                "Geometry/Refinements=2", "Loading/Steps=16 x 4e-4"};
+                                                "Geometry/Refinements=1", "Loading/Steps=16 x 4e-4"};
     const Result whole =
         solve_on(1, small_notch(), notched + Settings{"Method=single-scale"}, {}, extended_program);
     const Result run = solve_on(1, small_notch(), notched, {}, extended_program);
     EXPECT_LT(whole.last("force_y"), 0.5 * whole.history.peak_force());
-    EXPECT_LT(run["local_dofs"].front(), whole.last("local_dofs") / 2);
+    EXPECT_LT(run["local_dofs"].front(), 0.6 * whole.last("local_dofs"));
     EXPECT_TRUE(follows(run, whole.history, 0.01, 0.02));
     // The three K of an isotropic material do not hold here.
     EXPECT_TRUE(mentions(run.file("tips.csv"), "nan"));

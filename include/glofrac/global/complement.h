@@ -28,8 +28,12 @@ public:
     return *known_errors;
   }
   void forget_errors() { known_errors.reset(); }
-  /// An energy that is too small to matter, beside those that the body has stored so far.
-  double negligible_energy() const { return 1e-6 * problem.state.path.peak_energy; }
+  /// An energy that is too small to matter, beside those that the body has stored so far, and beside what
+  /// the solvers leave in a body that moves or expands freely.
+  double negligible_energy() const {
+    return 1e-6 * problem.state.path.peak_energy + 1e-22 * parallel::max(problem.elements.nodal_stiffness) *
+                                                       problem.state.displacement().trial.squaredNorm();
+  }
 
 private:
   const GlobalProblem<dim> &problem;
