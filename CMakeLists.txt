@@ -48,6 +48,10 @@ foreach(folder adaptivity analysis app body case formats global input interface 
   file(GLOB_RECURSE folder_sources src/${folder}/*.cc)
   set_source_files_properties(${folder_sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC takes the files of such a unit for headers, in which types of an unnamed namespace would be a mistake.
+  target_compile_options(glofrac_library PRIVATE -Wno-subobject-linkage)
+endif()
 set(deal_ii_sources src/app/command_line.cc src/fem/constraints.cc src/fem/reference_cell.cc src/global/discretize.cc
   src/input/parameters.cc src/mesh/box.cc src/solvers/multigrid.cc)
 set_source_files_properties(${deal_ii_sources} PROPERTIES UNITY_GROUP deal_ii)

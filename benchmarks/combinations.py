@@ -65,8 +65,11 @@ def run_form(program: Program, c: Case, name: str, folder: Path, rows: int) -> R
     return execute(program, folder, frame, 2 if name == "ranks" else 1, ("--resume",) * (name == "resume"))
 
 
-def examine(program: Program, seed: int, folder: Path, count: int) -> dict[str, Any]:
+def examine(program: Program, seed: int, folder: Path, count: int, formulation: str | None = None,
+            without: tuple[str, ...] = ()) -> dict[str, Any]:
     c = draw(seed)
+    if formulation:
+        c.options["Fracture/Formulation"] = formulation
     write(c, Frame(), {}, folder / "base")
     base = execute(program, folder / "base", Frame())
     findings: list[str] = []
@@ -87,7 +90,7 @@ def examine(program: Program, seed: int, folder: Path, count: int) -> dict[str, 
         line["long_steps"] = float(f"{coarse.peak_force / base.peak_force - 1:.2g}")
         if not coarse.usable or abs(line["long_steps"]) > LIMIT:
             findings.append("long-steps:" + ("differs" if coarse.usable else coarse.outcome))
-    r, others = random.Random(-seed), sorted(set(forms(c)) - {"single-scale"})
+    r, others = random.Random(-seed), sorted(set(forms(c)) - {"single-scale", *without})
     for name in ["single-scale"][:r.random() < 0.6] + r.sample(others, min(count, len(others))):
         other = run_form(program, c, name, folder / name, line["rows"])
         if not other.usable:
@@ -123,6 +126,7 @@ def main() -> None:
     parser.add_argument("--dir", type=Path, default=Path("combinations"), help="where the cases are written")
     parser.add_argument("--forms", type=int, default=2, help="forms of each case, besides single-scale")
     parser.add_argument("--seconds", type=int, default=20, help="the CPU time after which a run is stopped")
+    parser.add_argument("--formulation", choices=["corrected", "plain"], help="in place of that of each case")
     parser.add_argument("first", type=int, help="the first seed")
     parser.add_argument("last", type=int, help="the last seed")
     options = parser.parse_args()
@@ -132,7 +136,7 @@ def main() -> None:
     for seed in range(options.first, options.last + 1):
         folder, start = options.dir / f"seed-{seed}", cpu_seconds()
         shutil.rmtree(folder, ignore_errors=True)
-        line = examine(program, seed, folder, options.forms)
+        line = examine(program, seed, folder, options.forms, options.formulation)
         print(json.dumps({**line, "cpu": round(cpu_seconds() - start, 1)}), flush=True)
         tally.update(["cases", *(line["findings"] or ["clean"]), *(f"{name}:run" for name in line["forms"])])
         faults += sum(not finding.endswith(EXCUSED) for finding in line["findings"])

@@ -25,7 +25,8 @@ def main() -> None:
             "Single-scale CPU s", "Speed-up")
     for case in arguments.cases:
         folder = OUTPUT / case / "compare"
-        cost = measure([*command_for(case, folder, ["Output/Field interval=0"]), "--compare"])
+        settings = ["Output/Field interval=0", "Fracture/Formulation=plain"]
+        cost = measure([*command_for(case, folder, settings), "--compare"])
         local, full = (load(folder / method, cost) for method in ("global-local", "single-scale"))
         ours, theirs = local.summary["cpu_seconds"], full.summary["cpu_seconds"]
         row(case, f"{local.summary['peak_force']:.4g}", local.difference_from(full.history),

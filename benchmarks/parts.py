@@ -11,6 +11,7 @@ from common import BUILDS_ITS_OWN, OUTPUT, ROOT, Run, Targets, heading, load, me
 from part_picture import draw
 
 # The size of the tetrahedra that gives about so many of them.
+PLAIN = "Fracture/Formulation=plain"
 PLATE_SIZES = {56_000: 1.4, 200_000: 0.9}
 
 
@@ -72,15 +73,15 @@ def large_plate(targets: Targets) -> None:
 
 
 def penny_bar(targets: Targets) -> None:
-    ours = run("penny_bar", "global-local")
+    ours = run("penny_bar", "global-local", PLAIN)
     show("`penny_bar`", ours)
-    whole = run("penny_bar", "single-scale", "Method=single-scale")
+    whole = run("penny_bar", "single-scale", "Method=single-scale", PLAIN)
     show("The same, single-scale", whole)
     targets.at_most("penny_bar's CPU time over single-scale's", ours.cost.cpu_seconds / whole.cost.cpu_seconds, 1)
 
 
 def bracket(targets: Targets, picture: bool) -> None:
-    result = run("bracket", "global-local", f"Solver/Threads={min(2, os.cpu_count() or 1)}")
+    result = run("bracket", "global-local", PLAIN, f"Solver/Threads={min(2, os.cpu_count() or 1)}")
     show("`bracket`, two threads", result)
     sizes = result.history["crack_size"]
     targets.at_least("The bracket's last crack area over its first", sizes[-1] / sizes[0], 3)

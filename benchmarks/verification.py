@@ -13,7 +13,7 @@ from page import write_page
 PAGE = common.ROOT / "doc" / "verification.md"
 INTRODUCTION = """# Verification
 
-This page compares glofrac with closed forms and handbook solutions. No constant in it is fitted.
+This page compares glofrac with closed forms and handbook solutions. What is fitted is marked so.
 `benchmarks/verification.py` runs every case and writes the page, and ctest runs small versions of them.
 """
 

@@ -13,7 +13,9 @@ foreach(suite test_module.Module test_module.Examples test_report.Report)
   add_python_test(${name} python/tests -m unittest ${suite})
 endforeach()
 
-foreach(seed 3 6 14 27 29 52 61 161)
+foreach(seed 3 6 27 29 52 61 161)
   add_python_test(Combinations.Seed${seed} benchmarks combinations.py --binary ${PROJECT_BINARY_DIR}/glofrac
     --dir ${PROJECT_BINARY_DIR}/tests/scratch/Combinations --seconds 120 ${seed} ${seed})
 endforeach()
+add_python_test(Combinations.PlainSeed14 benchmarks combinations.py --binary ${PROJECT_BINARY_DIR}/glofrac
+  --dir ${PROJECT_BINARY_DIR}/tests/scratch/Combinations --seconds 120 --formulation plain 14 14)

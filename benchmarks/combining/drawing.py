@@ -89,4 +89,6 @@ def draw(seed: int) -> Case:
         c.plastic, c.split = True, ""
     elif may_yield and c.region == "layer" and c.model != "none":
         c.steel_layer = laws.random() < 0.7
+    if random.Random(f"formulation {seed}").random() < 0.15:
+        c.options["Fracture/Formulation"] = "plain"
     return c

@@ -12,7 +12,7 @@ def run(case: str, label: str, method: str, *settings: str) -> common.Run:
                       "Output/Checkpoint interval=0", *settings)
 
 
-def broken_nodes(result: common.Run, step: int | None = None) -> list[tuple[float, float]]:
+def broken_nodes(result: common.Run, step: int | None = None, level: float = 0.9) -> list[tuple[float, float]]:
     """The fine nodes in a crack, at the last step by default."""
     field = vtu.phase_field(result.folder, step or int(result.history["step"][-1]))
-    return [node for node, d in field.items() if d > 0.9]
+    return [node for node, d in field.items() if d > level]

@@ -9,15 +9,14 @@ TITLE = "Fatigue cracks among holes"
 ORDER = 6
 HOLES = {"upper": (28, 34, 4), "lower": (35, 14, 4), "small": (40, 24, 2)}
 # Each has the height of its notch, a size by which its crack has ended, and the measured hole and end.
-SPECIMENS = {"17-157": (25.6, 31, "upper", (30.3, 30.2)), "17-155": (24.8, 39.5, "small", (39.6, 26.2)),
+SPECIMENS = {"17-157": (25.6, 31, "upper", (30.3, 30.2)), "17-155": (24.8, 43, "small", (39.6, 26.2)),
              "17-159": (22.4, 40, "lower", (37.8, 17.2))}
 
 
 def write() -> None:
     print("""`holed_fatigue_specimen` is the steel plate of Wagner 2018, with E = 211,000, ν = 0.3 and R = 0.1. Its
 three notches are 0.8 and 2.4 apart, and each crack ends in another hole. The threshold is the default, and no
-constant is fitted. The middle crack is delicate, though: with l = 0.5 and half the load, the fatigue around the
-upper hole draws it in. Single-scale has not been run on it.""")
+constant is fitted. Single-scale has not been run on it.""")
     common.heading("Specimen", "Method", "Measured hole", "Ours", "Distance between the two ends")
     for name, (height, size, hole, end) in SPECIMENS.items():
         result = run("holed_fatigue_specimen", name, METHODS[0], f"Geometry/Cracks=0, {height}, 18, {height}",

@@ -12,7 +12,7 @@ MEASURED = [(4.6, 17.4), (1.9, 22.5), (0.8, 27.9), (0.3, 33.4), (-0.1, 38.3), (-
 
 
 def write() -> None:
-    print("""`pmma_half_disc` is the specimen of Ayatollahi, Aliha and Hassani 2006, with AT1 and the hybrid split.
+    print("""`pmma_half_disc` is the specimen of Ayatollahi, Aliha and Hassani 2006, with AT1 and default settings.
 E = 3,000, ν = 0.4 and Gc = 0.38 are the usual constants of PMMA, and only ν bears on the path. Nothing is fitted.
 The table has the distance from points of the measured path to the middle of our crack, and the aim is 1.5.""")
     common.heading("Method", *(f"({x:g}, {y:g})" for x, y in MEASURED))
@@ -29,5 +29,4 @@ The table has the distance from points of the measured path to the middle of our
     tip = common.read_table(result.folder / "tips.csv")
     print(f"""
 The aim is missed. Our crack kinks by about 50°, and then keeps K_II near zero. The measured one turns further than
-that: a crack that is given along it up to the second point has K_II / K_I = {tip["K_II"][0] / tip["K_I"][0]:.2f}.
-Cells of l / 4, and following the snap-back, leave the distance as it is.""")
+that: a crack that is given along it up to the second point has K_II / K_I = {tip["K_II"][0] / tip["K_I"][0]:.2f}.""")

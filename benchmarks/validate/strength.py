@@ -24,12 +24,13 @@ another specimen, a split beam ([Theory](theory.md#the-strength-surface)).""")
     common.heading("Stress", "Expected", *METHODS)
     for name, xx, yy in [("Tension", 0, 1), ("Equal biaxial tension", 1, 1), ("Shear", -1, 1), ("Compression", 0, -1)]:
         expected = strength_along(xx, yy, 40, 1000)
-        settings = ["Geometry/Size=0.16, 0.16", "Geometry/Cells=2, 2", "Geometry/Cracks=", "Geometry/Regions=",
+        side = f"right x: {(xx - 0.22 * yy) * 1.28 / 70000} * t; " if xx else ""
+        settings = ["Geometry/Size=1.28, 1.28", "Geometry/Cells=2, 2", "Geometry/Cracks=", "Geometry/Regions=",
                     "Fracture/Breakable=true", f"Loading/Steps=1 x {0.9 * expected}; 70 x {0.00301 * expected}",
-                    f"Loading/Displacement=left x: 0; bottom y: 0; right x: {(xx - 0.22 * yy) * 0.16 / 70000} * t; "
-                    f"top y: {(yy - 0.22 * xx) * 0.16 / 70000} * t", "Loading/Stop when=max_phase_field > 0.02"]
+                    f"Loading/Displacement=left x: 0; bottom y: 0; {side}"
+                    f"top y: {(yy - 0.22 * xx) * 1.28 / 70000} * t", "Loading/Stop when=max_phase_field > 0.02"]
         common.row(name, f"{expected:.2f}", *(
-            f"{run('glass_plate', name, method, *settings).summary['peak_force'] / 0.16:.2f}" for method in METHODS))
+            f"{run('glass_plate', name, method, *settings).summary['peak_force'] / 1.28:.2f}" for method in METHODS))
     griffith = math.sqrt(70000 * 0.01 / (math.pi * 1.6))
     stresses = []
     for method in METHODS:

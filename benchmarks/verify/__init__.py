@@ -1,9 +1,13 @@
 """The sections of doc/verification.md, and what they share."""
 
 import shutil
+import subprocess
 from collections.abc import Mapping
+from pathlib import Path
 
 import common
+
+METHODS = ("global-local", "single-scale")
 
 
 def solve(name: str, settings: Mapping[str, object]) -> common.Run:
@@ -18,3 +22,19 @@ def solve(name: str, settings: Mapping[str, object]) -> common.Run:
         lines.append(f"subsection {section}\n  set {key} = {value}\nend\n" if section else f"set {key} = {value}\n")
     case.write_text("".join(lines), encoding="utf-8")
     return common.load(folder, common.measure([common.GLOFRAC, case, "--quiet", "--output", folder]))
+
+
+def vary(case: str, label: str, settings: Mapping[str, object]) -> common.Run:
+    """Runs a case of tests/cases/cracks with other settings. It may end at a limit load."""
+    folder = common.OUTPUT / "verification" / case / label
+    shutil.rmtree(folder, ignore_errors=True)
+    command: list[str | Path] = [common.GLOFRAC, common.ROOT / "tests" / "cases" / "cracks" / f"{case}.prm", "--quiet",
+                                 "--output", folder]
+    for path, value in [("Output/Field interval", 0), ("Output/Checkpoint interval", 0), *settings.items()]:
+        command += ["--set", f"{path}={value}"]
+    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    if ended.returncode != 0 and "limit load" not in ended.stderr:
+        raise SystemExit(f"{case}, {label}: {ended.stderr}")
+    run = common.load(folder, common.Cost(0, 0, 0))
+    run.cost.cpu_seconds = run.summary["cpu_seconds"]
+    return run

@@ -33,7 +33,7 @@ def attempt(seed: int, label: str, *settings: str) -> common.Run | None:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "case.prm").write_text(random_cases.generate(seed)[0], encoding="utf-8")
     command = [str(common.GLOFRAC), "case.prm", "--quiet", "--output", label]
-    for setting in ("Output/Field interval=0", "Output/Checkpoint interval=0", *settings):
+    for setting in ("Fracture/Formulation=plain", "Output/Field interval=0", "Output/Checkpoint interval=0", *settings):
         command += ["--set", setting]
     if subprocess.run(command, cwd=folder, capture_output=True, check=False).returncode != 0:
         return None
@@ -70,7 +70,8 @@ def write() -> None:
     silent = [outcome for outcome in outcomes if not outcome.warnings and not outcome.failed]
     errors = sorted(outcome.error for outcome in silent)
     print(f"`benchmarks/random_cases.py` makes {len(SEEDS)} small cases with slits, holes, inclusions, plasticity,\n"
-          "cyclic loads and three dimensions. Both methods run each with their defaults. The difference is the larger\n"
+          "cyclic loads and three dimensions. Both methods run each, with `Formulation = plain`.\n"
+          "The difference is the larger "
           "of those in the peak and in the curve. `SEEDS=300,600` in the environment tries others.")
     common.heading("Figure", "Value")
     common.row("Cases that single-scale finishes", len(outcomes))

@@ -12,6 +12,7 @@ TITLE = "Features together"
 ORDER = 95
 SEEDS = range(*map(int, os.environ.get("SEEDS", "0,300").split(",")))
 CPU_SECONDS = 40
+COMPARED_SEEDS = range(95)
 # Any other finding is a run that has failed.
 KNOWN = {"differs", "several-solutions", "warned", "first-row", "reactions", "work", "out-of-time",
          "fails-with-both-methods"}
@@ -36,8 +37,9 @@ def tabulate(lines: list[dict[str, Any]]) -> None:
         return [line["seed"] for line in lines for finding in line["findings"] if finding.endswith(endings)]
 
     compared = sum(isinstance(gaps, dict) for line in lines for gaps in line["forms"].values())
-    print(f"`benchmarks/combinations.py` draws {len(lines)} small cases that mix meshes, models, loads and steps. "
-          "Each is run\nagain in forms that must give the same result: single-scale, in other units, mirrored, moved, "
+    print(f"`benchmarks/combinations.py` draws {len(lines)} small cases that mix meshes, models, loads and steps, "
+          "here with `plain`.\nEach is run again in forms that must give the same result: single-scale, "
+          "in other units, mirrored, moved, "
           "on two ranks,\nresumed, or with longer steps. `SEEDS=300,600` in the environment tries others.")
     common.heading("Figure", "Value")
     common.row("Runs that crash, or fail where another form finishes",
@@ -52,8 +54,26 @@ def tabulate(lines: list[dict[str, Any]]) -> None:
         common.row(seed, CAUSES.get(seed, "Not known"))
 
 
+def compare_formulations(lines: dict[str, list[dict[str, Any]]]) -> None:
+    print(f"\nThese are the first {len(COMPARED_SEEDS)} seeds with either formulation, in one further form each and "
+          "with 10 s on one core.\nA fault is any finding but several solutions, a difference that was warned of, or a "
+          "lack of time.")
+    common.heading("Formulation", "Cases with a fault", "Their seeds", "Cases that ran out of time")
+    for formulation, own in lines.items():
+        faulty = [line["seed"] for line in own
+                  if any(not finding.endswith(("several-solutions", "warned", "out-of-time"))
+                         for finding in line["findings"])]
+        common.row(f"`{formulation}`", len(faulty), ", ".join(map(str, faulty)),
+                   sum(any(finding.endswith("out-of-time") for finding in line["findings"]) for line in own))
+
+
 def write() -> None:
     # One case runs at a time, since ranks that share a core spend their time in waiting.
     folder = common.OUTPUT / "combinations"
     shutil.rmtree(folder, ignore_errors=True)
-    tabulate([examine(Program(str(common.GLOFRAC), CPU_SECONDS), seed, folder / str(seed), 2) for seed in SEEDS])
+    tabulate([examine(Program(str(common.GLOFRAC), CPU_SECONDS), seed, folder / str(seed), 2, "plain")
+              for seed in SEEDS])
+    compare_formulations({
+        formulation: [examine(Program(str(common.GLOFRAC), 10), seed, folder / formulation / str(seed), 1, formulation,
+                              without=("ranks", "threads"))
+                      for seed in COMPARED_SEEDS] for formulation in ("corrected", "plain")})

@@ -19,10 +19,9 @@ def handbook_load(depth: float) -> float:
 
 
 def write() -> None:
-    print("The specimen has W = 160 l and a = W / 2, cells of l / 4, and `Mesh correction`, which takes out the\n"
-          "factor by which the cells raise the toughness. It is pulled at two points until the crack has grown by\n"
-          "about W / 8. The handbook is ASTM E399. The energy is that of the growth after the peak, over the tip's\n"
-          "travel.")
+    print("The specimen has W = 160 l and a = W / 2, and cells of l / 4. It is pulled at two points until the crack\n"
+          "has grown by about W / 8. The handbook is ASTM E399. The energy is that of the growth after the peak, over\n"
+          "the tip's travel.")
     common.heading("Model", "Irreversibility", "Peak from the handbook", "Load at the end from the handbook",
                    "Energy per length from Gc")
     for model, irreversibility in ("AT1", "history"), ("AT2", "history"), ("AT2", "augmented-lagrangian"):
@@ -32,7 +31,7 @@ def write() -> None:
             "Geometry/Regions": "arms: x < 50",
             "Material/Young modulus": YOUNG, "Material/Poisson ratio": POISSON,
             "Fracture/Model": model, "Fracture/Toughness": TOUGHNESS, "Fracture/Length scale": LENGTH,
-            "Fracture/Mesh correction": "true", "Fracture/Irreversibility": irreversibility,
+            "Fracture/Irreversibility": irreversibility,
             "Fracture/Breakable": "true; arms: false",
             "Loading/Displacement": "lower x: 0; lower y: 0; upper x: 0; upper y: t", "Loading/Measured at": "upper",
             "Loading/Steps": "2 x 0.18; 18 x 0.004; 10 x 0.009", "Output/Field interval": 10})

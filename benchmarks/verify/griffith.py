@@ -6,7 +6,7 @@ import common
 import vtu
 from verify import solve
 
-TITLE = "Centre cracks"
+TITLE = "Cracks that kink"
 ORDER = 10
 YOUNG, POISSON, TOUGHNESS, HALF_LENGTH, SIDE = 3000, 0.35, 0.3, 10, 200
 
@@ -18,7 +18,7 @@ def hoop_stress_criterion(angle: float) -> tuple[float, float]:
     return 1 / (math.cos(kink / 2) * (opening * math.cos(kink / 2) ** 2 + 1.5 * sliding * math.sin(kink))), kink
 
 
-def centre_crack(model: str, degrees: int, length_scales: int, cells: int, corrected: bool) -> None:
+def centre_crack(model: str, degrees: int, length_scales: int, cells: int) -> None:
     """Prints the row of a crack with a = length_scales l, on cells of l / cells."""
     angle, length, middle = math.radians(degrees), HALF_LENGTH / length_scales, SIDE / 2
     dx, dy = HALF_LENGTH * math.cos(angle), HALF_LENGTH * math.sin(angle)
@@ -38,7 +38,7 @@ def centre_crack(model: str, degrees: int, length_scales: int, cells: int, corre
         "Geometry/Regions": f"far: max({along} - {HALF_LENGTH}, 0)^2 + {across}^2 > {reach**2}",
         "Material/Young modulus": YOUNG, "Material/Poisson ratio": POISSON,
         "Fracture/Model": model, "Fracture/Toughness": TOUGHNESS, "Fracture/Length scale": length,
-        "Fracture/Mesh correction": str(corrected).lower(), "Fracture/Breakable": "true; far: false",
+        "Fracture/Breakable": "true; far: false",
         "Loading/Displacement": "bottom y: 0; fix x: 0; top y: t",
         "Loading/Steps": f"2 x {0.45 * stretch}; 24 x {0.01 * stretch}", "Output/Field interval": 1000,
         "Loading/Stop when": f"new_crack_size > {20 * length}"})
@@ -51,17 +51,15 @@ def centre_crack(model: str, degrees: int, length_scales: int, cells: int, corre
                if d > 0.95]
     grown = [(x, y) for x, y in offsets if x * dx + y * dy > 0 and 4 * length < math.hypot(x, y) < 8 * length]
     heading = math.atan2(sum(y for _, y in grown), sum(x for x, _ in grown))
-    common.row(model, f"{length_scales} l", f"l / {cells}", "yes" if corrected else "no", f"{degrees}°",
+    common.row(model, f"{length_scales} l", f"l / {cells}", f"{degrees}°",
                f"{load - 1:+.1%}", f"{math.degrees(angle - heading):.0f}°", f"{math.degrees(kink):.0f}°")
 
 
 def write() -> None:
-    print("A square plate that is 20 half lengths a wide is pulled in steps of 1%, with the spectral split and the\n"
-          "default local domain. The load is the last before the crack starts. Theory is √(Gc E′ / (π a)) for a\n"
+    print("A square plate that is 20 half lengths a wide is pulled in steps of 1%, with the default split and\n"
+          "local domain. The load is the last before the crack starts. Theory is √(Gc E′ / (π a)) for a\n"
           "straight crack, and the hoop stress criterion for a turned one. The kink is measured 4 to 8 l from the tip.")
-    print("A new crack that would run close to a row of cells follows it, which is what leaves the kink at 30° short.")
-    common.heading("Model", "a", "Cells", "Mesh correction", "Turned by", "Load from theory", "Kink", "Its theory")
-    for length_scales, cells, corrected in (20, 4, False), (80, 2, True):
-        for model in "AT1", "AT2":
-            for degrees in 0, 30, 45:
-                centre_crack(model, degrees, length_scales, cells, corrected)
+    common.heading("Model", "a", "Cells", "Turned by", "Load from theory", "Kink", "Its theory")
+    for model, length_scales, cells in ("AT1", 20, 4), ("AT2", 80, 2):
+        for degrees in 0, 30, 45:
+            centre_crack(model, degrees, length_scales, cells)

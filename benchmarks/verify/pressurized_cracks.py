@@ -14,10 +14,11 @@ PENNY = ("Material/Plane=axisymmetric", "Geometry/Size=10, 20", "Geometry/Cells=
 
 
 def write() -> None:
-    print("The case is `prm/pressurized_crack.prm`: a = 40 l, cells of 0.31 l, `Mesh correction`, and a block of 20 a.")
+    print("The case is `prm/pressurized_crack.prm`: a = 40 l, cells of 0.31 l,  and a block of 20 a.")
     print("The steps prescribe the volume. It is compared at half the critical pressure, with 2π p a² / E′ for a plane")
     print("crack and 16 p a³ / (3 E′) for a penny. The largest pressure is compared with √(Gc E′ / (π a)) and")
-    print("√(π Gc E′ / (4 a)). Single-scale is fine only around the crack.")
+    print("√(π Gc E′ / (4 a)). Single-scale is fine only around the crack. The seeds end 1.5 l short,\n"
+          "which makes the critical pressure right and the volume before growth too small.")
     plane = (2 * math.pi / MODULUS, math.sqrt(TOUGHNESS * MODULUS / math.pi))
     penny = (16 / (3 * MODULUS), math.sqrt(math.pi * TOUGHNESS * MODULUS / 4))
     common.heading("Crack", "Method", "Volume", "Critical pressure")

@@ -75,8 +75,8 @@ def growth() -> None:
         if d > 0.9:
             sector = min(int(math.atan2(z, x) / (math.pi / 2) * len(radii)), len(radii) - 1)
             radii[sector] = max(radii[sector], math.hypot(x, z))
-    print("\nA penny of a = 10 l grows under control of its opening, with AT1 on cells of l / 2 and no mesh\n"
-          "correction. Its critical stress is √(π Gc E′ / (4 a)). The radius is measured in sectors of 15°.")
+    print("\nA penny of a = 10 l grows under control of its opening, with AT1 on cells of l / 2.\n"
+          "Its critical stress is √(π Gc E′ / (4 a)). The radius is measured in sectors of 15°.")
     common.heading("Largest stress from theory", "Last radius over a", "Unknowns")
     common.row(f"{max(run.history['t']) - 1:+.1%}", f"{min(radii):.2f} to {max(radii):.2f}", run.summary["local_dofs"])
 

@@ -15,7 +15,7 @@ template <int dim> bool are_alike(const material::Material<dim> &a, const materi
          a.stiffness().isApprox(b.stiffness(), fraction);
 }
 
-/// Whether a slit touches a cell other than along one of its faces, or ends at it.
+/// Whether a slit touches a cell other than along one of its faces, or with an end or the seeds behind that.
 template <int dim>
 bool is_cut_by(const mesh::Slit &slit, const Eigen::Matrix<double, dim, 1 << dim> &corners,
                double fine_size) {
@@ -24,8 +24,11 @@ bool is_cut_by(const mesh::Slit &slit, const Eigen::Matrix<double, dim, 1 << dim
     local.col(corner) = slit.coordinates(corners.col(corner).template head<2>());
   const auto box = mesh::box_around(local);
   const double margin = 0.05 * fine_size;
-  if (box.exteriorDistance(mesh::Point<2>(0, 0)) < margin ||
-      box.exteriorDistance(mesh::Point<2>(slit.length(), 0)) < margin)
+  const auto touches = [&](double from, double to) {
+    return box.exteriorDistance(Eigen::AlignedBox2d(mesh::Point<2>(from, 0), mesh::Point<2>(to, 0))) < margin;
+  };
+  if (touches(0, slit.seeded_lips[0].second) ||
+      touches(slit.length() - slit.seeded_lips[1].second, slit.length()))
     return true;
   if (box.min().y() > margin || box.max().y() < -margin || box.max().x() < 0 || box.min().x() > slit.length())
     return false;

@@ -18,10 +18,12 @@ template <int dim> bool LocalDomain<dim>::ask(std::vector<int> (GrowthCriterion<
   if (!view.settings.adaptive)
     return false;
   std::set<int> cells;
+  load_changes = false;
   for (const auto &criterion : criteria)
     for (const int cell : (*criterion.*question)()) {
       GLOFRAC_ASSERT(!view.patch.covered()[cell], "a cell joins the patch only once");
       cells.insert(cell);
+      load_changes |= criterion->changes_load();
     }
   joining = view.model.specimen.mesh.whole_elements({cells.begin(), cells.end()});
   return !joining.empty();

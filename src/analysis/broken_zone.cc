@@ -96,15 +96,33 @@ private:
   std::optional<mesh::BoxTree<dim>> tree;
 };
 
+/// The part of a given crack that is seeded.
+mesh::Crack seeded_part(mesh::Crack crack) {
+  const auto [first, second] = crack.set_backs;
+  const Eigen::Vector3d along = crack.first_axis.normalized();
+  if (crack.is_segment()) {
+    crack.centre += (first - second) / 2 * along;
+    crack.first_axis -= (first + second) / 2 * along;
+  } else {
+    crack.first_axis -= first * along;
+    crack.second_axis -= first * crack.second_axis.normalized();
+  }
+  return crack;
+}
+
+double relative_size(const mesh::Crack &crack) {
+  return crack.first_axis.norm() * (crack.is_segment() ? 1 : crack.second_axis.norm());
+}
+
 /// Tells what has grown from what the specimen has from the start.
 template <int dim>
-typename BrokenZone<dim>::Piece::Kind kind_of(const typename BrokenZone<dim>::Piece &piece,
-                                              const mesh::Specimen<dim> &specimen,
-                                              const mesh::FlawList<mesh::Crack> &seeded_slits) {
+typename BrokenZone<dim>::Piece::Kind
+kind_of(const typename BrokenZone<dim>::Piece &piece, const mesh::Specimen<dim> &specimen,
+        const mesh::FlawList<mesh::Crack> &bands, const mesh::FlawList<mesh::Crack> &seeded_slits) {
   using Piece = typename BrokenZone<dim>::Piece;
   const Eigen::Vector3d centre = mesh::Crack::in_space(mesh::Point<dim>(piece.centre.data()));
   const double margin = piece.length_scale / 2 + 1.25 * piece.cell_size;
-  if (specimen.cracks.nearest(centre).first < margin)
+  if (bands.nearest(centre).first < margin)
     return Piece::given;
   const auto holds_piece = [&](const mesh::Slit &slit) {
     const mesh::Point<2> local = slit.coordinates(centre.head<2>());
@@ -198,6 +216,9 @@ BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(soluti
     if (const mesh::Slit &slit = specimen.slits[k]; fine.patch.seeded_lengths()[k] > 0)
       seeded.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
   const mesh::FlawList seeded_slits(std::move(seeded));
+  std::vector<mesh::Crack> shortened;
+  std::transform(specimen.cracks.begin(), specimen.cracks.end(), std::back_inserter(shortened), seeded_part);
+  const mesh::FlawList bands(std::move(shortened));
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     const Nodal<dim> d = gather<dim>(mesh.cells[cell], fine.solid.state().phase_field.trial);
     const double broken_level = fine.material_of(cell).crack->levels.broken;
@@ -215,7 +236,7 @@ BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(soluti
     for (int axis = 0; axis < dim; ++axis)
       gradient[axis] = times<dim>(shape.gradients[axis], d).mean();
     Tensor::Map(piece.steepness.data()) = piece.volume * gradient * gradient.transpose();
-    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen, seeded_slits);
+    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen, bands, seeded_slits);
     // Slits are no part of the cracks' size, whether they are cut or seeded.
     if (piece.kind == Piece::slit)
       pieces.pop_back();
@@ -240,7 +261,17 @@ template <int dim> std::pair<double, double> BrokenZone<dim>::sizes() const {
       all += per_volume * bin.volume;
       grown += per_volume * bin.grown_volume;
     }
-  return {all, grown};
+  // A band that is set back stands for its whole crack.
+  double given = 0;
+  double missing = 0;
+  for (const Piece &piece : pieces)
+    if (piece.kind == Piece::given) {
+      const mesh::Crack &crack =
+          specimen.cracks[specimen.cracks.nearest(mesh::Crack::in_space(Point(piece.centre.data()))).second];
+      given += piece.volume;
+      missing += piece.volume * (relative_size(crack) / relative_size(seeded_part(crack)) - 1);
+    }
+  return {missing > 0 ? all + (all - grown) * missing / given : all, grown};
 }
 
 template <int dim>
@@ -320,6 +351,9 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
     if (point.room < bin_size || !index.any_within(1.5 * bin_size, point, [](const Piece &piece) {
           return piece.kind != Piece::slit;
         }))
+      continue;
+    // A band that widens, as where a crack has rested under cycles, is no front.
+    if (dim == 2 && !index.within(bin_size / 2, point.position + 1.5 * bin_size * point.ahead).empty())
       continue;
     // A front that has grown keeps the number of the nearest given tip that has moved.
     const auto origin =

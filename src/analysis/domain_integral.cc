@@ -331,7 +331,7 @@ std::optional<TipLoading> DomainIntegral<dim>::around(const mesh::FrontPoint &po
     Cylinder<dim> cylinder(solution, point, radius, law.elasticity);
     for (const int cell : cells[k])
       cylinder.add_cell(*parts[k], cell);
-    if (model.loading.loads.any())
+    if (model.loading.loads.any() || !model.specimen.slits.empty())
       cylinder.add_loads(*parts[k], cells[k], parts[k]->outer_loads);
     if (parts[k]->nodes.distributed())
       parallel::sum(cylinder.sums.data(), cylinder.sums.size());

@@ -70,16 +70,18 @@ output::Fingerprint fingerprint_of(const Case &problem) {
   return {problem.mesh_fingerprint, problem.sets_fingerprint};
 }
 
-void adopt_global_degree(const output::Path &directory, input::Parameters &parameters) {
-  const std::string path = "Global problem/Degree";
-  if (parameters[path].text() != "automatic" || parameters["Geometry/Mesh file"].empty() ||
-      !std::filesystem::is_directory(directory))
+void adopt_stored_model(const output::Path &directory, input::Parameters &parameters) {
+  if (!std::filesystem::is_directory(directory))
     return;
   for (const output::Path &file : output::checkpoint_files(directory))
     if (auto checkpoint = output::read_checkpoint(file)) {
       migrate_parameters(*checkpoint);
-      if (checkpoint->parameters[path] == "1")
+      if (const std::string path = "Global problem/Degree";
+          parameters[path].text() == "automatic" && checkpoint->parameters[path] == "1")
         parameters.set(path, "1");
+      if (const std::string path = "Fracture/Formulation";
+          !parameters.is_set(path) && checkpoint->parameters[path] == "plain")
+        parameters.set(path, "plain");
       return;
     }
 }

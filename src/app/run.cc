@@ -21,7 +21,7 @@ public:
     const parallel::Timed timed(parallel::Phase::setup);
     progress.begin("setting up");
     if (resume)
-      adopt_global_degree(settings.directory, parameters);
+      adopt_stored_model(settings.directory, parameters);
     without_writing([&] { problem = read_whole_case(parameters, settings); });
     recorder.emplace(settings, beginning(name, parameters),
                      output::History::layout(problem->dimension, problem->columns), cost, console);

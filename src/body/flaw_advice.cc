@@ -9,6 +9,10 @@ constexpr double influenced_size = 10;
 /// In a flaw of fewer length scales than this, the damaged zone is as large as the flaw, which then hardly
 /// counts.
 constexpr double swamped_size = 1;
+/// A length scale that changes the load by more than this fraction gets a warning.
+constexpr double tolerated_effect = 0.05;
+/// A ligament of more length scales than this has no effect worth the search.
+constexpr double longest_ligament = 400;
 
 template <int dim> class FlawReview {
 public:
@@ -34,23 +38,28 @@ public:
   }
 
   void review_segment(const std::string &name, const mesh::Point<2> &from, const mesh::Point<2> &to) {
+    // An end on the boundary or in a hole is a mouth.
+    std::vector<std::pair<mesh::Point<2>, mesh::Point<2>>> tips;
     for (const auto &[tip, tail] : {std::pair(to, from), std::pair(from, to)}) {
       const mesh::Point<2> heading = (tip - tail).normalized();
+      if (const double l = length_scale_at(lifted(tip));
+          l > 0 && length_scale_at(lifted(tip + 0.05 * l * heading)) > 0)
+        tips.emplace_back(tip, heading);
+    }
+    for (const auto &[tip, heading] : tips) {
       const double l = length_scale_at(lifted(tip));
-      // An end on the boundary or in a hole is a mouth.
-      if (l == 0 || length_scale_at(lifted(tip + 0.05 * l * heading)) == 0)
-        continue;
+      double ligament = l / 4;
+      while (ligament < longest_ligament * l && cell_at(lifted(tip + ligament * heading)) >= 0)
+        ligament += ligament < influenced_size * l ? l / 4 : ligament / 10;
       compare_flaw(name, (to - from).norm(), l);
-      for (int quarters = 1; quarters < 4 * influenced_size; ++quarters)
-        if (const mesh::Point<dim> ahead = lifted(tip + quarters * l / 4 * heading); cell_at(ahead) < 0) {
-          compare("the ligament ahead of " + name, quarters * l / 4, l);
-          break;
-        }
+      compare("the ligament ahead of " + name, ligament, l);
+      estimate(name, lifted(tip), static_cast<double>(tips.size()) / (to - from).norm() + 2 / ligament);
     }
   }
 
   void review_round(const std::string &name, const mesh::Point<dim> &inside, double diameter) {
     compare_flaw(name, diameter, length_scale_at(inside));
+    estimate(name, inside, 2 / diameter);
   }
 
   /// Of many flaws, only the one that is smallest beside its length scale is named.
@@ -63,6 +72,8 @@ public:
 
     if (swamped.ratio < swamped_size)
       warnings.push_back("The " + finding(swamped, "the flaw hardly counts"));
+    else if (model.materials.are_corrected())
+      state_effect();
     else if (smallest.ratio < influenced_size)
       warnings.push_back("The " + finding(smallest, "the strength has a share in the load"));
   }
@@ -95,6 +106,27 @@ private:
     return law.breakable ? law.length_scale : 0;
   }
 
+  /// A tip that is blurred over a length of the order of l changes the load the more, the faster G rises with
+  /// the crack. `steepness` estimates d(ln G) / da.
+  void estimate(const std::string &name, const mesh::Point<dim> &tip, double steepness) {
+    if (const double l = length_scale_at(tip); l > 0)
+      if (const double change = model.material_at(tip, hint).crack->size_effect * std::sqrt(l * steepness);
+          change > effect.change)
+        effect = {name, l, change};
+  }
+
+  void state_effect() const {
+    if (effect.change > tolerated_effect)
+      warnings.push_back(fmt::format(
+          "The length scale {:.3g} is not small beside {} and its ligament, and changes the load at which it "
+          "grows by about {:.0f}%. A length scale of {:.2g} would keep that under {:.0f}%.",
+          effect.length_scale, effect.name, 100 * effect.change,
+          0.9 * effect.length_scale * std::pow(tolerated_effect / effect.change, 2), 100 * tolerated_effect));
+    else if (effect.change > 0)
+      notes.push_back(fmt::format("The length scale changes the load at which {} grows by about {:.1f}%.",
+                                  effect.name, 100 * effect.change));
+  }
+
   void compare(const std::string &name, double size, double l) {
     if (l > 0 && size / l < smallest.ratio)
       smallest = {name, size, size / l};
@@ -116,6 +148,12 @@ private:
     double size = 0;
     double ratio = std::numeric_limits<double>::infinity();
   } smallest, swamped;
+  /// The largest estimate of the fraction by which the length scale changes a flaw's load.
+  struct Effect {
+    std::string name;
+    double length_scale = 0;
+    double change = 0;
+  } effect;
 };
 
 template <int dim>
@@ -139,7 +177,7 @@ void describe_slits(const Model<dim> &model, const mesh::Patch<dim> &patch, std:
                                 "where it follows no fine edge.",
                                 k + 1, seeded, slit.length()));
   }
-  if (any_sharp && model.fractures())
+  if (any_sharp && model.fractures() && !model.materials.are_corrected())
     notes.emplace_back("A sharp slit is a notch: a crack has yet to start at its end, which takes about 20% "
                        "more than Griffith's load. For a crack that exists already, use Geometry/Cracks.");
 }
@@ -193,7 +231,7 @@ std::vector<std::string> overlapping_lips(const Model<dim> &model, const mesh::P
     double retreat, stiffness;
   };
   const mesh::Specimen<dim> &specimen = model.specimen;
-  if (specimen.slits.empty())
+  if (specimen.slits.empty() || model.materials.are_corrected())
     return {};
   const double depth = dim == 3 ? (specimen.mesh.highest - specimen.mesh.lowest)[dim - 1] : 1;
   std::vector<Lip> lips;

@@ -4,6 +4,14 @@
 namespace glofrac {
 namespace {
 
+/// A length scale that the program chooses fits so many times into the body.
+constexpr double lengths_per_extent = 25;
+/// The core of a crack adds the fraction c h / l to its toughness along a row of cells, and more at a slant.
+/// That turns a crack by about half as many radians towards the row. In 2D the corrected formulation keeps it
+/// below this, which is 3 degrees.
+constexpr double largest_widening = 0.1;
+/// Cells that are longer than this many times their width are taken to lie along the cracks.
+constexpr double longest_core = 1.5;
 /// The search for a region that holds no centre of a global cell looks at no more than so many fine ones.
 constexpr double most_samples = 2e7;
 
@@ -16,10 +24,17 @@ template <int dim> mesh::Point<dim> lattice_centre(const mesh::Mesh<dim> &mesh, 
 
 template <int dim>
 Model<dim>::Model(const input::Parameters &parameters)
-    : solver(parameters), specimen(parameters), materials(parameters, specimen.regions.names()),
+    : solver(parameters), specimen(parameters),
+      materials(parameters, specimen.regions.names(), specimen.least_extent() / lengths_per_extent),
       loading(parameters, refined_specimen()) {
   specimen.regions.keep_only(materials.regions());
   survey_materials();
+  if (materials.are_corrected())
+    specimen.set_back_tips([&](const mesh::Point<dim> &position, int cell) {
+      const material::CrackLaw<dim> &law = *material_at(position, cell).crack;
+      const double l = law.breakable ? law.length_scale : 0;
+      return typename mesh::Specimen<dim>::Cap{law.cap_length * l, l};
+    });
 }
 
 /// Builds the material of every global cell and of every region. A missing constant then shows before the
@@ -28,7 +43,7 @@ template <int dim> void Model<dim>::survey_materials() {
   const mesh::GlobalMesh<dim> &mesh = specimen.mesh;
   std::set<int> unseen = materials.regions();
   const auto look_at = [&](const mesh::Point<dim> &point, int cell, bool always) {
-    const material::Site here = site(point, cell, specimen.fine_size(cell));
+    const material::Site here = site(point, cell, fine_core(cell));
     for (const int region : here.membership)
       always |= unseen.erase(region) > 0;
     if (always)
@@ -50,7 +65,7 @@ template <int dim> void Model<dim>::survey_materials() {
   }
   const bool searched = mesh.n_cells() * std::pow(2, dim * specimen.refinements) <= most_samples;
   for (const int region : unseen) {
-    material::Site anywhere = site(mesh.centre(mesh.cells[0]), 0, specimen.fine_size(0));
+    material::Site anywhere = site(mesh.centre(mesh.cells[0]), 0, fine_core(0));
     if (has_base_material)
       anywhere.membership.clear();
     anywhere.membership.insert(
@@ -68,18 +83,31 @@ material::Site Model<dim>::site(const mesh::Point<dim> &point, int global_cell, 
   return result;
 }
 
+template <int dim>
+double Model<dim>::core_width(const mesh::Mesh<dim> &mesh, const mesh::Cell<dim> &cell) const {
+  if (!materials.are_corrected())
+    return mesh.size(cell);
+  // Each axis has the mean of its edges.
+  mesh::Point<dim> edges =
+      (mesh.corners(cell) * mesh::shape_gradients<dim>(mesh::Point<dim>::Constant(0.5))).colwise().norm();
+  std::sort(edges.begin(), edges.end());
+  return std::min(edges[1], longest_core * edges[0]);
+}
+
 template <int dim> const mesh::Specimen<dim> &Model<dim>::refined_specimen() {
   if (!specimen.refines_automatically())
     return specimen;
   if (!fractures())
     specimen.refinements_entry.fail("is automatic, but Model none has no length scale. Give a number.");
   const int n = materials.regions().empty() && !materials.varies() ? 1 : 4;
+  const double cells_per_widening = dim == 2 && materials.are_corrected() ? 1 / largest_widening : 0;
   specimen.refine_to([&](int cell) {
     double size = std::numeric_limits<double>::infinity();
     for (int k = 0; k < mesh::power(n, dim); ++k) {
       const auto &law = *materials.at(site(lattice_centre(specimen.mesh, cell, k, n), cell, 0)).crack;
       if (law.length_scale > 0)
-        size = std::min(size, law.length_scale / law.cells_per_length);
+        size = std::min(size, law.length_scale /
+                                  std::max(law.cells_per_length, cells_per_widening * law.widening_factor));
     }
     return size;
   });
@@ -88,19 +116,19 @@ template <int dim> const mesh::Specimen<dim> &Model<dim>::refined_specimen() {
 
 template <int dim>
 const material::Material<dim> &Model<dim>::material_at(const mesh::Point<dim> &point, int global_cell) const {
-  return materials.at(site(point, global_cell, specimen.fine_size(global_cell)));
+  return materials.at(site(point, global_cell, fine_core(global_cell)));
 }
 
 template <int dim>
 const material::Material<dim> &Model<dim>::material_of(const mesh::Patch<dim> &patch, int cell) const {
   const mesh::Cell<dim> &nodes = patch.mesh().cells[cell];
   return materials.at(site(patch.mesh().centre(nodes), patch.keys()[cell].global_cell,
-                           patch.mesh().size(nodes) / (1 << patch.keys()[cell].coarseness)));
+                           core_width(patch.mesh(), nodes) / (1 << patch.keys()[cell].coarseness)));
 }
 
 template <int dim> const material::Material<dim> &Model<dim>::base_material(int global_cell) const {
-  material::Site outside = site(specimen.mesh.centre(specimen.mesh.cells[global_cell]), global_cell,
-                                specimen.fine_size(global_cell));
+  material::Site outside =
+      site(specimen.mesh.centre(specimen.mesh.cells[global_cell]), global_cell, fine_core(global_cell));
   if (has_base_material)
     outside.membership.clear();
   return materials.at(outside);

@@ -95,8 +95,10 @@ void migrate_stepping(double t, const output::History &past, const std::string &
 
 } // namespace
 
-/// The degree was 1 before it became a parameter, and before format 5 also wherever a material could yield.
+/// The formulation was plain before it became a parameter. So was the degree 1, and before format 5 also
+/// wherever a material could yield.
 void migrate_parameters(output::Checkpoint &checkpoint) {
+  checkpoint.parameters.try_emplace("Fracture/Formulation", "plain");
   const std::string path = "Global problem/Degree";
   if (!checkpoint.parameters["Geometry/Mesh file"].empty() &&
       (checkpoint.parameters.count(path) == 0 || checkpoint.state.count("global/cells") > 0))

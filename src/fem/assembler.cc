@@ -31,7 +31,7 @@ void Assembler::add_corner(int node, int corner) {
 }
 
 void Assembler::find_pattern() {
-  const int n_cells = static_cast<int>(first_term.size()) - 1;
+  int n_cells = static_cast<int>(first_term.size()) - 1;
   const int n_nodes = constraints.size() / components;
   std::vector<int> nodes;
   const auto nodes_of = [&](int cell) -> const std::vector<int> & {
@@ -41,6 +41,13 @@ void Assembler::find_pattern() {
     return nodes;
   };
   schedule = CellSchedule(n_cells, constraints.layout.portions.tasks_of_nodes(), nodes_of);
+  // A group shapes the pattern as a cell does, but is not in the schedule.
+  for (const std::vector<int> &group : std::exchange(groups, {})) {
+    for (const int node : group)
+      add_corner(node, 0);
+    first_term.push_back(static_cast<int>(terms.size()));
+    ++n_cells;
+  }
 
   std::vector<int> first_cell(n_nodes + 2);
   for (const Term &term : terms)

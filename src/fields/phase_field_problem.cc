@@ -17,6 +17,17 @@ Table<dim> diffusion_matrix(const CellShape<dim> &shape, const material::CrackLa
   return matrix;
 }
 
+/// Half a profile that starts from d has an energy that goes with the integral of sqrt(w) up to d. This alpha
+/// makes the energy of a support exact at d = 1/2, as any makes it at 0 and 1.
+template <int dim> double linear_fraction(const material::CrackLaw<dim> &crack) {
+  constexpr int n = 1 << dim;
+  std::array<double, 2> halves{};
+  for (int part = 0; part < 8; ++part)
+    halves[part / 4] +=
+        crack.resistance((Lanes<dim>::LinSpaced(0.5, n - 0.5) / n + part) / 8).value.sqrt().sum();
+  return std::clamp(4 * halves[0] / (halves[0] + halves[1]) - 1, 0.0, 1.0);
+}
+
 } // namespace
 
 template <int dim>
@@ -115,6 +126,21 @@ Constraints PhaseFieldProblem<dim>::build_mesh(const Discretization<dim> &discre
   return {n_nodes(), 1, ties, fixed, std::move(node_layout)};
 }
 
+template <int dim> void PhaseFieldProblem<dim>::charge_supports(const Vector &areas) {
+  if (areas.size() == 0 || areas.isZero(0))
+    return;
+  support_slopes.setZero(n_nodes());
+  support_curvatures.setZero(n_nodes());
+  for (const Cell &cell : cells)
+    for (const int node : cell.nodes)
+      if (const double energy = areas[node_numbers[node]] * cell.crack->toughness / 2; energy > 0) {
+        // Without a bound on d, a slope would make it negative.
+        const double alpha = cell.crack->bounds == decltype(bounds)::none ? 0 : linear_fraction(*cell.crack);
+        support_slopes[node] = alpha * energy;
+        support_curvatures[node] = 2 * (1 - alpha) * energy;
+      }
+}
+
 template <int dim>
 Vector PhaseFieldProblem<dim>::linearize(const Step &step, const Vector &start, const Vector &d) {
   const parallel::Timed timed(parallel::Phase::material);
@@ -141,6 +167,8 @@ Vector PhaseFieldProblem<dim>::linearize(const Step &step, const Vector &start, 
     cell.reaction = cell.shape->weights * (curvature + (viscous + step.stabilization));
     scatter<dim>(cell.nodes, times<dim>(transposed, (cell.shape->weights * source).eval()), right_hand_side);
   });
+  if (support_slopes.size() > 0)
+    right_hand_side -= support_slopes;
   constraints.condense(right_hand_side);
   return right_hand_side;
 }
@@ -306,6 +334,8 @@ template <int dim> void PhaseFieldProblem<dim>::apply(const Vector &x, Vector &r
                      times<dim>(transposed, weighted),
                  result);
   });
+  if (support_curvatures.size() > 0)
+    result += support_curvatures.cwiseProduct(distributed);
   constraints.condense(result);
 }
 
@@ -323,6 +353,9 @@ template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble
   pattern();
   assembler.begin();
   assembler.add_cells<1>([&](int cell) { return cell_matrix(cells[cell]); });
+  for (int node = 0; node < support_curvatures.size(); ++node)
+    if (support_curvatures[node] > 0)
+      assembler.add(node, node, support_curvatures[node]);
   return assembler.finish(penalties.size() > 0 ? layout().owned_part(penalties) : penalties);
 }
 
@@ -333,7 +366,8 @@ template <int dim> solvers::Nodes PhaseFieldProblem<dim>::nodes() const {
 template <int dim> double PhaseFieldProblem<dim>::energy(const Vector &d) const {
   const Table<dim> &values = ReferenceCell<dim>::get().values;
   const Vector own_d = d(node_numbers);
-  double sum = 0;
+  double sum =
+      support_slopes.size() > 0 ? own_d.dot(support_slopes + support_curvatures.cwiseProduct(own_d) / 2) : 0;
   for (const Cell &cell : cells) {
     const Nodal<dim> nodal = gather<dim>(cell.nodes, own_d);
     sum += (cell.shape->weights * cell.crack->resistance(times<dim>(values, nodal)).value +

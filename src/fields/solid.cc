@@ -17,6 +17,7 @@ template <int dim> void Solid<dim>::extend() {
   tangents.resize(n);
   hoop_tangents.resize(discretization.axisymmetric ? n : 0);
   contacts.resize(contacts.empty() ? 0 : n);
+  normals.extend(discretization);
   const auto shuts = [](const auto *law) { return law->elasticity.split->shuts(); };
   closures.resize(std::any_of(discretization.materials.begin(), discretization.materials.end(), shuts) ? n
                                                                                                        : 0);
@@ -30,14 +31,17 @@ template <int dim> void Solid<dim>::extend() {
       CellSchedule(discretization.n_cells(), tasks_of_nodes, [&](int cell) { return mesh.cells[cell]; });
 }
 
-template <int dim> void Solid<dim>::set_phase_field(const Vector &d) {
+template <int dim> void Solid<dim>::set_phase_field(const Vector &d, const parallel::Layout &nodes) {
   const Table<dim> values = ReferenceCell<dim>::get().values;
   schedule.for_each([&](int cell) {
     degradation[cell] = discretization.materials[cell]->crack->stiffness(
         times<dim>(values, gather<dim>(discretization.mesh.cells[cell], d)));
     if (has_closure())
       closures[cell].open = degradation[cell];
+    if (const material::Material<dim> &law = *discretization.materials[cell]; law.faces)
+      normals[cell] = law.faces->normal_of(store->trial(cell) + law.first_face_variable);
   });
+  normals.unify_where_broken(discretization, degradation, nodes);
   apply_closure();
 }
 
@@ -60,6 +64,10 @@ template <int dim> void Solid<dim>::take_over(const Solid &whole, const std::vec
 template <int dim> void Solid<dim>::take_back(const Solid &part, const std::vector<int> &cells) {
   for (std::size_t cell = 0; cell < part.closures.size(); ++cell)
     closures[cells[cell]] = part.closures[cell];
+  for (int cell = 0; !part.normals.empty() && cell < static_cast<int>(cells.size()); ++cell)
+    if (const material::Material<dim> &law = *discretization.materials[cells[cell]]; law.faces)
+      std::copy_n(part.store->trial(cell) + law.first_face_variable, dim + 1,
+                  store->trial(cells[cell]) + law.first_face_variable);
 }
 
 template <int dim> void Solid<dim>::reset_closure(const Vector &u) {
@@ -146,9 +154,15 @@ void Solid<dim>::respond(int cell, const material::Strain<dim> &strain, const La
   if (role == Role::band)
     return contacts[cell].respond_in_band(law.elasticity, strain, output.response, output.tangent,
                                           output.normal_tangent);
-  law.bulk->respond({law.elasticity, strain, g, discretization.shapes[cell]->fractions, time_step,
-                     store->accepted(cell) + law.first_bulk_variable},
-                    output);
+  const material::BulkInput<dim> input{law.elasticity,
+                                       strain,
+                                       g,
+                                       discretization.shapes[cell]->fractions,
+                                       time_step,
+                                       store->accepted(cell) + law.first_bulk_variable};
+  if (law.faces)
+    return law.faces->respond(*law.bulk, input, normals[cell], output);
+  law.bulk->respond(input, output);
   if (role == Role::flank)
     contacts[cell].add(law.elasticity, strain, g, output.response, output.tangent);
 }
@@ -174,10 +188,15 @@ template <int dim> material::Response<dim> Solid<dim>::corner_stress(int cell) c
 template <int dim>
 void Solid<dim>::drive_crack(int cell, const Vector &u, const Lanes<dim> &g, bool remembers,
                              const Lanes<dim> *further_energy) {
-  const material::CrackLaw<dim> &law = *discretization.materials[cell]->crack;
+  const material::Material<dim> &laws = *discretization.materials[cell];
+  const material::CrackLaw<dim> &law = *laws.crack;
+  const material::StateView<dim> of_faces = store->trial(cell) + laws.first_face_variable;
+  const bool turns = laws.faces && laws.faces->must_turn(driving_energy[cell], degradation[cell], of_faces);
   material::Response<dim> intact;
-  if (law.reads_stress)
+  if (law.reads_stress || turns)
     intact = response(cell, strain(cell, u), Lanes<dim>::Ones());
+  if (turns)
+    laws.faces->turn(driving_energy[cell], intact, degradation[cell], of_faces);
   const Lanes<dim> energy = further_energy == nullptr
                                 ? driving_energy[cell]
                                 : (driving_energy[cell] + *further_energy).max(0).eval();

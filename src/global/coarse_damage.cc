@@ -32,6 +32,10 @@ template <int dim>
 void CoarseDamage<dim>::advance(const Batch<dim> &batch, const material::Response<dim> &intact) {
   const material::CrackLaw<dim> &law = *elements.material(batch.element->number).crack;
   const material::StateView<dim> trial = state.trial(batch.number);
+  if (const material::Material<dim> &laws = elements.material(batch.element->number); laws.faces)
+    if (const Lanes<dim> &g = elements.degradation[batch.own];
+        laws.faces->must_turn(intact.driving_energy, g, trial + laws.first_face_variable))
+      laws.faces->turn(intact.driving_energy, intact, g, trial + laws.first_face_variable);
   law.advance({intact.driving_energy, elements.degradation[batch.own], &intact, true, cycles},
               state.accepted(batch.number), trial);
   trial[state.n_variables] =

@@ -103,14 +103,15 @@ template <int dim> SolvedCell<dim> CoarsePart<dim>::solved(int cell) const {
       result.shape.full_strain(gather_displacement<dim>(space.mesh.cells[cell], this->displacement));
   strain -= result.eigenstrain;
   CellState<dim> variables =
-      law.first_bulk_variable > 0 ? inherit(problem, cell, corners) : CellState<dim>(1);
+      law.first_bulk_variable > 0 || law.faces ? inherit(problem, cell, corners) : CellState<dim>(1);
   const int element = space.element_of(cell);
   const Lanes<dim> g =
       problem.damage.degradation(element, Lanes<dim>::Constant(problem.damage.level(element)), strain);
   material::Tangent<dim> unused;
-  law.bulk->respond({law.elasticity, strain, g, result.shape.fractions, elements.time_step,
-                     &variables.accepted[law.first_bulk_variable]},
-                    {result.response, unused, nullptr, &variables.trial[law.first_bulk_variable]});
+  law.respond({law.elasticity, strain, g, result.shape.fractions, elements.time_step,
+               &variables.accepted[law.first_bulk_variable]},
+              variables.accepted.data(),
+              {result.response, unused, nullptr, &variables.trial[law.first_bulk_variable]});
   return result;
 }
 

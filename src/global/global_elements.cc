@@ -80,10 +80,11 @@ void GlobalElements<dim>::respond(const Batch<dim> &batch, const Strain &at, con
                                   Response &response, material::FullTangent<dim> &tangent,
                                   material::StateView<dim> trial) const {
   const material::Material<dim> &law = *laws[batch.element->number];
-  law.bulk->respond({law.elasticity, at, g, batch.fractions(), time_step,
-                     state.accepted(batch.number) + law.first_bulk_variable},
-                    {response, tangent.tangent, law.elasticity.plane_stress ? nullptr : &tangent.normal,
-                     trial + law.first_bulk_variable});
+  law.respond({law.elasticity, at, g, batch.fractions(), time_step,
+               state.accepted(batch.number) + law.first_bulk_variable},
+              state.trial(batch.number),
+              {response, tangent.tangent, law.elasticity.plane_stress ? nullptr : &tangent.normal,
+               trial + law.first_bulk_variable});
   const double bulk = pointwise_bulk[batch.element->number];
   if (bulk == 0)
     return;

@@ -1,6 +1,7 @@
 #include <glofrac/body/broken_loads.h>
 #include <glofrac/body/crack_pressure.h>
 #include <glofrac/body/flaw_advice.h>
+#include <glofrac/body/gripped_faces.h>
 #include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
 
@@ -77,6 +78,8 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   place_contacts();
 
   attach(frame);
+  if (model.materials.are_corrected() && model.fractures())
+    support_areas = gripped_areas(model.loading, patch);
   build_phase_field_problem();
   apply_loads();
   solid.reset_closure(displacement());
@@ -91,12 +94,25 @@ template <int dim> void FractureProblem<dim>::place_contacts() {
   for (std::size_t k = 0; k < model.specimen.slits.size(); ++k)
     if (const mesh::Slit &slit = model.specimen.slits[k]; patch.seeded_lengths()[k] > slit.length() / 2)
       with_band.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+    else
+      for (const int end : {0, 1})
+        if (slit.seeded_lips[end].second > 0) {
+          const mesh::Point<2> tip = end == 0 ? slit.from : slit.to;
+          const mesh::Point<2> back = ((end == 0 ? slit.to : slit.from) - tip).normalized();
+          with_band.push_back(
+              mesh::Crack::through_depth(tip, tip + slit.seeded_lips[end].second * back, slit.entry));
+        }
   const mesh::FlawList cracks(std::move(with_band));
   for (int cell = 0; !cracks.empty() && cell < discretization.n_cells(); ++cell)
-    if (const auto &law = *discretization.materials[cell]; !law.elasticity.split->resists_compression()) {
+    if (const auto &law = *discretization.materials[cell];
+        law.faces || !law.elasticity.split->resists_compression()) {
       const auto centre = mesh::Crack::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
-      if (const auto [distance, nearest] = cracks.nearest(centre);
-          distance < flank_width * law.crack->length_scale)
+      const auto [distance, nearest] = cracks.nearest(centre);
+      if (distance >= flank_width * law.crack->length_scale)
+        continue;
+      if (law.faces)
+        solid.align_faces(cell, cracks[nearest].normal);
+      else
         solid.set_contact(cell, {Role::flank, cracks[nearest].normal});
     }
   for (const mesh::BandCell &piece : patch.band())
@@ -138,10 +154,12 @@ void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Ti
                                                       const solvers::DenseMatrix &extra_positions,
                                                       solvers::Backend backend) {
   const auto n_nodes = static_cast<int>(displacement().size() / dim);
+  if (model.materials.are_corrected())
+    lips.set(patch.lip_pairs(), discretization);
   parallel::Layout dof_layout = layout_with(dim);
   dof_layout.portions = {tasks_with_frame(solid.tasks_of_nodes, ties, n_nodes), dim};
   mechanics.emplace(
-      solid, std::vector<EnergyTerm *>{&robin, &springs},
+      solid, std::vector<EnergyTerm *>{&robin, &springs, &lips},
       Constraints(n_nodes, dim, ties, fixed, std::move(dof_layout), dof_ties),
       stacked(patch.mesh().positions().reshaped(), extra_positions.reshaped()).reshaped(dim, n_nodes),
       backend);
@@ -168,6 +186,8 @@ std::unique_ptr<FractureProblem<dim>> FractureProblem<dim>::restricted_to(const 
   result->outer_load = stacked(at_nodes<dim>(outer_load, restriction.nodes), at_rest);
   result->build_displacement_problem(restriction.ties, {}, restriction.fixed_dofs,
                                      restriction.frame_positions, solvers::Backend::multifrontal);
+  if (support_areas.size() > 0)
+    result->support_areas = support_areas(restriction.nodes);
   result->build_phase_field_problem(restriction.rim);
   return result;
 }
@@ -219,6 +239,7 @@ template <int dim> void FractureProblem<dim>::build_phase_field_problem(const st
   crack.emplace(discretization, cells, patch.hanging_nodes(),
                 model.fractures() ? patch.seeded_nodes() : std::vector<int>(), model.solver, patch.layout(),
                 patch.node_ids(), held_nodes);
+  crack->charge_supports(support_areas);
   if (crack_mesh)
     crack_mesh->cover(cells);
 }
@@ -237,7 +258,7 @@ template <int dim> void FractureProblem<dim>::apply_loads() {
 }
 
 template <int dim> void FractureProblem<dim>::take_iterate() {
-  solid.set_phase_field(state.iterate);
+  solid.set_phase_field(state.iterate, layout());
   if (model.loading.loads.any())
     mechanics->load = load_at(state.iterate);
 }
@@ -282,12 +303,13 @@ template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapol
   apply_loads();
   if (!layout().any(discretization.n_cells() > 0))
     return;
+
   // While d grows smoothly it is extrapolated. Where a crack runs, that could start one that should not be.
   const Vector growth = std::clamp(state.path.continuation(t), 0.0, 1.0) *
                         (state.phase_field.accepted - state.phase_field.previous).cwiseMax(0);
   if (extrapolate && layout().largest_magnitude(growth) < smooth_growth)
     state.iterate = (state.iterate + growth).cwiseMin(state.iterate.cwiseMax(1));
-  solid.set_phase_field(state.iterate);
+  solid.set_phase_field(state.iterate, layout());
   solid.reset_closure(displacement());
   solid.apply_closure();
   springs.stiffness.resize(0);
@@ -425,8 +447,9 @@ template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, c
   StateStore<dim> copied_state = state;
   Solid<dim> copy = solid;
   copy.use_state(copied_state);
-  copy.set_phase_field(d);
-  DisplacementProblem problem(copy, {&robin}, mechanics->constraints, {}, model.solver.backend);
+  copy.set_phase_field(d, layout());
+  LipContact<dim> copied_lips = lips;
+  DisplacementProblem problem(copy, {&robin, &copied_lips}, mechanics->constraints, {}, model.solver.backend);
   problem.load = load_at(d);
   Vector gradient;
   problem.evaluate(u, gradient);
@@ -446,6 +469,7 @@ template <int dim> double FractureProblem<dim>::initial_residual_norm() {
 template <int dim> Vector FractureProblem<dim>::frame_reaction() {
   Vector forces = -mechanics->load;
   solid.evaluate(displacement(), forces);
+  lips.add_forces(displacement(), forces);
   mechanics->constraints.collect(forces);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   return forces.tail(frame_size);
@@ -460,6 +484,10 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
                  solid.degradation_of(cell), response, own);
     solid.add_forces(cell, response, forces);
   });
+  Vector of_lips = Vector::Zero(u.size());
+  own.elastic_energy += lips.add_forces(u, of_lips);
+  forces += of_lips;
+  face_load = outer_load - of_lips;
   mechanics->constraints.collect_between_nodes(forces);
   add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
   own.fracture_energy =
@@ -478,7 +506,7 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   parallel::sum(loads.tail(frame_size).data(), frame_size);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part(model, patch, solid, outer_load, layout());
+  FinePart<dim> part(model, patch, solid, face_load, layout());
   part.forces = std::move(forces);
   part.loads = std::move(loads);
   return part;
@@ -538,7 +566,7 @@ template <int dim> void FractureProblem<dim>::roll_back() {
     discretization.eigenstrains.clear();
   solid.reset_closure(displacement());
   solid.follow_closure(displacement());
-  solid.set_phase_field(state.iterate);
+  solid.set_phase_field(state.iterate, layout());
 }
 
 template <int dim> std::vector<std::string> FractureProblem<dim>::warnings() const {

@@ -43,7 +43,9 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
   // Stabilization shrinks every change, so a small one proves nothing until a plain sweep confirms it.
   bool plain = !stabilization.any();
   double tolerance_when_stabilized = settings.tolerance;
-  double reduction = layout.any(!problem.iterate().isZero(0)) ? inner_reduction : 0;
+  // The first step has no solution to scale, and a tenth of the error of such a start can set a seed running.
+  const bool has_guess = layout.any(!problem.fields().displacement.accepted.isZero(0));
+  double reduction = has_guess && layout.any(!problem.iterate().isZero(0)) ? inner_reduction : 0;
   double change = 0;
   Vector residual;
   double largest_norm = 0;

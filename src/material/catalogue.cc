@@ -54,9 +54,10 @@ std::vector<Declaration> all_parameters() {
   add(BulkLawPlugin::declarations());
   add({CrackLawPlugin::choice("Fracture/Model", "AT2", "The crack model, which may differ by region."),
        SplitPlugin::choice(
-           "Fracture/Split", "spectral",
+           "Fracture/Split", "directional",
            "The part of the elastic energy that drives a crack and is degraded by it. With a yield "
-           "stress the default is volumetric-deviatoric, and some crack models have their own.")});
+           "stress the default is volumetric-deviatoric, and with strength-surface none. With the plain "
+           "formulation it is spectral, or hybrid for the cohesive model.")});
   add(shared_crack_parameters());
   add(CrackLawPlugin::declarations());
   add(fatigue_parameters());
@@ -64,24 +65,48 @@ std::vector<Declaration> all_parameters() {
   return all;
 }
 
-/// The default of Fracture/Split: for each item of Fracture/Model, the split that its law asks for.
-std::string usual_splits(const input::Parameters &given) {
-  const std::string otherwise = given["Material/Yield stress"].empty() ? "spectral" : "volumetric-deviatoric";
-  std::vector<std::string> splits;
+/// A default that depends on the crack model: for each item of Fracture/Model, what `rule` gives for its
+/// name.
+std::string by_model(const input::Parameters &given,
+                     const std::function<std::string(const std::string &model)> &rule) {
+  std::vector<std::string> values;
   for (const input::Entry &item : given["Fracture/Model"].items()) {
     const std::size_t start = item.text().find(':') + 1;
-    std::string split = otherwise;
-    for (const auto &[name, plugin] : CrackLawPlugin::all())
-      for (const Declaration &own : plugin.parameters)
-        if (own.path == "Fracture/Split" &&
-            input::canonical(name) == input::canonical(item.text().substr(start)))
-          split = own.default_value;
-    splits.push_back(start == 0 ? split : item.text().substr(0, start) + ' ' + split);
+    const std::string value = rule(input::canonical(item.text().substr(start)));
+    values.push_back(start == 0 ? value : item.text().substr(0, start) + ' ' + value);
   }
-  if (std::all_of(splits.begin(), splits.end(),
-                  [](const std::string &split) { return split.find(':') != std::string::npos; }))
-    splits.insert(splits.begin(), otherwise);
-  return fmt::format("{}", fmt::join(splits, "; "));
+  if (std::all_of(values.begin(), values.end(),
+                  [](const std::string &value) { return value.find(':') != std::string::npos; }))
+    values.insert(values.begin(), rule(""));
+  return fmt::format("{}", fmt::join(values, "; "));
+}
+
+/// The default that a crack law declares for a parameter, or an empty text.
+std::string own_default(const std::string &model, const std::string &path) {
+  for (const auto &[name, plugin] : CrackLawPlugin::all())
+    for (const Declaration &own : plugin.parameters)
+      if (own.path == path && input::canonical(name) == model)
+        return own.default_value;
+  return "";
+}
+
+std::string usual_splits(const input::Parameters &given) {
+  return by_model(given, [&](const std::string &model) -> std::string {
+    std::string split = own_default(model, "Fracture/Split");
+    if (split.empty())
+      split = given["Material/Yield stress"].empty() ? "spectral" : "volumetric-deviatoric";
+    // Both are meant to degrade tension alone, which the directional split does.
+    return is_corrected(given) && (split == "spectral" || split == "hybrid") ? "directional" : split;
+  });
+}
+
+std::string usual_mesh_corrections(const input::Parameters &given) {
+  if (!is_corrected(given))
+    return "false";
+  return by_model(given, [](const std::string &model) {
+    const std::string own = own_default(model, "Fracture/Mesh correction");
+    return own.empty() ? "true" : own;
+  });
 }
 
 /// Cells whose sizes agree to about one percent share their material.
@@ -106,12 +131,25 @@ void declare_material(input::Parameters &parameters) {
     }
     parameters.declare(declaration);
   }
+  parameters.declare_choice("Fracture/Formulation", {"corrected", "plain"},
+                            "With corrected, all cracks and slits have faces with contact, given ones grow "
+                            "at the load of their true "
+                            "length, and a crack on a support pays all of Gc. plain is the phase-field model "
+                            "as the papers print it.");
   parameters.derive_default("Fracture/Split", usual_splits);
+  parameters.derive_default("Fracture/Mesh correction", usual_mesh_corrections);
+  // The geometry has been declared before.
+  parameters.derive_default("Geometry/Refinements", [](const input::Parameters &given) {
+    const std::string breaks =
+        by_model(given, [](const std::string &model) { return model == "none" ? "-" : "+"; });
+    return is_corrected(given) && breaks.find('+') != std::string::npos ? "automatic" : "2";
+  });
 }
 
 template <int dim>
-Catalogue<dim>::Catalogue(const input::Parameters &parameters, const std::vector<std::string> &regions)
-    : table(parameters, all_parameters(), regions) {}
+Catalogue<dim>::Catalogue(const input::Parameters &parameters, const std::vector<std::string> &regions,
+                          double longest_length_scale)
+    : table(parameters, all_parameters(), regions, longest_length_scale) {}
 
 template <int dim> const Material<dim> &Catalogue<dim>::at(const Site &site) const {
   Constants constants(table, site.membership, site.position, rounded_size(site.cell_size));
@@ -132,14 +170,19 @@ const Material<dim> &Catalogue<dim>::admit(Material<dim> material, std::vector<d
   diffuse |= material.crack->damages_diffusely;
   for (const auto level : {&DamageLevels::cracked, &DamageLevels::broken, &DamageLevels::severed})
     levels.*level = std::min(levels.*level, material.crack->levels.*level);
-  if (const std::vector<StateField> own = material.bulk->state(); !own.empty()) {
-
-    const auto [entry, is_new] = bulk_offsets.emplace(material.bulk_name, count_numbers<dim>(fields));
-    if (is_new)
-      fields.insert(fields.end(), own.begin(), own.end());
-    material.first_bulk_variable = entry->second;
-  }
+  if (const std::vector<StateField> own = material.bulk->state(); !own.empty())
+    material.first_bulk_variable = offset_of(material.bulk_name, own);
+  if (material.faces)
+    material.first_face_variable = offset_of("faces", Faces<dim>::state());
   return materials.emplace(std::pair(site.membership, std::move(key)), std::move(material)).first->second;
+}
+
+template <int dim>
+int Catalogue<dim>::offset_of(const std::string &law, const std::vector<StateField> &variables) const {
+  const auto [entry, is_new] = offsets.emplace(law, count_numbers<dim>(fields));
+  if (is_new)
+    fields.insert(fields.end(), variables.begin(), variables.end());
+  return entry->second;
 }
 
 /// A crack law finds its variables right after the driving force, so all laws of a body that have any must
@@ -153,10 +196,11 @@ template <int dim> void Catalogue<dim>::admit_crack_variables(const Material<dim
         "has two models that each keep variables of their own. Choose one of them.");
   first_crack_variable = own.front().name;
   fields.insert(fields.begin() + 1, own.begin(), own.end());
-  for (auto &[name, offset] : bulk_offsets)
+  for (auto &[name, offset] : offsets)
     offset += count_numbers<dim>(own);
   for (auto &[key, other] : materials)
-    other.first_bulk_variable += other.first_bulk_variable > 0 ? count_numbers<dim>(own) : 0;
+    for (int *offset : {&other.first_bulk_variable, &other.first_face_variable})
+      *offset += *offset > 0 ? count_numbers<dim>(own) : 0;
 }
 
 template <int dim> std::vector<std::string> Catalogue<dim>::unused() const {

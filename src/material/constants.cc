@@ -47,7 +47,8 @@ const Value &ConstantTable::Constant::in(const Membership &membership) const {
 
 ConstantTable::ConstantTable(const input::Parameters &parameters,
                              const std::vector<input::Declaration> &declarations,
-                             const std::vector<std::string> &region_names) {
+                             const std::vector<std::string> &region_names, double longest_length_scale)
+    : corrected(is_corrected(parameters)), longest_length_scale(longest_length_scale) {
   std::map<std::string, int> numbers;
   for (int region = 0; region < static_cast<int>(region_names.size()); ++region)
     numbers.emplace(input::canonical(region_names[region]), region);
@@ -60,7 +61,7 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
                 {},
                 declaration.pattern,
                 declaration.path,
-                entry.text() != declaration.default_value};
+                entry.text() != parameters.default_of(declaration.path)};
     bool has_base = false;
     bool varies = false;
     int rank = 0;

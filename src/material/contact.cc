@@ -33,16 +33,7 @@ void Contact<dim>::add(const Moduli &moduli, const Strain<dim> &strain, const La
   Voigt<dim> direction;
   for (int k = 0; k < n_components<dim>; ++k)
     direction[k].setConstant(dyad[k]);
-  const Lanes<dim> opening = work<dim>(direction, strain.voigt);
-  const auto modulus =
-      where_positive<Lanes<dim>>(opening, Lanes<dim>::Zero(), Lanes<dim>::Constant(moduli.young_modulus()));
-  tangent.add_dyad((1 - g) * modulus, direction);
-  for (int k = 0; k < n_components<dim>; ++k)
-    response.stress[k] += (1 - g) * modulus * opening * dyad[k];
-  const Lanes<dim> energy = 0.5 * modulus * opening.square();
-  response.potential += (1 - g) * energy;
-  response.elastic_energy += (1 - g) * energy;
-  response.driving_energy = (response.driving_energy - energy).max(0);
+  add_contact<dim>(moduli, direction, strain, 1 - g, response, tangent, true);
 }
 
 template struct Contact<2>;

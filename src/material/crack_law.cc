@@ -10,17 +10,19 @@ std::vector<input::Declaration> shared_crack_parameters() {
       {"Fracture/Toughness", "", Pattern::positive(),
        "The energy Gc that a crack takes for each unit of its area. Unit: force / length."},
       {"Fracture/Length scale", "", Pattern::positive(),
-       "The width l of the crack. Fine cells should be at most l / 2. Unit: length."},
+       "The width l of the crack. Fine cells should be at most l / 2. With cohesive and strength-surface it "
+       "may be left out. Unit: length."},
       {"Fracture/Tensile strength", "", Pattern::positive(),
        "The stress ft at which a bar breaks. With AT1 and AT2 it may stand in place of Length scale. Unit: "
        "stress."},
       {"Fracture/Compressive strength", "", Pattern::positive(),
        "The magnitude of the stress at which a bar is crushed, for strength-surface and star-convex. Unit: "
        "stress."},
-      {"Fracture/Mesh correction", "false", Pattern::flag(),
+      {"Fracture/Mesh correction", "true", Pattern::flag(),
        "If this is true, the toughness is divided by the factor by which fine cells of size h raise it: 1 + "
        "h "
-       "/ (2 l) for AT2, 1 + 3 h / (8 l) for AT1, and 1 + h / (pi l) for cohesive."},
+       "/ (2 l) for AT2, 1 + 3 h / (8 l) for AT1, and 1 + h / (pi l) for cohesive. With the plain "
+       "formulation the default is false."},
       {"Fracture/Residual stiffness", "1e-10", Pattern::between(0, 0.999),
        "The fraction kappa of its stiffness that broken material keeps. It has no unit."},
       {"Fracture/Anisotropy", "0", Pattern::number(),
@@ -32,6 +34,19 @@ std::vector<input::Declaration> shared_crack_parameters() {
       {"Fracture/Breakable", "true", Pattern::flag(),
        "Where this is false, d stays 0. It keeps supports and load points whole, as in \"true; grip: "
        "false\"."}};
+}
+
+double read_drive_modulus(const Constants &constants) {
+  const Moduli moduli = read_moduli(constants);
+  return constants["Split"].text() == "directional" ? moduli.constrained_modulus() : moduli.young_modulus();
+}
+
+double read_numerical_length_scale(const Constants &constants) {
+  return constants.has("Length scale") || !constants.has("Tensile strength")
+             ? constants.number("Length scale")
+             : constants.numerical_length_scale(read_moduli(constants).young_modulus() *
+                                                constants.number("Toughness") /
+                                                std::pow(constants.number("Tensile strength"), 2));
 }
 
 double read_compressive_strength(const Constants &constants, double tensile_strength) {
@@ -53,7 +68,7 @@ void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_facto
   };
   if (strength_factor > 0 && counts("Tensile strength", "Length scale")) {
     const input::Entry entry = constants["Tensile strength"];
-    const double product = strength_factor * read_moduli(constants).young_modulus() * toughness;
+    const double product = strength_factor * read_drive_modulus(constants) * toughness;
     const double strength = entry.number();
     // The corrected toughness is Gc l / (l + widening), and the strength is to hold with it.
     length_scale = product / (strength * strength) - widening;
@@ -72,7 +87,8 @@ void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_facto
     if (strength_factor > 0 && !constants.has("Length scale"))
       constants["Length scale"].fail(
           "has no value. Give a positive length, or Tensile strength in its place.");
-    length_scale = constants.number("Length scale");
+    length_scale =
+        strength_factor > 0 ? constants.number("Length scale") : read_numerical_length_scale(constants);
   }
   toughness /= 1 + widening / length_scale;
 }
@@ -90,7 +106,7 @@ void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus
   viscosity = viscous_scale * constants.number("Viscosity");
   residual_stiffness = constants.number("Residual stiffness");
   breakable = constants["Breakable"].boolean();
-  young_modulus = read_moduli(constants).young_modulus();
+  drive_modulus = read_drive_modulus(constants);
   has_fibers = constants.number("Fiber chi") != 0 || constants.number("Fiber xi") != 0;
   damage_scale = std::min(1.0, 2 / std::abs(degradation(Values::Zero()).slope[0]));
   if (critical_energy == 0)
@@ -99,7 +115,7 @@ void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus
   damages_diffusely = peak_damage > 0;
 }
 
-/// A uniform bar has the damage d under the driving force H = -w' / g', and its stress is then g sqrt(2 E H).
+/// A uniform bar has the damage d under the driving force H = -w' / g', and its stress is then g sqrt(2 M H).
 template <int dim> void CrackLaw<dim>::find_peak() {
   constexpr int samples = 1024;
   for (int first = 0; first < samples; first += Values::SizeAtCompileTime) {

@@ -60,7 +60,7 @@ void Elasticity<dim>::add_mean_dilatation(double excess_lambda, const Strain<dim
   if (dim == 2)
     response.normal_stress += mean_stress;
   response.driving_energy += fluid.driving_energy;
-  response.elastic_energy += fluid.lambda * (dilatation * dilatation / 2);
+  response.elastic_energy += mean_stress * dilatation / 2;
   response.potential = response.elastic_energy;
 }
 

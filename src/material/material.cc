@@ -79,6 +79,9 @@ Material<dim>::Material(Constants given) : constants(std::move(given)), elastici
         ", which is driven by the stress and so ignores plastic work. With a yield stress, "
         "choose threshold, AT1, AT2 or none, if need be for that region alone.");
   bulk = BulkLawPlugin::make<dim>(bulk_name, constants);
+  // A given strength holds in all directions. Otherwise the toughness does.
+  if (crack->breakable && (constants.are_corrected() || elasticity.split->is_directional()))
+    faces.emplace(constants.has("Tensile strength") || is_isotropic());
 }
 
 template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() const {
@@ -100,6 +103,7 @@ template <int dim> bool Material<dim>::is_isotropic() const {
 template <int dim> Material<dim> Material<dim>::linearized() const {
   Material result = *this;
   result.bulk = std::make_shared<Linearized<dim>>(intact_tangent());
+  result.faces.reset();
   return result;
 }
 

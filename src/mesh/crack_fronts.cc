@@ -123,6 +123,7 @@ void CrackFronts<dim>::add(FrontPoint point, const FlawList<Crack> &flaws, std::
   // An end on the boundary, in a hole or on another flaw is no tip.
   if (const double cell_size = cell_size_at(point.position); cell_size > 0 && point.room > cell_size / 2) {
     point.number = static_cast<int>(points.size()) + 1;
+    point.flaw = own;
     points.push_back(point);
   }
 }

@@ -102,7 +102,13 @@ template <int dim> bool Crack::cuts(const Mesh<dim> &mesh, const Cell<dim> &cell
             in_space(Point<dim>((1 - fraction) * mesh.nodes[cell[low]] + fraction * mesh.nodes[cell[high]]));
         ++count;
       }
-  return radius(sum / count) <= 1 + 1e-6;
+  const Vector offset = sum / count - centre;
+  const double a = first_axis.norm();
+  const double along = first_axis.dot(offset) / a;
+  if (is_segment())
+    return std::abs(along) <= (1 + 1e-6) * a - set_backs[along > 0 ? 1 : 0];
+  const double b = second_axis.norm();
+  return std::hypot(along / (a - set_backs[0]), second_axis.dot(offset) / b / (b - set_backs[0])) <= 1 + 1e-6;
 }
 
 template bool Crack::cuts(const Mesh<2> &, const Cell<2> &) const;

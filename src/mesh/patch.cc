@@ -104,6 +104,7 @@ template <int dim> void Patch<dim>::add_trees(const std::set<int> &global_cells)
   faces.clear();
   ties.clear();
   band_cells.clear();
+  pairs.clear();
   seeds.clear();
   seeded_length.clear();
   for (const int cell : global_cells)
@@ -224,6 +225,7 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
   }
   sort_faces_by_flaw();
   seed_flaws(owned);
+  pair_lips(owned);
 }
 
 template <int dim> std::vector<int> Patch<dim>::remove_holes(std::vector<bool> &owned) {

@@ -73,6 +73,18 @@ template <int dim> void Patch<dim>::seed_flaws(const std::vector<bool> &owned) {
     std::vector<Face<dim>> lips;
     for (const int position : slit_faces[number])
       lips.push_back(faces[position].nodes);
+    for (const Face<dim> &lip : lips)
+      for (const int node : lip) {
+        const double along = slit.coordinates(fine.nodes[node].template head<2>()).x();
+        const int end = along > slit.length() / 2 ? 1 : 0;
+        // The seed ends at the node that is nearest to its place.
+        const double rounding =
+            (fine.nodes[lip.back()] - fine.nodes[lip.front()]).template head<2>().norm() / 2;
+        const double behind = end == 1 ? slit.length() - along : along;
+        if (const auto [first, last] = slit.seeded_lips[end];
+            last > 0 && behind > first - rounding && behind < last + rounding)
+          seeds.push_back(node);
+      }
     for (const auto &[cell, stretch] :
          cells_to_seed(fine, slit, lips, cells_near(slit.bounds(), 0.02 * largest_cell))) {
       band_cells.push_back({cell, Crack::through_depth(slit.from, slit.to, slit.entry).normal});
@@ -91,6 +103,73 @@ template <int dim> void Patch<dim>::seed_flaws(const std::vector<bool> &owned) {
     seeds.insert(seeds.end(), fine.cells[piece.cell].begin(), fine.cells[piece.cell].end());
 }
 
+template <int dim> void Patch<dim>::pair_lips(const std::vector<bool> &owned) {
+  for (std::size_t number = 0; number < specimen.slits.size(); ++number) {
+    std::vector<int> right_lips;
+    std::vector<Eigen::AlignedBox<double, dim>> boxes;
+    for (const int position : slit_faces[number])
+      if (!faces[position].left_lip) {
+        right_lips.push_back(position);
+        boxes.push_back(box_around(fine.corners(faces[position].nodes)));
+      }
+    const BoxTree<dim> tree(boxes);
+    const Slit &slit = specimen.slits[number];
+    Point<dim> normal = Point<dim>::Zero();
+    normal.template head<2>() =
+        Point<2>(slit.from.y() - slit.to.y(), slit.to.x() - slit.from.x()).normalized();
+    for (const int position : slit_faces[number]) {
+      const OpenFace<dim> &lip = faces[position];
+      if (!lip.left_lip || (!owned.empty() && !owned[lip.cell]))
+        continue;
+      const Eigen::Matrix<double, dim, dim - 1> edges =
+          fine.corners(lip.nodes) * shape_gradients<dim - 1>(Point<dim - 1>::Constant(0.5));
+      const double area = std::sqrt((edges.transpose() * edges).determinant()) / lip.nodes.size();
+      for (const int node : lip.nodes) {
+        // A point just within the face tells which of the faces around the node lies opposite.
+        const Point<dim> within = fine.nodes[node] + 0.01 * (fine.centre(lip.nodes) - fine.nodes[node]);
+        tree.any_of(widened(Eigen::AlignedBox<double, dim>(within), 0.01 * edges.norm()), [&](int k) {
+          const OpenFace<dim> &opposite = faces[right_lips[k]];
+          const Cell<dim> &cell = fine.cells[opposite.cell];
+          if (shape_values<dim>(fine.to_reference(cell, within)).minCoeff() < -2e-3)
+            return false;
+          const auto weights = shape_values<dim>(fine.to_reference(cell, fine.nodes[node]));
+          // A corner that a hole has collapsed has no such weights.
+          if (!weights.allFinite())
+            return false;
+          LipPair<dim> pair{{node, {}}, lip.cell, normal, area};
+          double sum = 0;
+          for (int corner = 0; corner < 1 << dim; ++corner)
+            if (weights[corner] > 0.005) {
+              pair.tie.masters.emplace_back(cell[corner], weights[corner]);
+              sum += weights[corner];
+            }
+          for (auto &master : pair.tie.masters)
+            master.second /= sum;
+          if (pair.tie.masters.size() > 1 || pair.tie.masters.front().first != node)
+            pairs.push_back(std::move(pair));
+          return true;
+        });
+      }
+    }
+  }
+}
+
+template <int dim>
+void Patch<dim>::renumber_pairs(const std::vector<int> &cell_numbers, const std::vector<int> &node_numbers) {
+  for (LipPair<dim> &pair : std::exchange(pairs, {})) {
+    bool kept =
+        (pair.cell = cell_numbers[pair.cell]) >= 0 && (pair.tie.node = node_numbers[pair.tie.node]) >= 0;
+    for (auto &master : pair.tie.masters)
+      kept &= (master.first = node_numbers[master.first]) >= 0;
+    if (kept)
+      pairs.push_back(std::move(pair));
+  }
+}
+
+template void Patch<2>::pair_lips(const std::vector<bool> &);
+template void Patch<3>::pair_lips(const std::vector<bool> &);
+template void Patch<2>::renumber_pairs(const std::vector<int> &, const std::vector<int> &);
+template void Patch<3>::renumber_pairs(const std::vector<int> &, const std::vector<int> &);
 template int Patch<2>::hole_along(const OpenFace<2> &) const;
 template int Patch<3>::hole_along(const OpenFace<3> &) const;
 template void Patch<2>::sort_faces_by_flaw();

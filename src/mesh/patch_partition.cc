@@ -60,6 +60,9 @@ template <int dim> std::vector<int> Patch<dim>::number_kept_nodes(const std::vec
   for (int cell = 0; cell < fine.n_cells(); ++cell)
     if (owned[cell])
       std::for_each(fine.cells[cell].begin(), fine.cells[cell].end(), need);
+  for (const LipPair<dim> &pair : pairs)
+    for (const auto &[master, weight] : pair.tie.masters)
+      need(master);
   // The mortar method integrates over the whole interface.
   for (const OpenFace<dim> &face : faces)
     if (!nested && face.kind == OpenFace<dim>::interface)
@@ -111,6 +114,7 @@ template <int dim> void Patch<dim>::keep(const std::vector<bool> &owned) {
   for (BandCell piece : std::exchange(band_cells, {}))
     if ((piece.cell = cell_numbers[piece.cell]) >= 0)
       band_cells.push_back(piece);
+  renumber_pairs(cell_numbers, numbers);
   seeds = renumbered(seeds);
   seeds.erase(std::remove(seeds.begin(), seeds.end(), -1), seeds.end());
   renumber(numbers);
@@ -182,6 +186,8 @@ Patch<dim>::Patch(const Patch &whole, const std::vector<int> &cells, const std::
   for (const int node : whole.seeds)
     if (numbers[node] >= 0)
       seeds.push_back(numbers[node]);
+  pairs = whole.pairs;
+  renumber_pairs(cell_numbers, numbers);
   renumber(numbers);
   sort_faces_by_flaw();
   node_layout = parallel::Layout(ids);

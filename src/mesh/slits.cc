@@ -33,7 +33,7 @@ std::vector<int> fan(const std::vector<Cell<dim>> &cells, const std::vector<int>
 /// The stretches of a slit, as distances along it, that no lip covers.
 template <int dim>
 std::vector<Stretch> gaps(const Mesh<dim> &mesh, const Slit &slit, const std::vector<Face<dim>> &lips) {
-  std::vector<Stretch> covered = {{slit.length(), slit.length()}};
+  std::vector<Stretch> covered = {{0, slit.set_backs[0]}, {slit.length() - slit.set_backs[1], slit.length()}};
   for (const Face<dim> &lip : lips)
     covered.emplace_back(std::minmax({slit.coordinates(mesh.nodes[lip.front()].template head<2>()).x(),
                                       slit.coordinates(mesh.nodes[lip.back()].template head<2>()).x()}));

@@ -123,10 +123,12 @@ void declare_geometry(input::Parameters &parameters) {
       "or prisms, and 1 otherwise. With 2, every local cell is bisected at least once.");
   declare_zone(parameters);
   parameters.declare(
-      "Geometry/Refinements", "2",
+      "Geometry/Refinements", "automatic",
       fmt::format(
           "A local cell is bisected so many times, from 0 to {}, and with single-scale every cell is. With "
-          "automatic, each is bisected until it is at most l / 2, or l / 5 for the cohesive model.",
+          "automatic, each is bisected until it is at most l / 2, or l / 5 for the cohesive model. In 2D the "
+          "corrected formulation goes on to l / 5 for AT2, and to l / 3.75 for AT1 and strength-surface. "
+          "Without a crack model, or with the plain formulation, the default is 2.",
           input::limits::refinements));
   parameters.declare(
       "Geometry/Refined region", "",

@@ -94,7 +94,7 @@ double GlobalLocal<dim>::reach(const StepTarget &target, StepControl &control, W
     const Outcome outcome = solve_with_patch(control, work);
     if (outcome == Outcome::outgrown) {
       grow(work.staggered_iterations);
-      if (setup.domain.growth == LocalDomainSettings::Growth::predictor_corrector)
+      if (domain.needs_restart())
         begin_step(local.t());
       else
         coupling.hold();

@@ -103,9 +103,9 @@ TEST(Temperature, CracksStartByThemselvesAlikeOnRanksAndAcrossAResume) {
 }
 
 TEST(Temperature, AQuenchedStripFormsLongAndShortCracks) {
-  const Settings piece = {"Geometry/Size=3, 1.5", "Geometry/Cells=12, 6",
-                          "Geometry/Places=", "Loading/Measured at=right",
-                          "Loading/Steps=4 x 2.5e-4; 4 x 1e-3; 6 x 2.5e-3"};
+  const Settings piece = {"Fracture/Formulation=plain", "Geometry/Size=3, 1.5",
+                          "Geometry/Cells=12, 6",       "Geometry/Places=",
+                          "Loading/Measured at=right",  "Loading/Steps=4 x 2.5e-4; 4 x 1e-3; 6 x 2.5e-3"};
   for (const Settings &method : {heated_meshes[0], heated_meshes[1]}) {
     const Solution strip = solve_fields(source("prm/quenched_strip.prm"), piece + method).back();
     const auto cracks_at = [&](double depth) {

@@ -15,11 +15,13 @@ Result resume_stored(const std::string &name, int ranks = 1) {
   return run;
 }
 
-TEST(Migrations, ACheckpointOfEveryFormatStillOpens) {
+TEST(Migrations, ACheckpointOfEveryFormatGoesOnWithItsOwnModel) {
   for (int format = 1; format <= output::Checkpoint::format_version; ++format) {
     const std::string name = "format_" + std::to_string(format);
     const Result run = resume_stored(name);
-    EXPECT_TRUE(follows(run, solve(run.folder / "case.prm").history, 1e-3, 1e-3)) << name;
+    EXPECT_TRUE(
+        follows(run, solve(run.folder / "case.prm", {"Fracture/Formulation=plain"}).history, 1e-3, 1e-3))
+        << name;
   }
 }
 

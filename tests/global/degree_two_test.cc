@@ -176,7 +176,9 @@ TEST(DegreeTwo, ARunThatWasStoredWithDegreeOneGoesOnSo) {
   EXPECT_TRUE(mentions(run.messages, "Resuming after step 12"));
   const Result again = solve(folder / "case.prm", {"--resume"}, folder);
   EXPECT_TRUE(mentions(again.messages, "Resuming after step 14"));
-  EXPECT_TRUE(follows(again, solve(folder / "case.prm", {"Global problem/Degree=1"}).history, 0.01, 0.01));
+  EXPECT_TRUE(follows(
+      again, solve(folder / "case.prm", {"Global problem/Degree=1", "Fracture/Formulation=plain"}).history,
+      0.01, 0.01));
 }
 
 TEST(Memory, IsEstimatedAndARunThatCannotFitIsRefused) {

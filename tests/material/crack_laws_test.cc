@@ -1,6 +1,7 @@
 #include "solutions.h"
 
 #include <glofrac/material/catalogue.h>
+#include <glofrac/mesh/specimen.h>
 
 #include <fmt/format.h>
 
@@ -123,6 +124,7 @@ void for_all_crack_laws(const std::function<void(const material::CrackLaw<2> &)>
            {"Fracture/Softening=cornelissen", "Fracture/Fatigue=logarithmic", "Fracture/Fatigue slope=0.5"},
            {"Fracture/Model=strength-surface", "Fracture/Compressive strength=9"}}) {
     input::Parameters parameters;
+    mesh::declare_geometry(parameters);
     material::declare_material(parameters);
     for (const std::string &setting :
          Settings{"Material/Young modulus=8", "Material/Poisson ratio=0.2", "Fracture/Model=cohesive",

@@ -2,6 +2,7 @@
 
 #include <glofrac/material/catalogue.h>
 #include <glofrac/material/principal_axes.h>
+#include <glofrac/mesh/specimen.h>
 
 #include <Eigen/Geometry>
 #include <fmt/format.h>
@@ -15,12 +16,14 @@ namespace {
 using material::Lanes;
 using material::Voigt;
 
-/// The material that some assignments give, with AT2 unless they choose another model.
+/// The material that some assignments give, with the plain AT2 unless they choose another model.
 template <int dim> const material::Material<dim> &material_with(const Settings &settings) {
   static std::deque<material::Catalogue<dim>> catalogues;
   input::Parameters parameters;
+  mesh::declare_geometry(parameters);
   material::declare_material(parameters);
-  for (const std::string &setting : Settings{"Fracture/Toughness=1", "Fracture/Length scale=1"} + settings)
+  for (const std::string &setting :
+       Settings{"Fracture/Formulation=plain", "Fracture/Toughness=1", "Fracture/Length scale=1"} + settings)
     parameters.assign(setting);
   return catalogues.emplace_back(parameters, std::vector<std::string>()).at({{}, {}, 0.25});
 }
@@ -104,6 +107,67 @@ template <int dim> void check_random_strains() {
 TEST(Elasticity, StressAndTangentMatchDifferences) {
   check_random_strains<2>();
   check_random_strains<3>();
+}
+
+template <int dim> void check_faces(const Settings &settings) {
+  const material::Material<dim> &law = material_with<dim>(
+      Settings{"Fracture/Formulation=corrected", "Material/Young modulus=200", "Material/Poisson ratio=0.3"} +
+      settings);
+  std::mt19937 generator(2);
+  // These span sound, breaking and broken points.
+  const Lanes<dim> g = Lanes<dim>::LinSpaced(-7, -0.1).exp();
+  std::vector<Lanes<dim>> accepted(20, Lanes<dim>::Zero());
+  std::vector<Lanes<dim>> trial = accepted;
+  for (int round = 0; round < 10; ++round) {
+    const auto normal = material::Faces<dim>::normal_of(random_strain<dim>(generator, 1).data());
+    const auto respond_at = [&](const Lanes<dim> &degradation) {
+      return [&](const Voigt<dim> &strain, material::Response<dim> &response,
+                 material::Tangent<dim> &tangent) {
+        law.faces->respond(*law.bulk,
+                           {law.elasticity, {strain}, degradation, equal_weights<dim>, 1, accepted.data()},
+                           normal, {response, tangent, nullptr, trial.data()});
+      };
+    };
+    expect_derivatives<dim>(respond_at(g), random_strain<dim>(generator, 1), random_strain<dim>(generator, 1),
+                            1e-5);
+
+    // A broken point that opens and slides carries nothing. Pressed shut, it carries E times that strain.
+    const auto slip = material::Faces<dim>::normal_of(random_strain<dim>(generator, 1).data());
+    Lanes<dim> across = Lanes<dim>::Zero();
+    for (int axis = 0; axis < dim; ++axis)
+      across += slip[axis] * normal[axis];
+    const Lanes<dim> broken = Lanes<dim>::Constant(1e-10);
+    for (const double opening : {1e-4, -1e-4}) {
+      const auto jump = [&](int axis) {
+        return Lanes<dim>(1e-4 * (slip[axis] - across * normal[axis]) + opening * normal[axis]);
+      };
+      Voigt<dim> strain;
+      for (int k = 0; k < material::n_components<dim>; ++k) {
+        const auto [i, j] = material::indices_of<dim>(k);
+        strain[k] = (i == j ? 0.5 : 1) * (jump(i) * normal[j] + jump(j) * normal[i]);
+      }
+      material::Response<dim> response;
+      material::Tangent<dim> tangent;
+      respond_at(broken)(strain, response, tangent);
+      for (int k = 0; k < material::n_components<dim>; ++k) {
+        const auto [i, j] = material::indices_of<dim>(k);
+        EXPECT_LT(
+            (response.stress[k] - 200 * std::min(opening, 0.0) * normal[i] * normal[j]).abs().maxCoeff(),
+            1e-9);
+      }
+    }
+  }
+}
+
+TEST(Faces, DeriveFromAnEnergyAndLeaveOnlyContactOnceBroken) {
+  for (const std::string split : {"directional", "spectral", "volumetric-deviatoric", "none"}) {
+    SCOPED_TRACE(split);
+    check_faces<2>({"Fracture/Split=" + split});
+    check_faces<2>({"Fracture/Split=" + split, "Material/Plane=stress"});
+    check_faces<3>({"Fracture/Split=" + split});
+  }
+  check_faces<2>({"Material/Yield stress=20", "Material/Hardening modulus=10"});
+  check_faces<3>({"Material/Yield stress=20", "Material/Hardening modulus=10"});
 }
 
 TEST(Elasticity, PrincipalAxesRebuildTheStrainHoweverCloseItsValuesAre) {

@@ -40,6 +40,9 @@ public:
   /// Asked last, when nothing else would change the step. Only here are the error estimates of the complement
   /// final.
   virtual std::vector<int> before_acceptance() const { return {}; }
+  /// Whether its cells change the load that the body feels. The step then starts again, since the former load
+  /// may have set a crack running.
+  virtual bool changes_load() const { return false; }
   /// A warning for the case that the domain cannot grow as this criterion asks. It is empty if all is well.
   virtual std::string warning_for_fixed_domain() const { return ""; }
 };

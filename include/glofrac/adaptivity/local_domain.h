@@ -25,6 +25,10 @@ public:
   bool before_step();
   /// The forest with all that was asked for, for a step that has taken so many sweeps.
   mesh::Forest<dim> plan(int sweeps);
+  /// Whether the step must start again in that forest.
+  bool needs_restart() const {
+    return load_changes || view.settings.growth == LocalDomainSettings::Growth::predictor_corrector;
+  }
   /// Takes note of a patch that has changed.
   void watch() {
     if (grading)
@@ -52,6 +56,7 @@ private:
   bool tip_nears_coarse_cells = false;
   /// The cells that the predictor alone has found in the step under way, and in the last accepted one.
   std::vector<int> predicted, accepted_prediction;
+  bool load_changes = false;
 };
 
 } // namespace glofrac

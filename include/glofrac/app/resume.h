@@ -7,9 +7,9 @@ namespace glofrac::app {
 
 output::Fingerprint fingerprint_of(const Case &problem);
 
-/// A run goes on with the global elements that it began with. Where the case leaves their degree open, this
-/// sets it to 1 if the newest checkpoint has that.
-void adopt_global_degree(const output::Path &directory, input::Parameters &parameters);
+/// A run goes on with the model that it began with. Where the case leaves the formulation or the degree of
+/// the global elements open, this takes them from the newest checkpoint.
+void adopt_stored_model(const output::Path &directory, input::Parameters &parameters);
 
 /// The newest checkpoint in a directory that is whole and has its rows in history.csv. Each one that is
 /// passed over adds a warning. Throws an input::Error if the case has changed in more than its solver

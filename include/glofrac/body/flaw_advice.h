@@ -4,9 +4,9 @@
 
 namespace glofrac {
 
-/// Says how each slit and crack is modelled and what strength the length scale implies, and warns where that
-/// length is not small beside a flaw or the ligament ahead of it. Throws an input::Error for a flaw that the
-/// fine cells cannot hold.
+/// Says how each slit and crack is modelled and what strength the length scale implies, estimates what that
+/// length does to the load at which a flaw grows, and warns where that is much. Throws an input::Error for a
+/// flaw that the fine cells cannot hold.
 template <int dim>
 void review_flaws(const Model<dim> &model, const mesh::Patch<dim> &patch, std::vector<std::string> &notes,
                   std::vector<std::string> &warnings);

@@ -33,6 +33,12 @@ template <int dim> struct Model {
   std::vector<std::string> empty_regions;
 
 private:
+  /// The width of the broken core of a crack through such cells, for the mesh correction.
+  double core_width(const mesh::Mesh<dim> &mesh, const mesh::Cell<dim> &cell) const;
+  double fine_core(int global_cell) const {
+    return std::ldexp(core_width(specimen.mesh, specimen.mesh.cells[global_cell]),
+                      -specimen.refinements_of(global_cell));
+  }
   material::Site site(const mesh::Point<dim> &point, int global_cell, double cell_size) const;
   /// Settles automatic refinements, which places need before they can find their fine nodes.
   const mesh::Specimen<dim> &refined_specimen();

@@ -17,6 +17,8 @@ public:
   /// Makes room for a symmetric block on the last unknowns, none of which may be tied. Call it before
   /// `lay_out`.
   void reserve_block(solvers::SparseMatrix block) { blocks.emplace_back().swap(block); }
+  /// Makes room for entries between any of these nodes, which may be tied. Call it before `lay_out`.
+  void reserve_group(std::vector<int> nodes) { groups.push_back(std::move(nodes)); }
   /// Finds the sparsity pattern, once, of those blocks and of the cells with the nodes `nodes_of(cell)`.
   template <class NodesOf>
   const solvers::SparseMatrix &lay_out(int n_cells, int node_components, const NodesOf &nodes_of) {
@@ -111,6 +113,7 @@ private:
   std::map<int, std::vector<int>> mixed_cells;
   CellSchedule schedule;
   std::deque<solvers::SparseMatrix> blocks;
+  std::vector<std::vector<int>> groups;
   solvers::SparseMatrix matrix;
 };
 

@@ -26,6 +26,11 @@ public:
                     const SolverSettings &settings, const parallel::Layout &whole_mesh = parallel::one_rank(),
                     const std::vector<std::int64_t> &node_ids = {}, const std::vector<int> &held_nodes = {});
 
+  /// A crack along a support has only half its profile in the body, so that surface gets the other half:
+  ///   Gc/2 (alpha d + (1 - alpha) d^2).
+  /// `areas` has this rank's contribution to the area of each node of the discretization. It may be empty.
+  void charge_supports(const Vector &areas);
+
   struct Step {
     /// The trial variables of the crack laws, and the accepted d.
     const StateStore<dim> &state;
@@ -103,6 +108,8 @@ private:
   const Constraints constraints;
   Assembler assembler;
   CellSchedule schedule;
+  /// This rank's contributions to the factors of d and of d^2 / 2 in the energy of the supports, or none.
+  Vector support_slopes, support_curvatures;
   /// The penalty stiffness of the nodes at a bound. It is empty if there are no bounds.
   Vector penalties;
   mutable Vector distributed;

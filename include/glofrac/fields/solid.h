@@ -2,6 +2,7 @@
 
 #include <glofrac/fem/energy_term.h>
 #include <glofrac/fields/closure.h>
+#include <glofrac/fields/crack_normals.h>
 #include <glofrac/fields/state_store.h>
 #include <glofrac/material/contact.h>
 
@@ -20,18 +21,26 @@ public:
 
   /// Takes in the cells that the discretization has gained.
   void extend();
-  void set_phase_field(const Vector &d);
+  /// All ranks that share these `nodes` must call it.
+  void set_phase_field(const Vector &d, const parallel::Layout &nodes = parallel::one_rank());
 
   const Lanes<dim> &degradation_of(int cell) const { return degradation[cell]; }
   const StateStore<dim> &state() const { return *store; }
   /// Lets a copy write its trial variables elsewhere.
   void use_state(StateStore<dim> &state) { store = &state; }
 
+  /// Gives the faces of a cell beside a given crack that crack's normal, unless they have been driven to
+  /// their own.
+  void align_faces(int cell, const Eigen::Vector3d &normal) {
+    const material::Material<dim> &law = *discretization.materials[cell];
+    for (const auto variables : {store->trial(cell), store->accepted(cell)})
+      law.faces->align(normal, law.crack->critical_energy, variables + law.first_face_variable);
+  }
   void set_contact(int cell, const material::Contact<dim> &contact);
 
   /// Copies the contact, the closure, the time step and the cycles of `cells` from `whole`.
   void take_over(const Solid &whole, const std::vector<int> &cells);
-  /// Copies the closure of all cells of `part` to these `cells`.
+  /// Copies the closure and the normals of all cells of `part` to these `cells`.
   void take_back(const Solid &part, const std::vector<int> &cells);
 
   /// Whether any split switches the degradation off where a crack is shut. Otherwise the three functions
@@ -101,6 +110,9 @@ private:
   /// The contact and the closure of each cell. Either list is empty if no cell has any.
   std::vector<material::Contact<dim>> contacts;
   std::vector<Closure<dim>> closures;
+  /// The normals of the faces, as they were when d was last set. The trial variables may have turned since,
+  /// and a displacement stays in equilibrium with these.
+  CrackNormals<dim> normals;
 };
 
 } // namespace glofrac

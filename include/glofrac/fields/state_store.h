@@ -55,6 +55,7 @@ public:
   int n_variables() const { return width; }
   material::StateView<dim> trial(int cell) { return &trial_values[index(cell)]; }
   material::ConstStateView<dim> trial(int cell) const { return &trial_values[index(cell)]; }
+  material::StateView<dim> accepted(int cell) { return &accepted_values[index(cell)]; }
   material::ConstStateView<dim> accepted(int cell) const { return &accepted_values[index(cell)]; }
 
   /// Gives zeros to the cells and nodes that the mesh has gained. The displacement ends with `extra`, the

@@ -28,6 +28,8 @@ public:
   const Entry &entry() const;
   bool uses(const std::string &variable) const;
   bool varies_in_space() const { return uses("x") || uses("y") || uses("z"); }
+  /// Whether it is the constant 0.
+  bool is_zero() const { return !varies_in_space() && !uses("t") && evaluate_at({}) == 0; }
 
   /// Whether a new function may have this name.
   static bool is_free_name(const std::string &name);

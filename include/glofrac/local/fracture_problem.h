@@ -2,6 +2,7 @@
 
 #include <glofrac/body/solution_view.h>
 #include <glofrac/fields/linear_terms.h>
+#include <glofrac/fields/lip_contact.h>
 #include <glofrac/local/crack_mesh.h>
 
 namespace glofrac {
@@ -188,6 +189,7 @@ private:
   RobinCondition robin;
   /// The L-scheme pulls the displacement towards its last iterate with these.
   Springs springs;
+  LipContact<dim> lips;
   std::optional<DisplacementProblem> mechanics;
   std::optional<PhaseFieldProblem<dim>> crack;
   /// The second mesh, if d has one of its own. It then finds d in place of `crack`.
@@ -197,6 +199,10 @@ private:
   std::vector<Support<dim>> supports;
   /// The part of the load that does not depend on d.
   Vector outer_load;
+  /// The same with the forces that shut lips exert, as the state last measured has them.
+  mutable Vector face_load;
+  /// The area of the supports at each node, on which a crack pays for the half of it that the body lacks.
+  Vector support_areas;
   std::vector<int> held_frame_dofs;
   Eigen::Index frame_size = 0;
   bool frame_moved = false;

@@ -17,7 +17,8 @@ struct Site {
 /// The materials of a case: the subsections Material and Fracture, wherever they are asked for.
 template <int dim> class Catalogue {
 public:
-  Catalogue(const input::Parameters &parameters, const std::vector<std::string> &regions);
+  Catalogue(const input::Parameters &parameters, const std::vector<std::string> &regions,
+            double longest_length_scale = std::numeric_limits<double>::infinity());
   Catalogue(const Catalogue &) = delete;
   Catalogue &operator=(const Catalogue &) = delete;
 
@@ -29,6 +30,7 @@ public:
   /// Whether any constant is an expression.
   bool varies() const { return !table.varying.empty(); }
   bool fractures() const { return table.breaks; }
+  bool are_corrected() const { return table.corrected; }
   /// Whether any bulk law is not linear. This and the three that follow are known once every cell's material
   /// has been built.
   bool inelastic() const { return is_inelastic; }
@@ -36,7 +38,8 @@ public:
   bool damages_diffusely() const { return diffuse; }
   /// The lowest levels of any crack law, for fields at nodes that several laws may share.
   const DamageLevels &damage_levels() const { return levels; }
-  /// The variables at each Gauss point: those of the crack law, and then those of each bulk law in use.
+  /// The variables at each Gauss point: those of the crack law, and then those of the faces and of each bulk
+  /// law in use.
   const std::vector<StateField> &state() const { return fields; }
   /// The parameters that have been given, but that no law has asked for.
   std::vector<std::string> unused() const;
@@ -45,6 +48,8 @@ private:
   const Material<dim> &admit(Material<dim> material, std::vector<double> key, const Site &site) const;
 
   void admit_crack_variables(const Material<dim> &material) const;
+  /// Where the variables of a law begin. They are appended when the law is first met.
+  int offset_of(const std::string &law, const std::vector<StateField> &variables) const;
 
   ConstantTable table;
   mutable bool is_inelastic = false;
@@ -54,7 +59,7 @@ private:
   mutable bool by_cell_size = false;
   mutable std::map<std::pair<Membership, std::vector<double>>, Material<dim>> materials;
   mutable std::vector<StateField> fields = {{"driving_force", StateField::Kind::internal}};
-  mutable std::map<std::string, int> bulk_offsets;
+  mutable std::map<std::string, int> offsets;
 };
 
 } // namespace glofrac::material

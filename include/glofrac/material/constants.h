@@ -11,6 +11,10 @@ namespace glofrac::material {
 /// The numbers of the regions that a cell lies in, in ascending order.
 using Membership = std::vector<int>;
 
+inline bool is_corrected(const input::Parameters &parameters) {
+  return parameters["Fracture/Formulation"].text() == "corrected";
+}
+
 /// The parameters of Material and Fracture, each of the form "VALUE; REGION: VALUE; ...". Where regions
 /// overlap, the last one listed wins. A value is a number or an expression in x, y and z.
 class ConstantTable {
@@ -34,7 +38,7 @@ public:
   };
 
   ConstantTable(const input::Parameters &parameters, const std::vector<input::Declaration> &declarations,
-                const std::vector<std::string> &region_names);
+                const std::vector<std::string> &region_names, double longest_length_scale);
 
   /// The keys are the names without their subsections.
   std::map<std::string, Constant> constants;
@@ -42,6 +46,10 @@ public:
   std::set<int> regions;
   /// Whether the crack model is other than none anywhere.
   bool breaks = false;
+  /// Whether Fracture/Formulation is corrected.
+  bool corrected;
+  /// The largest length scale that the body and its flaws allow, for a law that may choose its own.
+  double longest_length_scale;
   /// The constants that are expressions somewhere.
   std::vector<std::string> varying;
   /// The constants that a law has asked for.
@@ -60,6 +68,13 @@ public:
   double number(const std::string &name) const { return (*this)[name].number(); }
   bool has(const std::string &name) const { return !(*this)[name].empty(); }
   bool body_breaks() const { return table->breaks; }
+  bool are_corrected() const { return table->corrected; }
+  /// Length scale, for a law to which it is only numerical. If it is left out, the corrected formulation
+  /// takes a fifth of Irwin's length E Gc / ft^2, or what the geometry allows.
+  double numerical_length_scale(double irwin_length) const {
+    return has("Length scale") || !are_corrected() ? number("Length scale")
+                                                   : std::min(irwin_length / 5, table->longest_length_scale);
+  }
   /// Whether the value comes from a region.
   bool is_regional(const std::string &name) const {
     return table->constants.at(name).in(membership).rank >= 0;

@@ -5,6 +5,25 @@
 
 namespace glofrac::material {
 
+/// Adds `weight` times the energy E/2 <n . e n>-^2 of frictionless contact. `direction` is n n^T, as a stress
+/// in Voigt's notation. That energy drives no crack, so it may be taken out of the driving energy.
+template <int dim>
+void add_contact(const Moduli &moduli, const Voigt<dim> &direction, const Strain<dim> &strain,
+                 const Lanes<dim> &weight, Response<dim> &response, Tangent<dim> &tangent,
+                 bool lessens_drive) {
+  const Lanes<dim> opening = work<dim>(direction, strain.voigt);
+  const auto modulus =
+      where_positive<Lanes<dim>>(opening, Lanes<dim>::Zero(), Lanes<dim>::Constant(moduli.young_modulus()));
+  tangent.add_dyad(weight * modulus, direction);
+  for (int k = 0; k < n_components<dim>; ++k)
+    response.stress[k] += weight * modulus * opening * direction[k];
+  const Lanes<dim> energy = 0.5 * modulus * opening.square();
+  response.potential += weight * energy;
+  response.elastic_energy += weight * energy;
+  if (lessens_drive)
+    response.driving_energy = (response.driving_energy - energy).max(0);
+}
+
 /// Frictionless contact between the faces of a crack that was given with its normal n. A cell stores
 ///   E/2 <n . e n>-^2
 /// for it, so it carries a pressure across the crack as intact material would, and nothing else.

@@ -121,9 +121,9 @@ public:
   bool damages_diffusely = false;
   /// A uniform bar is strongest at this d.
   double peak_damage = 0;
-  /// The strength of that bar is sqrt(2 E critical_energy).
+  /// The strength of that bar is sqrt(2 drive_modulus critical_energy).
   double critical_energy = 0;
-  double young_modulus = 0;
+  double drive_modulus = 0;
   /// If g and w are quadratic, one linear solve finds d.
   bool quadratic = false;
   Bounds bounds = Bounds::irreversible;
@@ -133,8 +133,16 @@ public:
   /// If this is positive, any damage is a crack that has started, and its band reaches so far to each side.
   /// Otherwise a crack starts only where the material is broken.
   double cohesive_half_width = 0;
+  /// The damaged cap at the end of a band of broken nodes makes a crack longer than that band, by so many
+  /// length scales: its surface energy over Gc l, in a long strip that has just reached Griffith's load. The
+  /// corrected formulation sets the ends of given cracks back by as much.
+  double cap_length = 1.5;
+  /// The length scale then changes the load at which a flaw grows by about this factor times
+  /// sqrt(l / a + 2 l / b), with the flaw's depth a and the ligament b. It is fitted to edge and centre
+  /// cracks of 3 to 50 l.
+  double size_effect = 0.07;
 
-  double strength() const { return std::sqrt(2 * young_modulus * critical_energy); }
+  double strength() const { return std::sqrt(2 * drive_modulus * critical_energy); }
 
 protected:
   CrackLaw() = default;
@@ -162,6 +170,13 @@ std::vector<input::Declaration> shared_crack_parameters();
 template <int dim> std::unique_ptr<CrackLaw<dim>> make_crack_law(const Constants &constants) {
   return CrackLawPlugin::make<dim>(constants["Model"].text(), constants);
 }
+
+/// The modulus M with which a bar under the stress s is driven by s^2 / (2 M). It is E, except with the
+/// directional split.
+double read_drive_modulus(const Constants &constants);
+
+/// Reads or chooses the length scale of a law whose strength does not depend on it.
+double read_numerical_length_scale(const Constants &constants);
 
 /// Reads Compressive strength, and refuses one that is not above the tensile strength.
 double read_compressive_strength(const Constants &constants, double tensile_strength);

@@ -20,6 +20,10 @@ struct Moduli {
   double bulk_modulus() const { return lambda + 2 * mu / 3; }
   double young_modulus() const { return mu * (3 * lambda + 2 * mu) / (lambda + mu); }
   double poisson_ratio() const { return lambda / (2 * (lambda + mu)); }
+  /// The modulus M of a stretch without lateral strain, other than that which plane stress leaves free.
+  double constrained_modulus() const {
+    return 2 * mu + (plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda);
+  }
 };
 
 Moduli read_moduli(const Constants &constants);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <glofrac/material/bulk_law.h>
 #include <glofrac/material/crack_law.h>
+#include <glofrac/material/faces.h>
 
 namespace glofrac::material {
 
@@ -11,6 +11,12 @@ template <int dim> struct Material {
 
   explicit Material(Constants given);
 
+  /// The answer of the bulk law, with that of the faces whose normal is among these `variables` of the cell.
+  void respond(const BulkInput<dim> &input, ConstStateView<dim> variables,
+               const BulkOutput<dim> &output) const {
+    faces ? faces->respond(*bulk, input, faces->normal_of(variables + first_face_variable), output)
+          : bulk->respond(input, output);
+  }
   FullTangent<dim> intact_tangent() const { return bulk->intact_tangent(elasticity); }
   /// That tangent for a uniform strain, as a matrix in Voigt's notation.
   Stiffness stiffness() const;
@@ -29,8 +35,12 @@ template <int dim> struct Material {
   std::string bulk_name = "elastic";
   std::shared_ptr<const BulkLaw<dim>> bulk;
   std::shared_ptr<const CrackLaw<dim>> crack;
-  /// Where the bulk law's variables begin among those of a cell. The crack law's come first.
+  /// A material that can break has them, unless the formulation is plain.
+  std::optional<Faces<dim>> faces;
+  /// Where the variables of the bulk law and of the faces begin among those of a cell. The crack law's come
+  /// first.
   int first_bulk_variable = 0;
+  int first_face_variable = 0;
 };
 
 /// The harmonic mean is the softest that any mixture can be. Hill's is half-way from it to the stiffest.

@@ -72,16 +72,20 @@ inline std::pair<Lanes<3>, std::array<Lanes<3>, 3>> most_distinct_axis(const Voi
   return {mean + radius * root, axis};
 }
 
+/// Two unit vectors at right angles to w and to each other. This choice has no singular direction.
+inline std::array<std::array<Lanes<3>, 3>, 2> basis_across(const std::array<Lanes<3>, 3> &w) {
+  const auto sign = where_positive<Lanes<3>>(w[2], Lanes<3>::Ones(), -Lanes<3>::Ones());
+  const Lanes<3> factor = -(sign + w[2]).inverse();
+  return {{{1 + sign * factor * w[0] * w[0], sign * factor * w[0] * w[1], -sign * w[0]},
+           {factor * w[0] * w[1], sign + factor * w[1] * w[1], -w[1]}}};
+}
+
 /// One axis comes from the cubic, and a rotation in the plane across it gives the other two.
 inline PrincipalAxes<3> principal_axes(const Voigt<3> &strain) {
   using Values = Lanes<3>;
   using Axis = std::array<Values, 3>;
   const auto [distinct, w] = most_distinct_axis(strain);
-  // This basis of the plane has no singular direction.
-  const auto sign = where_positive<Values>(w[2], Values::Ones(), -Values::Ones());
-  const Values factor = -(sign + w[2]).inverse();
-  const Axis u = {1 + sign * factor * w[0] * w[0], sign * factor * w[0] * w[1], -sign * w[0]};
-  const Axis v = {factor * w[0] * w[1], sign + factor * w[1] * w[1], -w[1]};
+  const auto [u, v] = basis_across(w);
   const auto between = [&](const Axis &p, const Axis &q) {
     Values sum = Values::Zero();
 #pragma GCC unroll 6

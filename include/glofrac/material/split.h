@@ -39,6 +39,8 @@ public:
                        SplitResponse<dim> &result, Tangent<dim> &tangent) const = 0;
   /// Whether broken material resists being pressed together.
   virtual bool resists_compression() const { return true; }
+  /// Whether psi- depends on the crack's normal. The split then degrades everything, and Faces adds psi-.
+  virtual bool is_directional() const { return false; }
 
   /// Whether g ceases to act where the crack is shut. The solid then asks `shutting` after every solve.
   virtual bool shuts() const { return false; }

@@ -19,6 +19,8 @@ struct FrontPoint {
   /// How far along the front it stands for, to each side. It is 0 in 2D.
   double half_width = 0;
   int number = 0;
+  /// For a given tip, the position of its flaw among the slits and then the cracks.
+  std::size_t flaw = 0;
 };
 
 /// The size of a cell across a crack: its longest edge in 2D, and the middle one in 3D.

@@ -40,6 +40,8 @@ struct Crack {
   /// The half axes are at right angles. The second is zero for a segment.
   Vector first_axis, second_axis;
   input::Entry entry;
+  /// The band ends this far short of `from` and of `to`. All round an ellipse it is the first.
+  std::array<double, 2> set_backs{};
 };
 
 /// A fine cell that stands in for a piece of a crack, or of a slit that follows no fine edge.

@@ -10,6 +10,11 @@ namespace glofrac::mesh {
 struct Slit {
   Point<2> from, to;
   input::Entry entry;
+  /// A band of broken cells ends this far short of `from` and of `to`.
+  std::array<double, 2> set_backs{};
+  /// Where the slit is sharp, its lips are broken between these distances from each end, so that a crack has
+  /// started there.
+  std::array<std::pair<double, double>, 2> seeded_lips{};
 
   double length() const { return (to - from).norm(); }
   Eigen::AlignedBox3d bounds() const { return through_all_depths({from.cwiseMin(to), from.cwiseMax(to)}); }

@@ -33,6 +33,17 @@ template <int dim> struct OpenFace {
   int hole = -1;
 };
 
+/// A corner of a face on the left lip of a slit, with the point of the right lip that it may touch.
+template <int dim> struct LipPair {
+  /// The node, and the nodes and weights of that point.
+  Tie tie;
+  /// The cell of the face.
+  int cell;
+  /// The unit normal, which points to the left, and the area that the corner stands for.
+  Point<dim> normal;
+  double area;
+};
+
 /// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
 /// mesh. It is the flat form of a forest, and is built anew when that changes; only the cells' keys stay.
 ///
@@ -66,6 +77,7 @@ public:
   /// The positions among those of the lips of one slit, and of the surface of one hole.
   const std::vector<int> &faces_of_slit(int slit) const { return slit_faces[slit]; }
   const std::vector<int> &faces_of_hole(int hole) const { return hole_faces[hole]; }
+  const std::vector<LipPair<dim>> &lip_pairs() const { return pairs; }
   /// A master that hangs itself comes before the nodes that hang on it.
   const std::vector<Tie> &hanging_nodes() const { return ties; }
   /// Whether its cells are children of global ones.
@@ -75,8 +87,8 @@ public:
 
   /// The cells that stand in for cracks, and for slits that follow no fine edge.
   const std::vector<BandCell> &band() const { return band_cells; }
-  /// Their nodes, which start broken, and for each slit the length that they stand in for on all ranks
-  /// together.
+  /// Their nodes and those of seeded lips, which start broken, and for each slit the length that they stand
+  /// in for on all ranks together.
   const std::vector<int> &seeded_nodes() const { return seeds; }
   const std::vector<double> &seeded_lengths() const { return seeded_length; }
 
@@ -129,6 +141,9 @@ private:
   /// Finds the bands of cracks and slits. Only `owned` cells count for the seeded lengths, unless that is
   /// empty.
   void seed_flaws(const std::vector<bool> &owned);
+  void pair_lips(const std::vector<bool> &owned);
+  /// Keeps the pairs whose cell and nodes have a new number.
+  void renumber_pairs(const std::vector<int> &cell_numbers, const std::vector<int> &node_numbers);
   void cover_with_foreign_mesh(const input::Entry &source);
 
   Face<dim> face_at(int position) const {
@@ -157,6 +172,7 @@ private:
   std::vector<OpenFace<dim>> faces;
   std::vector<std::vector<int>> slit_faces, hole_faces;
   std::vector<BandCell> band_cells;
+  std::vector<LipPair<dim>> pairs;
   std::vector<int> seeds;
   std::vector<double> seeded_length;
   std::vector<Tie> ties;

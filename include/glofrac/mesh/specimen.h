@@ -19,6 +19,15 @@ template <int dim> struct Specimen {
   bool refines_automatically() const;
   /// Has each global cell bisected until it is at most as large as `largest_size` allows there.
   void refine_to(const std::function<double(int cell)> &largest_size);
+  /// What a crack law needs at a tip: the length of its cap, and its length scale. Both are 0 where nothing
+  /// breaks.
+  struct Cap {
+    double length, length_scale;
+  };
+  /// Sets the seeds of all tips back by their caps, and seeds the lips of slits behind their tips.
+  void set_back_tips(const std::function<Cap(const Point<dim> &position, int cell)> &cap_at);
+  /// The least of the body's extents, and eight times the length of its shortest crack or slit.
+  double least_extent() const;
   /// How often a global cell is bisected once it is fine, unless a hole asks for more.
   int refinements_of(int cell) const { return own_refinements.empty() ? refinements : own_refinements[cell]; }
   double fine_size(int cell) const { return std::ldexp(mesh.size(mesh.cells[cell]), -refinements_of(cell)); }

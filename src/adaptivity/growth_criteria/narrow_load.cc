@@ -9,6 +9,11 @@ template <int dim> class NarrowLoad final : public GrowthCriterion<dim> {
 public:
   explicit NarrowLoad(const GrowthView<dim> &view) : view(view) {}
 
+  /// The first step does not wait until a crack has run under the wrong load.
+  std::vector<int> after_sweep() const override {
+    return view.local.fields().path.has_begun() ? std::vector<int>() : after_convergence();
+  }
+
   std::vector<int> after_convergence() const override {
     if (view.local.t() != sampled_t) {
       sampled_t = view.local.t();
@@ -16,6 +21,8 @@ public:
     }
     return view.uncovered(too_coarse);
   }
+
+  bool changes_load() const override { return true; }
 
 private:
   GrowthView<dim> view;

@@ -9,6 +9,11 @@ template <int dim> class PointForce final : public GrowthCriterion<dim> {
 public:
   explicit PointForce(const GrowthView<dim> &view) : view(view) {}
 
+  /// The first step does not wait until a crack has run under the wrong load.
+  std::vector<int> after_sweep() const override {
+    return view.local.fields().path.has_begun() ? std::vector<int>() : after_convergence();
+  }
+
   std::vector<int> after_convergence() const override {
     std::vector<int> cells;
     for (const int node : view.global.loaded_points())
@@ -16,6 +21,8 @@ public:
         cells.push_back(cell);
     return cells;
   }
+
+  bool changes_load() const override { return true; }
 
 private:
   GrowthView<dim> view;

@@ -21,7 +21,8 @@ public:
   }
 
 private:
-  /// Whether a cohesive law has damage beyond the bands around the slits and the given cracks.
+  /// Whether a cohesive law has damage beyond the bands around the slits and the given cracks. A band softens
+  /// what is beside it and leaves traces of damage there, so near one only a clear damage counts.
   static bool has_cohesive_crack(const SolutionView<dim> &solution) {
     const mesh::Specimen<dim> &specimen = solution.model.specimen;
     const FinePart<dim> &fine = solution.fine;
@@ -34,8 +35,10 @@ private:
       const auto distance = [&](const mesh::Slit &slit) {
         return mesh::Crack::through_depth(slit.from, slit.to, {}).distance(centre);
       };
-      return std::min(specimen.cracks.nearest(centre).first, specimen.slits.nearest(centre, distance).first) >
-             law.cohesive_half_width + 2 * fine.mesh.size(nodes);
+      const double beyond =
+          std::min(specimen.cracks.nearest(centre).first, specimen.slits.nearest(centre, distance).first) -
+          2 * fine.mesh.size(nodes);
+      return beyond > (fine.damage(cell).minCoeff() > 0.2 ? 1 : 5) * law.cohesive_half_width;
     };
     int cell = 0;
     while (cell < fine.mesh.n_cells() && !is_new_damage(cell))

@@ -12,6 +12,7 @@ public:
     const double gc = this->toughness;
     slope = 3 * gc / (8 * l);
     this->quadratic = true;
+
     this->bounds = CrackLaw<dim>::Bounds::unit;
     this->critical_energy = slope / 2;
     this->complete(constants, 0.75 * gc * l, gc / l);

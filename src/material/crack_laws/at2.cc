@@ -12,6 +12,8 @@ public:
     const double gc = this->toughness;
     modulus = gc / l;
     this->quadratic = true;
+    // Diffuse damage softens the whole body around a flaw.
+    this->size_effect = 0.22;
     this->bounds = CrackLaw<dim>::Bounds::none;
     this->peak_damage = 0.25;
     this->critical_energy = 27 * gc / (512 * l);

@@ -31,7 +31,7 @@ public:
     this->read_toughness(constants, 1 / M_PI);
     const double l = this->length_scale;
     const double strength = constants.number("Tensile strength");
-    this->critical_energy = strength * strength / (2 * read_moduli(constants).young_modulus());
+    this->critical_energy = strength * strength / (2 * read_drive_modulus(constants));
     modulus = this->toughness / (M_PI * l);
     a1 = 2 * modulus / this->critical_energy;
     if (a1 < least_a1 && constants["Breakable"].boolean())
@@ -42,6 +42,9 @@ public:
     this->reads_stress = true;
     this->cells_per_length = 5;
     this->cohesive_half_width = M_PI / 2 * l;
+    // A cohesive crack starts to open at once, so its cap counts as it is at rest.
+    this->cap_length = 0.7;
+    this->size_effect = 0.045;
     this->complete(constants, 2 * modulus * l * l, this->toughness / l);
   }
 
@@ -68,7 +71,7 @@ public:
   /// d remembers, since the largest past stress would widen the band and spoil the softening law by 4%.
   void advance(const Drive<dim> &drive, ConstStateView<dim> /*accepted*/,
                StateView<dim> trial) const override {
-    trial[this->driving_force] = largest_principal(*drive.intact).max(0).square() / (2 * this->young_modulus);
+    trial[this->driving_force] = largest_principal(*drive.intact).max(0).square() / (2 * this->drive_modulus);
   }
 
   /// A stress below the strength counts as the strength, less a margin that keeps rounding from starting d.

@@ -17,7 +17,7 @@ public:
   using Values = Lanes<dim>;
 
   explicit StrengthSurface(const Constants &constants) {
-    const double l = this->length_scale = constants.number("Length scale");
+    const double l = this->length_scale = read_numerical_length_scale(constants);
     const double gc = this->toughness = constants.number("Toughness");
     const double tensile = constants.number("Tensile strength");
     const double compressive = read_compressive_strength(constants, tensile);

@@ -45,7 +45,8 @@ const bool threshold_registered = CrackLawPlugin::add<Threshold>(
     {{"Fracture/Critical energy", "", input::Pattern::positive(),
       "The energy density psi_c at which the threshold model starts damage. Unit: stress."},
      {"Fracture/Zeta", "1", input::Pattern::positive(),
-      "The factor in the threshold model's driving force zeta <psi / psi_c - 1>. It has no unit."}});
+      "The factor in the threshold model's driving force zeta <psi / psi_c - 1>. It has no unit."},
+     {"Fracture/Mesh correction", "false", input::Pattern::flag(), ""}});
 
 } // namespace
 } // namespace glofrac::material

@@ -8,7 +8,7 @@ namespace {
 /// carries no shear. Where psi+ < psi-, the crack is shut and the material as stiff as if it were intact.
 template <int dim> class Hybrid final : public Split<dim> {
 public:
-  explicit Hybrid(const Constants &constants) {
+  explicit Hybrid(const Constants &constants) : has_faces(constants.are_corrected()) {
     if (read_moduli(constants).lambda < 0)
       constants["Split"].fail("is hybrid, whose psi+ has no meaning when Poisson's ratio is negative. Use "
                               "volumetric-deviatoric.");
@@ -20,7 +20,8 @@ public:
     result.driving_energy = energies(moduli, strain).tensile;
   }
 
-  bool shuts() const override { return true; }
+  bool shuts() const override { return !has_faces; }
+  bool resists_compression() const override { return !has_faces; }
 
   /// The switch is spread over 2/3 < psi+ / psi- < 1, since a jump would leave some steps without a solution.
   typename Split<dim>::Shutting shutting(const Moduli &moduli, const Strain<dim> &strain) const override {
@@ -50,6 +51,9 @@ private:
       add(moduli.mu, principal);
     return result;
   }
+
+  /// Whether the contact of Faces shuts the crack, in place of Ambati's switch.
+  bool has_faces;
 };
 
 const bool hybrid_registered = SplitPlugin::add<Hybrid>(

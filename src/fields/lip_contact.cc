@@ -1,0 +1,86 @@
+#include <glofrac/fields/lip_contact.h>
+
+namespace glofrac {
+namespace {
+
+/// Contact is so many times as stiff as a cell. More would only slow multigrid down.
+constexpr double contact_stiffness = 30;
+
+} // namespace
+
+template <int dim>
+void LipContact<dim>::set(const std::vector<mesh::LipPair<dim>> &pairs, const Discretization<dim> &cells) {
+  springs.clear();
+  for (const mesh::LipPair<dim> &pair : pairs) {
+    const mesh::Cell<dim> &cell = cells.mesh.cells[pair.cell];
+    const auto heights = (pair.normal.transpose() * cells.mesh.corners(cell)).eval();
+    const double ring = cells.axisymmetric ? 2 * M_PI * cells.mesh.centre(cell).x() : 1;
+    Spring &spring = springs.emplace_back(
+        Spring{{{pair.tie.node, 1}},
+               pair.normal,
+               contact_stiffness * cells.materials[pair.cell]->elasticity.young_modulus() * ring * pair.area /
+                   (heights.maxCoeff() - heights.minCoeff())});
+    for (const auto &[master, weight] : pair.tie.masters)
+      spring.nodes.emplace_back(master, -weight);
+  }
+}
+
+template <int dim> double LipContact<dim>::Spring::gap(const Vector &u) const {
+  double sum = 0;
+  for (const auto &[node, weight] : nodes)
+    sum += weight * normal.dot(u.segment<dim>(dim * node));
+  return sum;
+}
+
+template <int dim> void LipContact<dim>::Spring::add(double force, Vector &forces) const {
+  for (const auto &[node, weight] : nodes)
+    forces.segment<dim>(dim * node) += force * weight * normal;
+}
+
+template <int dim> double LipContact<dim>::add_forces(const Vector &u, Vector &forces) const {
+  double energy = 0;
+  for (const Spring &spring : springs)
+    if (const double gap = spring.gap(u); gap < 0) {
+      spring.add(spring.stiffness * gap, forces);
+      energy += spring.stiffness * gap * gap / 2;
+    }
+  return energy;
+}
+
+template <int dim> double LipContact<dim>::evaluate(const Vector &u, Vector &gradient) {
+  for (Spring &spring : springs)
+    spring.is_shut = spring.gap(u) < 0;
+  return add_forces(u, gradient);
+}
+
+template <int dim> void LipContact<dim>::add_product(const Vector &x, Vector &result) const {
+  for (const Spring &spring : springs)
+    if (spring.is_shut)
+      spring.add(spring.stiffness * spring.gap(x), result);
+}
+
+template <int dim> void LipContact<dim>::lay_out(Assembler &assembler) const {
+  for (const Spring &spring : springs) {
+    std::vector<int> group;
+    group.reserve(spring.nodes.size());
+    for (const auto &[node, weight] : spring.nodes)
+      group.push_back(node);
+    assembler.reserve_group(std::move(group));
+  }
+}
+
+template <int dim> void LipContact<dim>::assemble(Assembler &assembler) const {
+  for (const Spring &spring : springs)
+    for (std::size_t a = 0; spring.is_shut && a < spring.nodes.size(); ++a)
+      for (const auto &[node, weight] : spring.nodes)
+        for (int i = 0; i < dim; ++i)
+          for (int j = 0; j < dim; ++j)
+            assembler.add(dim * spring.nodes[a].first + i, dim * node + j,
+                          spring.stiffness * spring.nodes[a].second * weight * spring.normal[i] *
+                              spring.normal[j]);
+}
+
+template class LipContact<2>;
+template class LipContact<3>;
+
+} // namespace glofrac
