@@ -190,6 +190,11 @@ class Targets:
             row(*cells)
 
 
+def require_gmsh() -> None:
+    if BUILDS_ITS_OWN and shutil.which("gmsh") is None:
+        subprocess.run([ROOT / "scripts" / "setup", "--with", "gmsh", "glofrac"], check=True)
+
+
 def prepare() -> None:
     """Builds glofrac, unless GLOFRAC names one, and says what machine this is."""
     if BUILDS_ITS_OWN:

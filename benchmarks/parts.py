@@ -4,10 +4,9 @@
 import argparse
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
-from common import BUILDS_ITS_OWN, OUTPUT, ROOT, Run, Targets, heading, load, measure, prepare, row, run
+from common import OUTPUT, ROOT, Run, Targets, heading, load, measure, prepare, require_gmsh, row, run
 from part_picture import draw
 
 # The size of the tetrahedra that gives about so many of them.
@@ -17,8 +16,7 @@ PLATE_SIZES = {56_000: 1.4, 200_000: 0.9}
 
 def meshed(drawing: str, *options: str) -> str:
     """Runs Gmsh on a drawing in prm/parts, and returns the setting that names the result."""
-    if BUILDS_ITS_OWN and shutil.which("gmsh") is None:
-        subprocess.run([ROOT / "scripts" / "setup", "--with", "gmsh", "glofrac"], check=True)
+    require_gmsh()
     mesh = OUTPUT / f"{drawing}{''.join(options)}.msh"
     measure(["gmsh", *options, ROOT / "prm" / "parts" / f"{drawing}.geo", "-o", mesh])
     return f"Geometry/Mesh file={mesh}"

@@ -24,6 +24,16 @@ def solve(name: str, settings: Mapping[str, object]) -> common.Run:
     return common.load(folder, common.measure([common.GLOFRAC, case, "--quiet", "--output", folder]))
 
 
+def gmsh_mesh(name: str, dimension: int, drawing: str) -> Path:
+    """Has Gmsh mesh the text of a .geo file."""
+    common.require_gmsh()
+    source = common.OUTPUT / "verification" / f"{name}.geo"
+    source.parent.mkdir(parents=True, exist_ok=True)
+    source.write_text(drawing, encoding="utf-8")
+    common.measure(["gmsh", f"-{dimension}", source])
+    return source.with_suffix(".msh")
+
+
 def vary(case: str, label: str, settings: Mapping[str, object]) -> common.Run:
     """Runs a case of tests/cases/cracks with other settings. It may end at a limit load."""
     folder = common.OUTPUT / "verification" / case / label

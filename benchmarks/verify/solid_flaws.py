@@ -1,4 +1,4 @@
-"""Pennies, surface flaws and holes in three dimensions, against closed forms."""
+"""A growing penny, and holes in three dimensions, against closed forms."""
 
 import math
 
@@ -22,42 +22,6 @@ def span(errors: list[float]) -> str:
     return f"{min(errors):+.1%} to {max(errors):+.1%}"
 
 
-def newman_raju(depth: float, half_length: float, sine: float) -> float:
-    """K under a unit tension, at the parametric angle with this sine, in the plate that QUARTER is half of."""
-    aspect, share = depth / half_length, depth / SIDE
-    bulge = (1.13 - 0.09 * aspect + (0.89 / (0.2 + aspect) - 0.54) * share**2
-             + (0.5 - 1 / (0.65 + aspect) + 14 * (1 - aspect) ** 24) * share**4)
-    surface = 1 + (0.1 + 0.35 * share**2) * (1 - sine) ** 2
-    along = math.pow(aspect**2 * (1 - sine**2) + sine**2, 0.25)
-    width = 1 / math.sqrt(math.cos(math.pi * half_length / (2 * SIDE) * math.sqrt(share)))
-    return math.sqrt(math.pi * depth / (1 + 1.464 * math.pow(aspect, 1.65))) * bulge * surface * along * width
-
-
-def intensities() -> None:
-    print("Each flaw lies in a quarter of a block under tension, with `Model = none`. The table gives the range of\n"
-          "K_I along the front, against Sneddon's 2 σ √(a / π), and against Newman and Raju's equation more than 20°\n"
-          "from the surface. The constant of the [correction for the band](results.md#tipscsv) is fitted to pennies\n"
-          "of 4 to 16 cells. That it goes with the curvature was found from the surface flaws.")
-    common.heading("Flaw", "Fine cells along a", "K_I", "Unknowns")
-    for radius, refinements in (0.7, 2), (1.1, 2), (1.0, 3):
-        run = solve("penny-k", {**QUARTER, "Geometry/Refinements": refinements,
-                                "Geometry/Cracks": f"disc 0, {SIDE}, 0, 0, 1, 0, {radius}"})
-        factors = common.read_table(run.folder / "tips.csv")["K_I"]
-        common.row("Penny", f"{radius * 2**(refinements + 1):.1f}",
-                   span([factor / (2 * math.sqrt(radius / math.pi)) - 1 for factor in factors]),
-                   run.summary["local_dofs"])
-    for half_length, refinements in (1, 2), (1, 3), (2, 2), (2, 3):
-        run = solve("surface-k", {
-            **QUARTER, "Geometry/Refinements": refinements, "Geometry/Places": "pin: point 0, 0, 0",
-            "Loading/Displacement": "left x: 0; bottom y: 0; pin z: 0",
-            "Geometry/Cracks": f"ellipse 0, {SIDE}, 0, {half_length}, 0, 0, 0, 0, 1"})
-        tips = common.read_table(run.folder / "tips.csv")
-        errors = [factor / newman_raju(1, half_length, sine) - 1 for factor, sine in zip(tips["K_I"], tips["z"])
-                  if sine > math.sin(math.radians(20))]
-        common.row(f"Surface flaw, a / c = {1 / half_length:g}", 2 ** (refinements + 1), span(errors),
-                   run.summary["local_dofs"])
-
-
 def growth() -> None:
     toughness, length = 1e-3, 0.1
     stress = math.sqrt(math.pi * toughness * MODULUS / 4)
@@ -75,7 +39,7 @@ def growth() -> None:
         if d > 0.9:
             sector = min(int(math.atan2(z, x) / (math.pi / 2) * len(radii)), len(radii) - 1)
             radii[sector] = max(radii[sector], math.hypot(x, z))
-    print("\nA penny of a = 10 l grows under control of its opening, with AT1 on cells of l / 2.\n"
+    print("A penny of a = 10 l grows under control of its opening, with AT1 on cells of l / 2.\n"
           "Its critical stress is √(π Gc E′ / (4 a)). The radius is measured in sectors of 15°.")
     common.heading("Largest stress from theory", "Last radius over a", "Unknowns")
     common.row(f"{max(run.history['t']) - 1:+.1%}", f"{min(radii):.2f} to {max(radii):.2f}", run.summary["local_dofs"])
@@ -102,6 +66,5 @@ def holes() -> None:
 
 
 def write() -> None:
-    intensities()
     growth()
     holes()

@@ -89,13 +89,10 @@ template <int dim> const mesh::Forest<dim> &CoarsestForest<dim>::over(const std:
 template <int dim> mesh::Forest<dim> CoarsestForest<dim>::at_start(const std::vector<bool> &covered) {
   mesh::Forest<dim> result = over(covered);
   std::vector<mesh::Demand<dim>> demands;
-  const mesh::CrackFronts<dim> fronts(specimen);
-  for (const mesh::FrontPoint &point : fronts.given()) {
-    constexpr int samples = dim == 2 ? 0 : 8;
-    for (int k = -samples; k <= samples; ++k)
-      demands.emplace_back(
-          (point.position + k * point.half_width / (samples + 0.5) * point.along()).head<dim>(), 0);
-  }
+  if (!specimen.slits.empty() || !specimen.cracks.empty())
+    for (const mesh::Front &front : specimen.fronts().fronts)
+      for (const mesh::FrontPoint &point : front.samples)
+        demands.emplace_back(point.position.head<dim>(), 0);
   // No process zone has spread around them yet, so the cells grow more slowly than they do later.
   mesh::Demands<dim>(std::move(demands), 2 * tip_slope<dim>()).refine(specimen.mesh, result);
   return result;
@@ -109,12 +106,12 @@ template <int dim> bool CoarsestForest<dim>::meets_flaw(const mesh::CellKey &key
     double height = std::numeric_limits<double>::infinity();
     double depth = height;
     for (int corner = 0; corner < 1 << dim; ++corner) {
-      const double own = crack.height(mesh::Crack::in_space(mesh::Point<dim>(corners.col(corner))));
+      const double own = crack.height(mesh::in_space(mesh::Point<dim>(corners.col(corner))));
       height = std::min(height, own);
       depth = std::min(depth, -own);
     }
     return std::max(height, depth) < 1.5 * fine_size &&
-           crack.distance(mesh::Crack::in_space(box.center().eval())) < box.diagonal().norm() / 2 + fine_size;
+           crack.distance(mesh::in_space(box.center().eval())) < box.diagonal().norm() / 2 + fine_size;
   };
   return specimen.cracks.any_near(corners, 2 * box.diagonal().norm(), is_near) ||
          specimen.slits.any_near(corners, box.diagonal().norm(), [&](const mesh::Slit &slit) {

@@ -31,6 +31,10 @@ void LocalDomainSettings::declare(input::Parameters &parameters) {
                      "Global cells become local where their estimated error changes a force, or the load at "
                      "which a crack advances, "
                      "by more than this fraction. With 0 the error is only warned of.");
+  parameters.declare(
+      "Local domain/K tolerance", "0.01", Pattern::between(0, 1),
+      "Without a crack model, each front is refined until the estimated error of K is below this fraction "
+      "of its largest K. With 0 the fronts keep the cells of Geometry/Refinements.");
   parameters.declare_path(
       "Local domain/Mesh file",
       "This file holds a fixed local mesh. Its outline follows global edges or faces, but its nodes need not "
@@ -59,6 +63,7 @@ LocalDomainSettings::LocalDomainSettings(const input::Parameters &parameters)
       nucleation_fraction(parameters["Local domain/Nucleation fraction"].number()),
       plastic_threshold(parameters["Local domain/Plastic threshold"].number()),
       error_tolerance(parameters["Local domain/Error tolerance"].number()),
+      k_tolerance(parameters["Local domain/K tolerance"].number()),
       levels(parameters.whole("Local domain/Levels")),
       growth(parameters.choice<Growth>("Local domain/Growth")),
       graded(parameters.choice<Graded>("Local domain/Graded")) {

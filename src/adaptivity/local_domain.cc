@@ -74,6 +74,14 @@ template <int dim> mesh::Forest<dim> LocalDomain<dim>::plan(int sweeps) {
   return grading ? grading->plan(joining, sweeps) : view.patch.with(joining);
 }
 
+template <int dim> mesh::Forest<dim> LocalDomain<dim>::start_from(mesh::Forest<dim> forest) {
+  const mesh::Forest<dim> former = std::exchange(first_forest, forest);
+  for (int cell = 0; cell < view.model.specimen.mesh.n_cells(); ++cell)
+    if (view.patch.covered()[cell] && !former.covered()[cell] && !forest.covered()[cell])
+      forest.cover(cell);
+  return forest;
+}
+
 template <int dim> std::vector<std::string> LocalDomain<dim>::warnings() const {
   std::vector<std::string> result;
   for (const auto &criterion : criteria)

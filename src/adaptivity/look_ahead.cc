@@ -5,9 +5,10 @@
 namespace glofrac {
 
 template <int dim>
-std::vector<mesh::Demand<dim>> cracked_cells(const mesh::Patch<dim> &patch, Vector phase_field,
-                                             double level) {
-  phase_field(patch.seeded_nodes()).setZero();
+std::vector<mesh::Demand<dim>> cracked_cells(const mesh::Patch<dim> &patch, const Vector &d, double level) {
+  Vector phase_field = d;
+  for (const int node : patch.seeded_nodes())
+    phase_field[node] = 0;
   std::vector<mesh::Demand<dim>> cells;
   for (const mesh::Cell<dim> &nodes : patch.mesh().cells)
     if (phase_field(nodes).mean() > level)

@@ -96,33 +96,17 @@ private:
   std::optional<mesh::BoxTree<dim>> tree;
 };
 
-/// The part of a given crack that is seeded.
-mesh::Crack seeded_part(mesh::Crack crack) {
-  const auto [first, second] = crack.set_backs;
-  const Eigen::Vector3d along = crack.first_axis.normalized();
-  if (crack.is_segment()) {
-    crack.centre += (first - second) / 2 * along;
-    crack.first_axis -= (first + second) / 2 * along;
-  } else {
-    crack.first_axis -= first * along;
-    crack.second_axis -= first * crack.second_axis.normalized();
-  }
-  return crack;
-}
-
-double relative_size(const mesh::Crack &crack) {
-  return crack.first_axis.norm() * (crack.is_segment() ? 1 : crack.second_axis.norm());
-}
-
 /// Tells what has grown from what the specimen has from the start.
 template <int dim>
-typename BrokenZone<dim>::Piece::Kind
-kind_of(const typename BrokenZone<dim>::Piece &piece, const mesh::Specimen<dim> &specimen,
-        const mesh::FlawList<mesh::Crack> &bands, const mesh::FlawList<mesh::Crack> &seeded_slits) {
+typename BrokenZone<dim>::Piece::Kind kind_of(const typename BrokenZone<dim>::Piece &piece,
+                                              const mesh::Specimen<dim> &specimen,
+                                              const mesh::FlawList<mesh::Slit> &seeded_slits) {
   using Piece = typename BrokenZone<dim>::Piece;
-  const Eigen::Vector3d centre = mesh::Crack::in_space(mesh::Point<dim>(piece.centre.data()));
+  const Eigen::Vector3d centre = mesh::in_space(mesh::Point<dim>(piece.centre.data()));
   const double margin = piece.length_scale / 2 + 1.25 * piece.cell_size;
-  if (bands.nearest(centre).first < margin)
+  if (specimen.cracks.any_near(centre, margin, [&](const mesh::Crack &crack) {
+        return crack.distance_from_band(centre) < margin;
+      }))
     return Piece::given;
   const auto holds_piece = [&](const mesh::Slit &slit) {
     const mesh::Point<2> local = slit.coordinates(centre.head<2>());
@@ -183,7 +167,7 @@ void move_to_front(mesh::FrontPoint &point, const PieceIndex<dim> &pieces, doubl
   std::vector<std::pair<Vector, double>> near;
   double furthest = -std::numeric_limits<double>::infinity();
   for (const auto *piece : pieces.within(2 * window_bins * bin_size, point.position)) {
-    const Vector offset = mesh::Crack::in_space(mesh::Point<dim>(piece->centre.data())) - point.position;
+    const Vector offset = mesh::in_space(mesh::Point<dim>(piece->centre.data())) - point.position;
     if (std::abs(offset.dot(point.along())) > std::max(bin_size, piece->cell_size))
       continue;
     near.emplace_back(offset, piece->volume);
@@ -211,14 +195,12 @@ template <int dim>
 BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(solution.model.specimen) {
   const FinePart<dim> &fine = solution.fine;
   const mesh::Mesh<dim> &mesh = fine.mesh;
-  std::vector<mesh::Crack> seeded;
+  std::vector<mesh::Slit> seeded;
   for (std::size_t k = 0; k < specimen.slits.size(); ++k)
     if (const mesh::Slit &slit = specimen.slits[k]; fine.patch.seeded_lengths()[k] > 0)
-      seeded.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
+      seeded.push_back(slit);
   const mesh::FlawList seeded_slits(std::move(seeded));
-  std::vector<mesh::Crack> shortened;
-  std::transform(specimen.cracks.begin(), specimen.cracks.end(), std::back_inserter(shortened), seeded_part);
-  const mesh::FlawList bands(std::move(shortened));
+
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     const Nodal<dim> d = gather<dim>(mesh.cells[cell], fine.solid.state().phase_field.trial);
     const double broken_level = fine.material_of(cell).crack->levels.broken;
@@ -236,7 +218,7 @@ BrokenZone<dim>::BrokenZone(const SolutionView<dim> &solution) : specimen(soluti
     for (int axis = 0; axis < dim; ++axis)
       gradient[axis] = times<dim>(shape.gradients[axis], d).mean();
     Tensor::Map(piece.steepness.data()) = piece.volume * gradient * gradient.transpose();
-    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen, bands, seeded_slits);
+    piece.kind = d.mean() < broken_level ? Piece::flank : kind_of<dim>(piece, specimen, seeded_slits);
     // Slits are no part of the cracks' size, whether they are cut or seeded.
     if (piece.kind == Piece::slit)
       pieces.pop_back();
@@ -262,16 +244,9 @@ template <int dim> std::pair<double, double> BrokenZone<dim>::sizes() const {
       grown += per_volume * bin.grown_volume;
     }
   // A band that is set back stands for its whole crack.
-  double given = 0;
-  double missing = 0;
-  for (const Piece &piece : pieces)
-    if (piece.kind == Piece::given) {
-      const mesh::Crack &crack =
-          specimen.cracks[specimen.cracks.nearest(mesh::Crack::in_space(Point(piece.centre.data()))).second];
-      given += piece.volume;
-      missing += piece.volume * (relative_size(crack) / relative_size(seeded_part(crack)) - 1);
-    }
-  return {missing > 0 ? all + (all - grown) * missing / given : all, grown};
+  for (const mesh::Crack &crack : specimen.cracks)
+    all += crack.unseeded_size();
+  return {all, grown};
 }
 
 template <int dim>
@@ -295,11 +270,13 @@ std::vector<typename BrokenZone<dim>::Piece> BrokenZone<dim>::slit_pieces(double
 }
 
 template <int dim>
-std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFronts<dim> &fronts) const {
+std::vector<mesh::FrontPoint>
+BrokenZone<dim>::front_points(const std::vector<mesh::FrontPoint> &given) const {
 
   const auto is_grown = [](const Piece &piece) { return piece.kind == Piece::grown; };
   if (std::none_of(pieces.begin(), pieces.end(), is_grown))
-    return fronts.given();
+    return given;
+  const mesh::BodySurface<dim> &surface = specimen.fronts().surface;
   // A crack that has grown from a slit does not end there, so the slits join the zone.
   std::vector<Piece> zone = slit_pieces(std::find_if(pieces.begin(), pieces.end(), is_grown)->cell_size);
   zone.insert(zone.end(), pieces.begin(), pieces.end());
@@ -308,7 +285,7 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
 
   std::vector<mesh::FrontPoint> points;
   std::vector<mesh::FrontPoint> left_behind;
-  for (const mesh::FrontPoint &point : fronts.given())
+  for (const mesh::FrontPoint &point : given)
     (index.any_within(2 * bin_size, point, is_grown) ? left_behind : points).push_back(point);
   std::multimap<double, mesh::FrontPoint> candidates;
   for (const Cluster<dim> &bin : bins.all) {
@@ -316,11 +293,11 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
       continue;
     const Cluster<dim> window = bins.window(bin.centre);
     mesh::FrontPoint point;
-    point.position = mesh::Crack::in_space(bin.centre);
-    point.normal = mesh::Crack::in_space(window.normal());
-    Eigen::Vector3d offset = point.position - mesh::Crack::in_space(window.centre);
+    point.position = mesh::in_space(bin.centre);
+    point.normal = mesh::in_space(window.normal());
+    Eigen::Vector3d offset = point.position - mesh::in_space(window.centre);
     if (dim == 3 && offset.norm() > front_offset * bins.radius)
-      offset = fronts.along_surfaces(point.position, bins.radius, offset);
+      offset = surface.along_surfaces(point.position, bins.radius, offset);
     offset -= offset.dot(point.normal) * point.normal;
     point.ahead = offset.normalized();
     if (point.along().z() < 0)
@@ -332,7 +309,7 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
   }
 
   const std::size_t n_given = points.size();
-  int last_number = static_cast<int>(fronts.given().size());
+  int last_number = static_cast<int>(given.size());
   std::vector<Eigen::Vector3d> taken;
   for (auto &[order, point] : candidates) {
     const auto distance = [&here = point](const mesh::FrontPoint &other) {
@@ -345,8 +322,8 @@ std::vector<mesh::FrontPoint> BrokenZone<dim>::front_points(const mesh::CrackFro
       continue;
     taken.push_back(point.position);
     move_to_front<dim>(point, index, bin_size);
-    fronts.keep_inside(point);
-    point.room = fronts.room_at(point);
+    surface.keep_inside(point);
+    point.room = surface.room_at(point);
     // Where a front meets a surface at a flat angle, its tangent leads away from the crack.
     if (point.room < bin_size || !index.any_within(1.5 * bin_size, point, [](const Piece &piece) {
           return piece.kind != Piece::slit;

@@ -1,372 +1,332 @@
+#include <glofrac/analysis/configurational_forces.h>
 #include <glofrac/analysis/domain_integral.h>
+#include <glofrac/mesh/crack_fronts.h>
 
 namespace glofrac {
 namespace {
 
-using Space = Eigen::Vector3d;
-using SpaceTensor = Eigen::Matrix3d;
-
-/// The cylinder's radius, if there is room: in length scales, and in fine cells with and without a crack
-/// model.
+/// The radius of the tube around a band, if there is room: in length scales, and in fine cells with and
+/// without a crack model. Below the last number of cells it is of no use.
 constexpr double radius_in_lengths = 6;
 constexpr double radius_in_cells = 8;
 constexpr double elastic_radius_in_cells = 16;
-/// The cylinder shrinks to stay clear of other materials, but not below the first radius, and is of no use
-/// below the second. Both are in fine cells.
-constexpr double radius_at_interface = 4;
 constexpr double least_radius = 1.5;
-/// A larger factor between J and the three K is not due to the place of the tip.
+/// A second, narrower extension shows how far the integrals depend on their domain.
+constexpr double inner_radius = 0.75;
+/// An extension reaches so many scales along a sharp front whose cells are so many times smaller than that.
+constexpr double sharp_reach = 1.25;
+constexpr double usual_cells_per_scale = 28;
+/// A larger factor between J and the three K of a band is not due to the place of its tip.
 constexpr double largest_correction = 1.25;
+/// K is judged against this fraction of s sqrt(pi a) where it is smaller, with the mean stress s around the
+/// front.
+constexpr double least_reference = 0.2;
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
-/// The field of a straight front with K = 1 in one mode, in the front's frame.
-struct SingularField {
-  SingularField(const material::Moduli &moduli, int mode, const Space &x) {
-    const double nu = moduli.poisson_ratio();
-    const double kappa = moduli.plane_stress ? (3 - nu) / (1 + nu) : 3 - 4 * nu;
-    const double r = x.head<2>().norm() + 1e-300;
-    const double cosine = std::clamp(x[0] / r, -1.0, 1.0);
-    const double sine = x[1] / r;
-    const double c = std::sqrt((1 + cosine) / 2);
-    const double s = std::copysign(std::sqrt((1 - cosine) / 2), x[1]);
-    // The displacement is sqrt(r) f(theta), and f' is the derivative of f.
-    Space f(0, 0, 4 * s);
-    Space f_prime(0, 0, 2 * c);
-    if (mode == 0) {
-      f = (kappa - cosine) * Space(c, s, 0);
-      f_prime = sine * Space(c, s, 0) + (kappa - cosine) / 2 * Space(-s, c, 0);
-    } else if (mode == 1) {
-      f = {s * (kappa + 2 + cosine), -c * (kappa - 2 + cosine), 0};
-      f_prime = {c / 2 * (kappa + 2 + cosine) - s * sine, s / 2 * (kappa - 2 + cosine) + c * sine, 0};
-    }
-    const double factor = 1 / (2 * moduli.mu * std::sqrt(2 * M_PI * r));
-    displacement = factor * r * f;
-    gradient << factor * (cosine / 2 * f - sine * f_prime), factor * (sine / 2 * f + cosine * f_prime),
-        Space::Zero();
-    const double lambda = moduli.mu * (3 - kappa) / (kappa - 1);
-    stress =
-        moduli.mu * (gradient + gradient.transpose()) + lambda * gradient.trace() * SpaceTensor::Identity();
-    if (moduli.plane_stress)
-      stress(2, 2) = 0;
-  }
+/// A cubic that falls from 1 to 0 as s goes from 0 to 1.
+double cubic_fall(double s) {
+  s = std::clamp(s, 0.0, 1.0);
+  return 1 - s * s * (3 - 2 * s);
+}
 
-  Space displacement;
-  SpaceTensor gradient, stress;
-};
+/// A kernel on [-1, 1] with the integral 1 and no second moment, so that it does not flatten the peaks of K.
+double sharp_kernel(double s) {
+  return std::abs(s) < 1 ? 105.0 / 64 * std::pow(1 - s * s, 2) * (1 - 3 * s * s) : 0;
+}
 
-/// The sums over the cells of a cylinder around a front. All vectors and tensors are in the front's frame.
-template <int dim> class Cylinder {
+/// The integral of (s - d) times that kernel, from d to 1.
+double overhang(double d) {
+  return 105.0 / 64 *
+         (1.0 / 24 - 32.0 / 105 * d +
+          d * d * (1.0 / 2 - d * d * (5.0 / 12 - d * d * (7.0 / 30 - 3.0 / 56 * d * d))));
+}
+
+/// The size of the fine cells at a position. It is that of the nearest ones, since a local mesh may come from
+/// a file.
+template <int dim> double fine_size_at(const SolutionView<dim> &solution, const mesh::Space &position) {
+  const mesh::Mesh<dim> &fine = solution.fine.mesh;
+  double size = 0;
+  for (const int cell : solution.fine.cells_near(position.head<dim>(), 0))
+    if (mesh::widened(mesh::box_around(fine.corners(fine.cells[cell])), 1e-3 * fine.size(fine.cells[cell]))
+            .contains(position.head<dim>()))
+      size = std::max(size, mesh::size_across<dim>(fine, fine.cells[cell]));
+  return parallel::max(size);
+}
+
+/// The rows of one front.
+template <int dim> class FrontIntegrals {
 public:
-  static constexpr int n_modes = dim;
+  using Forces = ConfigurationalForces<dim>;
+  using Integrals = typename Forces::Integrals;
+  using Plane = typename HeldFaces<dim>::Plane;
 
-  Cylinder(const SolutionView<dim> &solution, const mesh::FrontPoint &point, double radius,
-           const material::Moduli &moduli)
-      : solution(solution), point(point), radius(radius), moduli(moduli) {
-    frame << point.ahead.transpose(), point.normal.transpose(), point.along().transpose();
-  }
-
-  Space local(const mesh::Point<dim> &position) const {
-    return frame * (mesh::Crack::in_space(position) - point.position);
-  }
-
-  void add_cell(const BodyPart<dim> &part, int cell) {
-
-    const auto positions =
-        (part.mesh.corners(part.mesh.cells[cell]) * ReferenceCell<dim>::get().values.transpose()).eval();
-    const bool heated = solution.model.loading.heat.temperature.has_value();
-    const auto &pressure = solution.model.loading.loads.crack_pressure;
-    const Corners corners = local_corners(part.mesh, cell);
-    // Where q is constant, only loads add to the integrals.
-    if (dim == 2 && !heated && !pressure && !moduli.axisymmetric &&
-        corners.colwise().norm().maxCoeff() < radius / 2)
-      return;
-    const Corners u = displacements(part, cell);
-    const SolvedCell<dim> solved = part.solved(cell);
-    const CellShape<dim> &shape = solved.shape;
-    const material::Response<dim> &response = solved.response;
-    const Table<dim> &extrapolation = ReferenceCell<dim>::get().extrapolation;
-    const material::Strain<dim> eigenstrain{times_each<dim>(extrapolation, solved.eigenstrain.voigt),
-                                            times<dim>(extrapolation, solved.eigenstrain.normal)};
-    Lanes<dim> pressures = Lanes<dim>::Zero();
-    for (int k = 0; pressure && k < 1 << dim; ++k)
-      pressures[k] = (*pressure)(positions.col(k), solution.t);
-    const Nodal<dim> nodal_pressure = times<dim>(extrapolation, pressures);
-    const Lanes<dim> intact =
-        pressure && &part == &solution.fine ? Lanes<dim>(1 - solution.fine.damage(cell)) : Lanes<dim>::Ones();
-
-    for (int k = 0; k < 1 << dim; ++k) {
-      const Space x = local(positions.col(k));
-      const Corners shapes = shape_gradients(shape, k);
-      const Weight across = weight_across(x);
-      const Weight along = weight_along(corners, shapes, k);
-      const double q = across.value * along.value;
-      if (q == 0)
-        continue;
-      const Space slope = across.value * along.slope + along.value * across.slope;
-      const SpaceTensor gradient = u * shapes.transpose();
-      const SpaceTensor stress = tensor_of(response.stress, response.normal_stress, Nodal<dim>::Unit(k), 1);
-      const SpaceTensor eigenstrain_slope =
-          heated ? tensor_of(eigenstrain.voigt, eigenstrain.normal, shapes.row(0), 0.5) : SpaceTensor::Zero();
-      const Space pressure_slope = intact[k] * (pressures[k] * slope + q * shapes * nodal_pressure);
-
-      // A ring is a plane body in which the curvature acts as a load, and which the hoop strain stretches.
-      const double inverse_radius = shape.inverse_radii[k];
-      const double volume = shape.weights[k] * (inverse_radius > 0 ? inverse_radius / (2 * M_PI) : 1);
-      const Space outward = frame.col(0);
-      const Space load = inverse_radius * (stress * outward - stress(2, 2) * outward);
-      const double hoop_strain =
-          inverse_radius * outward.dot(u * ReferenceCell<dim>::get().values.row(k).transpose());
-      const double hoop_slope = inverse_radius * (outward.dot(gradient.col(0)) - hoop_strain * outward[0]);
-
-      // These are the terms of J in which a stress works on the gradient of a displacement.
-      const auto work = [&](const SpaceTensor &s, const SpaceTensor &g) { return g.col(0).dot(s * slope); };
-      const auto by_stress = [&](const SpaceTensor &s) {
-        return s.cwiseProduct(eigenstrain_slope).sum() - s(2, 2) * hoop_slope;
-      };
-      // The pressure's term on the crack's faces becomes one over the volume, by the divergence theorem.
-      const auto by_loads = [&](const SpaceTensor &g) {
-        return g.col(0).dot(pressure_slope) - g.trace() * pressure_slope[0] - q * load.dot(g.col(0));
-      };
-      const double energy = response.elastic_energy[k] + response.plastic_energy[k];
-      sums[n_modes] +=
-          volume * (work(stress, gradient) - energy * slope[0] + q * by_stress(stress) + by_loads(gradient));
-      for (int mode = 0; mode < n_modes; ++mode) {
-        const SingularField field(moduli, mode, x);
-        sums[mode] += volume * (work(stress, field.gradient) + work(field.stress, gradient) -
-                                stress.cwiseProduct(field.gradient).sum() * slope[0] +
-                                q * by_stress(field.stress) + by_loads(field.gradient));
-      }
-      // This sums to the integral of q along the front, with the same quadrature.
-      sums[n_modes + 1] -=
-          volume * along.value * across.slope.dot(x) / (2 * M_PI * x.head<2>().squaredNorm() + 1e-300);
+  FrontIntegrals(const SolutionView<dim> &solution, const Tube<dim> &tube, Forces nodal,
+                 const HeldFaces<dim> &held)
+      : solution(solution), tube(tube), front(tube.front), forces(std::move(nodal)),
+        is_sharp(solution.model.specimen.has_sharp_cracks()) {
+    parallel::sum(forces.means.data(), forces.means.size());
+    if (front.is_on_surface) {
+      ligament = held.ligament_of(front);
+      if (ligament != Plane::bonded)
+        halves = ligament == Plane::symmetric ? Integrals(2, 0, 0, 2, 2) : Integrals(0, 2, 2, 0, 2);
     }
+    for (int end = 0; end < 2; ++end)
+      if (const mesh::FrontPoint point = front.at(end * front.length());
+          std::abs(front.end_normals[end].dot(point.along())) > 0.99)
+        if (const Plane plane = held.plane_at(point.position, front.end_normals[end], point.room / 2);
+            plane == Plane::symmetric || plane == Plane::antisymmetric)
+          parities[end] = plane == Plane::symmetric ? Integrals(1, 1, -1, 1, 1) : Integrals(-1, -1, 1, -1, 1);
   }
 
-  /// Adds the work of nodal loads. Each is shared among the cells at its node, whose gradients it then takes.
-  void add_loads(const BodyPart<dim> &part, const std::vector<int> &cells, const Vector &loads) {
-    const mesh::Mesh<dim> &mesh = part.mesh;
-    struct Contribution {
-      int cell, corner;
-      double factor;
-    };
-    std::map<int, std::vector<Contribution>> shares_at;
-    for (const int cell : cells) {
-      // On the front itself the loads of the two lips cancel, so the next node of each lip stands in for it.
-      const Corners corners = local_corners(mesh, cell);
-      const Nodal<dim> radii = corners.template topRows<2>().colwise().norm();
-      const double small = 1e-6 * radii.maxCoeff();
-      for (int corner = 0; corner < 1 << dim; ++corner) {
-        const int node = mesh.cells[cell][corner];
-        const bool stands_in = radii.minCoeff() < small && radii[corner] + corners(0, corner) < small;
-        if (!loads.template segment<dim>(dim * node).isZero(0) && radii[corner] > small)
-          shares_at[node].push_back({cell, corner, stands_in ? 2.0 : 1.0});
+  /// Why a point can have no row, or null.
+  const char *obstacle(const mesh::FrontPoint &point) const {
+    if (front.is_on_surface && ligament == Plane::free)
+      return "its crack lies in the surface, and no support makes that a plane of symmetry";
+    if (!(tube.radius_at(point) >= least_radius * mean(Forces::cell_size, point)) ||
+        mean(Forces::cell_size, point) == 0)
+      return "it is too near to a surface, a point force or another crack for the cells there";
+    return nullptr;
+  }
+
+  TipLoading at(const mesh::FrontPoint &point) const {
+    std::array<Integrals, 2> sums = {Integrals::Zero(), Integrals::Zero()};
+    const double reach = reach_along(point);
+
+    for (const auto &node : forces.nodes)
+      if (const Integrals along = weights_along(point.arc, node.arc, reach); !along.isZero(0)) {
+        sums[0] += cubic_fall(2 * node.distance - 1) * along * node.forces;
+        sums[1] += cubic_fall(2 * node.distance / inner_radius - 1) * along * node.forces;
       }
+    for (Integrals &sum : sums) {
+      parallel::sum(sum.data(), sum.size());
+      sum *= halves / (solution.model.loading.places.axisymmetric ? 2 * M_PI * point.position.x() : 1);
     }
-    for (const auto &[node, contributions] : shares_at)
-      for (const auto &[cell, corner, factor] : contributions) {
-        const CellShape<dim> shape(mesh.corners(mesh.cells[cell]), moduli.axisymmetric);
-        const double radius_factor =
-            shape.inverse_radii[corner] > 0
-                ? 2 * M_PI * std::max(mesh.nodes[node][0], 0.5 / shape.inverse_radii[corner])
-                : 1;
-        const Space place = local(mesh.nodes[node]);
-        const double q =
-            weight_across(place).value * (dim == 2 ? 1 : fall(std::abs(place[2]) / point.half_width).first);
-        const Space force = q * factor / static_cast<double>(contributions.size()) / radius_factor * frame *
-                            mesh::Crack::in_space(loads.template segment<dim>(dim * node));
-        Nodal<dim> derivative = Nodal<dim>::Zero();
-        for (int k = 0; k < 1 << dim; ++k)
-          derivative += ReferenceCell<dim>::get().extrapolation(corner, k) *
-                        shape_gradients(shape, k).row(0).transpose();
-        sums[n_modes] -= force.dot(displacements(part, cell) * derivative);
-        const double side = local(mesh.centre(mesh.cells[cell]))[1];
-        for (int k = 0; k < 1 << dim; ++k) {
-          Space x = local(mesh.nodes[mesh.cells[cell][k]]);
-          if (x[0] < 0)
-            x[1] = std::copysign(x[1], side);
-          for (int mode = 0; mode < n_modes; ++mode)
-            sums[mode] -= derivative[k] * force.dot(SingularField(moduli, mode, x).displacement);
-        }
-      }
-  }
 
-  /// The interaction integrals of the modes, then J, and then the length of front that they belong to.
-  Eigen::Array<double, n_modes + 2, 1> sums = decltype(sums)::Zero();
+    const TipMedium<dim> &medium = tube.medium_at(point.arc);
+    TipLoading tip = factors(sums[0], point);
+    const TipLoading inner = factors(sums[1], point);
+    tip.reference = least_reference * std::sqrt(2 * tip.modulus * mean(Forces::energy, point) * M_PI *
+                                                (point.scale > 0 ? point.scale : tube.radius_at(point)));
+
+    // J and the three K check each other, and the narrower domain checks both.
+    double implied = 0;
+    for (int mode = 0; mode < 3; ++mode)
+      implied += std::pow(tip.intensity[mode], 2) / medium.fields.moduli[mode];
+    const bool has_factors = medium.materials[0]->is_isotropic() && medium.materials[1]->is_isotropic() &&
+                             !(front.is_on_surface && ligament == Plane::bonded);
+    const bool has_yielded = mean(Forces::inelastic, point) > 0;
+    const double size = std::max({tip.equivalent(), tip.reference, 1e-300});
+    tip.error = tip.modulus * std::abs(tip.release_rate - inner.release_rate) / (2 * size);
+    if (has_factors && !has_yielded)
+      tip.error =
+          std::max({tip.error, tip.modulus * std::abs(tip.release_rate - implied) / (2 * size),
+                    (mesh::Space(tip.intensity.data()) - mesh::Space(inner.intensity.data())).norm()});
+    // The cells place a front only to within their size h, which changes K by up to h / (2 scale).
+    if (point.scale > 0)
+      tip.error = std::max(tip.error, tip.equivalent() * mean(Forces::cell_size, point) / (4 * point.scale));
+
+    // Damage blurs the place of a tip, and yielding changes its field. J depends on neither, so the factors
+    // get their size from it.
+    if (has_yielded || solution.model.fractures()) {
+      const double scale = std::sqrt(std::max(tip.release_rate, 0.0) / (implied + 1e-300));
+      for (double &factor : tip.intensity)
+        factor *= has_yielded ? scale : std::min(scale, largest_correction);
+    }
+    const auto [opening, sliding, tearing] = tip.intensity;
+    tip.kink = sliding == 0 ? 0
+                            : -2 * std::atan(2 * sliding /
+                                             (std::max(opening, 0.0) +
+                                              std::hypot(std::max(opening, 0.0), std::sqrt(8) * sliding)));
+    tip.t_stress = has_yielded || medium.is_interface()
+                       ? no_value
+                       : t_stress(sums[0][SingularFields::point_force], point);
+    if (!has_factors) {
+      tip.intensity.fill(no_value);
+      tip.t_stress = tip.kink = no_value;
+    }
+    return tip;
+  }
 
 private:
-  /// A vector for each corner of a cell.
-  using Corners = Eigen::Matrix<double, 3, 1 << dim>;
-
-  /// The weight q is the product of two of these.
-  struct Weight {
-    double value;
-    Space slope;
-  };
-
-  /// A cubic that falls from 1 to 0 as s goes from 0 to 1, and its derivative.
-  static std::pair<double, double> fall(double s) {
-    s = std::clamp(s, 0.0, 1.0);
-    return {1 - s * s * (3 - 2 * s), 6 * s * (s - 1)};
+  /// How far a point's extension reaches along the front. The kernel flattens K by the fourth power of that,
+  /// so on a sharp crack this error falls with the cells as all others do.
+  double reach_along(const mesh::FrontPoint &point) const {
+    if (front.flaw < 0 || dim == 2)
+      return point.half_width;
+    const double cell_size = mean_over(Forces::cell_size, point.arc, point.scale);
+    const double reach =
+        is_sharp ? sharp_reach * std::pow(usual_cells_per_scale * cell_size / point.scale, 0.25) : 0.5;
+    return std::min(std::max(reach * point.scale, 4 * cell_size), front.length() / 2);
   }
 
-  Weight weight_across(const Space &x) const {
-    const double r = x.head<2>().norm() + 1e-300;
-    const auto [value, slope] = fall(2 * r / radius - 1);
-    return {value, slope * 2 / (radius * r) * Space(x[0], x[1], 0)};
-  }
-
-  /// Cells that are short enough interpolate it, so that a uniform stress along the front adds exactly
-  /// nothing.
-  Weight weight_along(const Corners &corners, const Corners &shapes, int k) const {
+  /// An open front is mirrored at its ends, which is exact on a plane of symmetry. At any other end K has a
+  /// slope, so a term without weight takes off the first moment that the mirror has added.
+  Integrals weights_along(double centre, double arc, double reach) const {
     if (dim == 2)
-      return {1, Space::Zero()};
-    const Nodal<dim> values = ReferenceCell<dim>::get().values.row(k);
-    const Nodal<dim> places = corners.row(2) / point.half_width;
-    if (places.maxCoeff() - places.minCoeff() < 1.01) {
-      const Nodal<dim> nodal = places.unaryExpr([](double place) { return fall(std::abs(place)).first; });
-      return {values.dot(nodal), shapes * nodal};
+      return Integrals::Ones();
+    if (front.flaw < 0)
+      return Integrals::Constant(cubic_fall(std::abs(arc - centre) / reach) / reach);
+    Integrals weights = Integrals::Constant(sharp_kernel(front.way(centre, arc) / reach));
+    for (int end = 0; end < 2 && !front.is_closed; ++end) {
+      const double from_end = std::abs(end * front.length() - centre) / reach;
+      const double s = (end == 0 ? arc : front.length() - arc) / reach;
+      weights += parities[end].value_or(Integrals::Ones()) * sharp_kernel(s + from_end);
+      if (!parities[end] && is_sharp && from_end < 1 && s < 1)
+        weights += 40 * overhang(from_end) * std::pow(1 - std::abs(s), 2) * (1 - 4 * std::abs(s));
     }
-    const double place = values.dot(places);
-    const auto [value, slope] = fall(std::abs(place));
-    return {value, slope / std::copysign(point.half_width, place) * Space::UnitZ()};
+    return weights / reach;
   }
 
-  Corners local_corners(const mesh::Mesh<dim> &mesh, int cell) const {
-    Corners corners;
-    for (int corner = 0; corner < 1 << dim; ++corner)
-      corners.col(corner) = local(mesh.nodes[mesh.cells[cell][corner]]);
-    return corners;
+  double mean_over(int row, double arc, double reach) const {
+    Eigen::Vector2d sum = Eigen::Vector2d::Zero();
+    for (Eigen::Index k = 0; k < forces.means.cols(); ++k)
+      sum +=
+          (front.flaw < 0 || dim == 2 ? 1 : cubic_fall(std::abs(front.way(arc, front.spacing * k)) / reach)) *
+          forces.means.col(k).template segment<2>(row);
+    return sum[1] > 0 ? sum[0] / sum[1] : 0;
   }
 
-  Corners displacements(const BodyPart<dim> &part, int cell) const {
-    Corners u = Corners::Zero();
-    for (int axis = 0; axis < dim; ++axis)
-      u.row(axis) = gather<dim>(part.mesh.cells[cell], part.displacement, dim, axis);
-    return frame * u;
+  double mean(int row, const mesh::FrontPoint &point) const {
+    return mean_over(row, point.arc, dim == 2 ? 0 : reach_along(point));
   }
 
-  Corners shape_gradients(const CellShape<dim> &shape, int k) const {
-    Corners gradients = Corners::Zero();
-    for (int axis = 0; axis < dim; ++axis)
-      gradients.row(axis) = shape.gradients[axis].row(k);
-    return frame * gradients;
+  /// Only the lips of the plain formulation can overlap.
+  bool has_contact() const {
+    const mesh::Specimen<dim> &specimen = solution.model.specimen;
+    if (solution.model.materials.are_corrected() || front.flaw < 0)
+      return true;
+    return front.flaw < static_cast<int>(specimen.slits.size())
+               ? solution.fine.patch.seeded_lengths()[front.flaw] > 0
+               : !specimen.fronts().is_meshed(front.flaw);
   }
 
-  /// A weighted sum of a tensor's values, in the front's frame. A strain has the `shear_factor` 1/2.
-  SpaceTensor tensor_of(const Voigt<dim> &voigt, const Lanes<dim> &normal, const Nodal<dim> &weights,
-                        double shear_factor) const {
-    SpaceTensor tensor = SpaceTensor::Zero();
-    if (dim == 2)
-      tensor(2, 2) = weights.dot(normal.matrix());
-    for (int component = 0; component < material::n_components<dim>; ++component) {
-      const auto [i, j] = material::indices_of<dim>(component);
-      tensor(i, j) = tensor(j, i) = (i == j ? 1 : shear_factor) * weights.dot(voigt[component].matrix());
-    }
-    return frame * tensor * frame.transpose();
+  /// An interaction integral is 2 K / M.
+  TipLoading factors(const Integrals &sums, const mesh::FrontPoint &point) const {
+    const std::array<double, 3> &moduli = tube.medium_at(point.arc).fields.moduli;
+    TipLoading tip;
+    tip.release_rate = sums[Forces::n_integrals - 1];
+    tip.modulus = moduli[0];
+    for (int mode = 0; mode < dim; ++mode)
+      tip.intensity[mode] = moduli[mode] / 2 * sums[mode];
+    // The integral takes the contact of a band for a negative opening.
+    const bool is_shut = mean(Forces::shut_area, point) > 0.9;
+    if (has_contact() && !tube.medium_at(point.arc).is_interface() && (is_shut || tip.intensity[0] < 0))
+      tip.intensity[0] = 0;
+    return tip;
+  }
+
+  /// The point force does the work e11 - s22 (kappa - 1) / (4 mu) on the strain and the stress at the front.
+  double t_stress(double work, const mesh::FrontPoint &point) const {
+    const TipMedium<dim> &medium = tube.medium_at(point.arc);
+    const material::Moduli &moduli = medium.materials[0]->elasticity;
+    const double nu = moduli.poisson_ratio();
+    const double modulus = medium.fields.moduli[0];
+    double stress = modulus * (work - point.ahead.dot(medium.eigenstrains[0] * point.ahead) +
+                               (moduli.plane_stress ? 0 : nu * mean(Forces::strain_along, point))) +
+                    mean(Forces::face_stress, point);
+    // The integral has the pressure in a band as a stress within the cells.
+    if (const auto &pressure = solution.model.loading.loads.crack_pressure; pressure && !is_sharp)
+      stress -= (moduli.plane_stress ? nu : nu / (1 - nu)) *
+                (*pressure)(mesh::Point<dim>(point.position.head<dim>()), solution.t);
+    return front.is_on_surface && ligament == Plane::antisymmetric ? 0 : stress;
   }
 
   const SolutionView<dim> &solution;
-  const mesh::FrontPoint &point;
-  double radius;
-  const material::Moduli &moduli;
-  SpaceTensor frame;
+  const Tube<dim> &tube;
+  const mesh::Front &front;
+  Forces forces;
+  bool is_sharp;
+  Plane ligament = Plane::free;
+  /// The factors that make the integrals of half a crack those of the whole, and their signs in the mirror at
+  /// each end.
+  Integrals halves = Integrals::Ones();
+  std::array<std::optional<Integrals>, 2> parities;
 };
+
+template <int dim>
+Tube<dim> tube_around(const SolutionView<dim> &solution, const mesh::Front &front,
+                      const std::vector<mesh::FrontPoint> &points, const FaceLoads<dim> &faces) {
+  const Model<dim> &model = solution.model;
+  const double fraction = model.specimen.has_sharp_cracks() ? mesh::Front::sharp_fraction
+                          : dim == 2                        ? 0.9
+                                                            : 0.75;
+  double radius = front.largest_radius;
+  if (const mesh::FrontPoint &middle = points[points.size() / 2]; !model.specimen.has_sharp_cracks()) {
+    const double cell_size = fine_size_at(solution, middle.position);
+    const int cell = std::max(0, model.specimen.mesh.locate(middle.position.head<dim>()));
+    radius = model.fractures()
+                 ? std::max(radius_in_lengths *
+                                model.material_at(middle.position.head<dim>(), cell).crack->length_scale,
+                            radius_in_cells * cell_size)
+                 : elastic_radius_in_cells * cell_size;
+    // A tip that has grown may have taken room from a given one.
+    if (dim == 2)
+      radius = std::min(radius, fraction * middle.room);
+  }
+  for (const auto &position : faces.loaded_points)
+    radius = std::min(radius, fraction * front.distance(mesh::Space(position.data())));
+  return {solution, front, fraction, std::max(radius, 1e-300)};
+}
 
 } // namespace
 
 template <int dim>
-std::optional<TipLoading> DomainIntegral<dim>::around(const mesh::FrontPoint &point) const {
-  const Model<dim> &model = solution.model;
-  const mesh::GlobalMesh<dim> &global = model.specimen.mesh;
-  const mesh::Point<dim> position = point.position.head<dim>();
-  const int home = global.locate(position);
-  if (home < 0)
-    return std::nullopt;
-  const material::Material<dim> &law = model.material_at(position, home);
-  const double coarse_size = global.size(global.cells[home]);
+std::vector<TipLoading> tip_loadings(const SolutionView<dim> &solution,
+                                     const std::vector<mesh::FrontPoint> &points,
+                                     std::vector<LostTip> &lost) {
+  if (points.empty())
+    return {};
+  // A point that has grown is a short front of its own.
+  std::map<int, std::vector<mesh::FrontPoint>> by_front;
+  for (const mesh::FrontPoint &point : points)
+    by_front[point.front >= 0 ? point.front : -point.number].push_back(point);
 
-  // The size of the fine cells is that of the nearest ones, since a local mesh may come from a file.
-  double cell_size = 0;
-  const mesh::Mesh<dim> &fine = solution.fine.mesh;
-  for (const int cell : solution.fine.cells_near(position, 2 * coarse_size))
-    if (const double distance = (fine.centre(fine.cells[cell]) - position).squaredNorm();
-        distance < 4 * coarse_size * coarse_size &&
-        distance <
-            2 * (fine.nodes[fine.cells[cell].back()] - fine.nodes[fine.cells[cell].front()]).squaredNorm())
-      cell_size = std::max(cell_size, mesh::size_across<dim>(fine, fine.cells[cell]));
-  cell_size = parallel::max(cell_size);
-  double radius =
-      std::min(0.9 * point.room, model.fractures() ? std::max(radius_in_lengths * law.crack->length_scale,
-                                                              radius_in_cells * cell_size)
-                                                   : elastic_radius_in_cells * cell_size);
-  if (cell_size == 0 || radius < least_radius * cell_size)
-    return std::nullopt;
+  const FaceLoads<dim> faces(solution);
+  std::deque<mesh::Front> grown;
+  std::vector<Tube<dim>> tubes;
+  for (auto &[number, own] : by_front) {
+    if (number < 0)
+      own.front().arc = own.front().half_width;
+    tubes.push_back(tube_around(solution,
+                                number < 0 ? grown.emplace_back(mesh::Front::through(own.front()))
+                                           : solution.model.specimen.fronts().fronts[number],
+                                own, faces));
+  }
 
-  const std::vector<const BodyPart<dim> *> parts = solution.parts();
-  const auto stiffness = law.stiffness();
-  std::vector<std::vector<int>> cells(parts.size());
-  double clear_radius = radius;
-  const Space along = point.along();
-  for (std::size_t k = 0; k < cells.size(); ++k) {
-    const BodyPart<dim> &part = *parts[k];
-    const double reach = std::hypot(radius, point.half_width) + 2 * coarse_size;
-    for (const int cell : part.cells_near(position, reach)) {
-      const mesh::Point<dim> centre = part.mesh.centre(part.mesh.cells[cell]);
-      if ((centre - position).squaredNorm() > reach * reach)
+  Compliances<dim> compliances;
+  std::vector<SmoothedFields<dim>> smoothed;
+  for (const BodyPart<dim> *part : solution.parts()) {
+    std::set<int> cells;
+    for (const Tube<dim> &tube : tubes)
+      for (const auto &member : tube.members[smoothed.size()])
+        cells.insert(member.cell);
+    smoothed.emplace_back(solution, *part, std::vector(cells.begin(), cells.end()), compliances);
+  }
+
+  std::vector<TipLoading> tips;
+  auto tube = tubes.begin();
+  for (const auto &[number, own] : by_front) {
+    const FrontIntegrals<dim> integrals(solution, *tube, {solution, *tube, faces, smoothed, compliances},
+                                        faces.held);
+    for (const mesh::FrontPoint &point : own) {
+      if (const char *reason = integrals.obstacle(point)) {
+        lost.push_back({point, reason});
         continue;
-      const Space offset = mesh::Crack::in_space(centre) - point.position;
-      const double margin = (part.mesh.nodes[part.mesh.cells[cell].front()] - centre).norm();
-      const double distance = offset.cross(along).norm() - margin;
-      if (distance > radius || std::abs(offset.dot(along)) > point.half_width + margin)
-        continue;
-      cells[k].push_back(cell);
-      if (const auto &other = part.material_of(cell);
-          &other != &law && !other.stiffness().isApprox(stiffness, 0.02))
-        clear_radius = std::min(clear_radius, std::max(distance, radius_at_interface * cell_size));
+      }
+      TipLoading &tip = tips.emplace_back(integrals.at(point));
+      tip.number = point.number;
+      tip.front = point.front + 1;
+      tip.along = dim == 2 || number < 0 ? 0 : point.arc / tube->front.length();
+      mesh::Space::Map(tip.position.data()) = point.position;
     }
+    ++tube;
   }
-  radius = parallel::min(clear_radius);
-
-  Eigen::Array<double, dim + 2, 1> sums = decltype(sums)::Zero();
-  for (std::size_t k = 0; k < cells.size(); ++k) {
-    Cylinder<dim> cylinder(solution, point, radius, law.elasticity);
-    for (const int cell : cells[k])
-      cylinder.add_cell(*parts[k], cell);
-    if (model.loading.loads.any() || !model.specimen.slits.empty())
-      cylinder.add_loads(*parts[k], cells[k], parts[k]->outer_loads);
-    if (parts[k]->nodes.distributed())
-      parallel::sum(cylinder.sums.data(), cylinder.sums.size());
-    sums += cylinder.sums;
-  }
-  if (sums[dim + 1] <= 0)
-    return std::nullopt;
-  sums /= double{sums[dim + 1]};
-
-  const material::Elasticity<dim> &elasticity = law.elasticity;
-  const double nu = elasticity.poisson_ratio();
-  const double modulus = elasticity.young_modulus() / (elasticity.plane_stress ? 1 : 1 - nu * nu);
-  TipLoading loading{sums[dim],
-                     {modulus / 2 * sums[0], modulus / 2 * sums[1], dim == 2 ? 0 : elasticity.mu * sums[2]}};
-  auto &[opening, sliding, tearing] = loading.intensity;
-  // A broken band shuts under compression, and the integral would take its contact for a negative opening.
-  const auto is_broken = [&](int cell) {
-    return solution.fine.damage(cell).minCoeff() > solution.fine.material_of(cell).crack->levels.broken;
-  };
-  if (parallel::any(std::any_of(cells.front().begin(), cells.front().end(), is_broken)))
-    opening = std::max(opening, 0.0);
-  // Damage blurs the place of a tip. J does not depend on that place, so the factors get their size from it.
-  if (model.fractures()) {
-    const double implied =
-        (opening * opening + sliding * sliding) / modulus + tearing * tearing / (2 * elasticity.mu);
-    const double scale = std::sqrt(std::max(loading.release_rate, 0.0) / (implied + 1e-300));
-    for (double &factor : loading.intensity)
-      factor *= std::min(scale, largest_correction);
-  }
-  if (!law.is_isotropic())
-    loading.intensity.fill(std::numeric_limits<double>::quiet_NaN());
-  return loading;
+  std::sort(tips.begin(), tips.end(),
+            [](const TipLoading &a, const TipLoading &b) { return a.number < b.number; });
+  return tips;
 }
 
-template class DomainIntegral<2>;
-template class DomainIntegral<3>;
+template decltype(tip_loadings<2>) tip_loadings<2>;
+template decltype(tip_loadings<3>) tip_loadings<3>;
 
 } // namespace glofrac

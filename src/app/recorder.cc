@@ -3,6 +3,7 @@
 #include <glofrac/app/together.h>
 #include <glofrac/output/drawing.h>
 #include <glofrac/output/report.h>
+#include <glofrac/output/tip_table.h>
 #include <glofrac/parallel/profile.h>
 #include <glofrac/parallel/ranks.h>
 
@@ -126,12 +127,15 @@ void Recorder::add_iteration(const Iteration &iteration) {
   checkpointer->within_step();
 }
 
-void Recorder::add_row(const output::History::Row &row, const std::map<std::string, Rows> &tables) {
+void Recorder::add_row(const output::History::Row &row, const Measurement &measurement) {
   const parallel::Timed timed(parallel::Phase::output);
-  for (const auto &[name, rows] : tables)
-    if (directory)
-      step_tables.try_emplace(name, settings.directory / name, rows.front(), steps_done())
-          .first->second.add(steps_done() + 1, rows);
+  for (const std::string &warning : measurement.warnings)
+    warn(warning);
+  if (const std::string name = "tips.csv"; directory && measurement.tips) {
+    const Rows rows = output::tip_table(*measurement.tips);
+    step_tables.try_emplace(name, settings.directory / name, rows.front(), steps_done())
+        .first->second.add(steps_done() + 1, rows);
+  }
   outcome.history.append(row);
   if (history_file)
     history_file->write(outcome.history.line(row, steps_done() - 1));

@@ -200,13 +200,13 @@ private:
       for (const std::string &warning : method->warnings())
         recorder->warn(warning);
       stepper->search_peak();
-      recorder->add_row(row, stepper->measurement().tables);
+      recorder->add_row(row, stepper->measurement());
     } catch (const stepping::LimitLoad &) {
       // A body that cannot yield has collapsed because a crack ran.
       if (stepper->measurement().nears_strength || problem->collapses_by_cracking)
         recorder->pass_through(nullptr, stepper->accepted_t());
       if (const auto row = stepper->last_part(work))
-        recorder->add_row(*row, stepper->measurement().tables);
+        recorder->add_row(*row, stepper->measurement());
       throw;
     }
     if (work.truncated)

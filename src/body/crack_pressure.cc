@@ -64,13 +64,18 @@ void CrackPressure<dim>::add_forces_in_cracks(const input::Expression &pressure,
   surface.axisymmetric = cells.axisymmetric;
   std::vector<bool> is_lip;
   for (const mesh::OpenFace<dim> &face : patch.open_faces())
-    if (face.cell >= 0 && (face.kind == face.boundary || face.kind == face.interface)) {
+    if (face.cell >= 0 && !face.points.empty()) {
+      if (face.flaw >= 0)
+        add_cut_face_load(
+            mesh, surface, face, -1, [&](const mesh::Point<dim> &point) { return pressure(point, t); },
+            forces);
+    } else if (face.cell >= 0 && (face.kind == face.boundary || face.kind == face.interface)) {
       surface.faces.push_back(face.nodes);
       surface.cells.push_back(face.cell);
       surface.insides.push_back(mesh.centre(mesh.cells[face.cell]));
       is_lip.push_back(
           face.kind == face.boundary &&
-          (face.slit >= 0 || loading.places.specimen.mesh.crack_lips.count(face.global_face) > 0));
+          (face.flaw >= 0 || loading.places.specimen.mesh.crack_lips.count(face.global_face) > 0));
     }
   const LoadSampler<dim - 1, dim> on_surface(pressure, 0, surface.faces.size());
   for (std::size_t number = 0; number < surface.faces.size(); ++number) {

@@ -1,4 +1,6 @@
 #include <glofrac/body/flaw_advice.h>
+#include <glofrac/input/text.h>
+#include <glofrac/mesh/crack_fronts.h>
 
 namespace glofrac {
 namespace {
@@ -37,11 +39,13 @@ public:
                                     : ""));
   }
 
-  void review_segment(const std::string &name, const mesh::Point<2> &from, const mesh::Point<2> &to) {
+  void review_polyline(const std::string &name, const mesh::Crack &crack) {
     // An end on the boundary or in a hole is a mouth.
     std::vector<std::pair<mesh::Point<2>, mesh::Point<2>>> tips;
-    for (const auto &[tip, tail] : {std::pair(to, from), std::pair(from, to)}) {
-      const mesh::Point<2> heading = (tip - tail).normalized();
+    const std::vector<geometry::Rim> rims = crack.shape->rims(0, 1);
+    for (const geometry::Rim &rim : {rims.back(), rims.front()}) {
+      const mesh::Point<2> tip = rim.points.front().head<2>();
+      const mesh::Point<2> heading(rim.normals.front().y(), -rim.normals.front().x());
       if (const double l = length_scale_at(lifted(tip));
           l > 0 && length_scale_at(lifted(tip + 0.05 * l * heading)) > 0)
         tips.emplace_back(tip, heading);
@@ -51,9 +55,9 @@ public:
       double ligament = l / 4;
       while (ligament < longest_ligament * l && cell_at(lifted(tip + ligament * heading)) >= 0)
         ligament += ligament < influenced_size * l ? l / 4 : ligament / 10;
-      compare_flaw(name, (to - from).norm(), l);
+      compare_flaw(name, crack.width(), l);
       compare("the ligament ahead of " + name, ligament, l);
-      estimate(name, lifted(tip), static_cast<double>(tips.size()) / (to - from).norm() + 2 / ligament);
+      estimate(name, lifted(tip), static_cast<double>(tips.size()) / crack.width() + 2 / ligament);
     }
   }
 
@@ -182,6 +186,42 @@ void describe_slits(const Model<dim> &model, const mesh::Patch<dim> &patch, std:
                        "more than Griffith's load. For a crack that exists already, use Geometry/Cracks.");
 }
 
+template <int dim> void require_faces(const mesh::Specimen<dim> &specimen, const mesh::Patch<dim> &patch) {
+  std::vector<double> faces(specimen.slits.size() + specimen.cracks.size());
+  for (const mesh::OpenFace<dim> &face : patch.open_faces())
+    if (face.flaw >= 0 && face.flaw < static_cast<int>(faces.size()))
+      ++faces[face.flaw];
+  parallel::sum(faces.data(), faces.size());
+  for (std::size_t flaw = 0; flaw < faces.size(); ++flaw)
+    if (const input::Entry &entry = specimen.fronts().flaws[flaw].entry; faces[flaw] == 0)
+      entry.fail(fmt::format("has \"{}\", which {}", input::shortened(entry.text()),
+                             specimen.fronts().outlines[flaw].fronts.empty()
+                                 ? "misses the body. Check its position and its units."
+                                 : "is too small for the finest cells. Use smaller global cells around it."));
+}
+
+/// A ligament that is too thin to be resolved is taken for a mouth, so its tip has no row.
+template <int dim>
+void name_lost_tips(const mesh::Specimen<dim> &specimen, std::vector<std::string> &warnings) {
+  constexpr double rounding = 1e-4;
+  constexpr int most_named = 10;
+  int named = 0;
+  for (std::size_t flaw = 0; flaw < specimen.slits.size() + specimen.cracks.size() && named < most_named;
+       ++flaw) {
+    const mesh::Crack &crack = specimen.fronts().flaws[flaw];
+    if (const auto &outline = specimen.fronts().outlines[flaw];
+        outline.gap > rounding * crack.width() &&
+        (crack.shape->goes_through_depth || outline.fronts.empty())) {
+      warnings.push_back(fmt::format("The end of {} at ({:g}) is only {:.2g} from a surface or another "
+                                     "crack. It is taken for a mouth, and has no row in tips.csv.",
+                                     specimen.name_of_flaw(flaw),
+                                     fmt::join(outline.gap_position.template head<dim>(), ", "),
+                                     outline.gap));
+      ++named;
+    }
+  }
+}
+
 template <int dim> void require_bands(const Model<dim> &model, const mesh::Patch<dim> &patch) {
   const mesh::FlawList<mesh::Crack> &cracks = model.specimen.cracks;
   std::vector<double> cells_cut(cracks.size());
@@ -205,19 +245,28 @@ template <int dim>
 void review_flaws(const Model<dim> &model, const mesh::Patch<dim> &patch, std::vector<std::string> &notes,
                   std::vector<std::string> &warnings) {
   const mesh::Specimen<dim> &specimen = model.specimen;
-  describe_slits(model, patch, notes);
-  require_bands(model, patch);
+  if (specimen.has_sharp_cracks()) {
+    require_faces(specimen, patch);
+  } else {
+    describe_slits(model, patch, notes);
+    require_bands(model, patch);
+  }
+  name_lost_tips(specimen, warnings);
   if (!model.fractures())
     return;
   FlawReview<dim> review(model, notes, warnings);
   review.state_strength();
-  for (std::size_t k = 0; k < specimen.slits.size(); ++k)
-    review.review_segment(fmt::format("slit {}", k + 1), specimen.slits[k].from, specimen.slits[k].to);
-  for (std::size_t k = 0; k < specimen.cracks.size(); ++k)
-    if (const mesh::Crack &crack = specimen.cracks[k]; crack.is_segment())
-      review.review_segment(fmt::format("crack {}", k + 1), crack.from(), crack.to());
-    else
-      review.review_round(fmt::format("crack {}", k + 1), crack.centre.head<dim>(), crack.width());
+  for (std::size_t k = 0; k < specimen.slits.size() + specimen.cracks.size(); ++k) {
+    const mesh::CrackFronts<dim> &cracks = specimen.fronts();
+    const mesh::Crack &crack = cracks.flaws[k];
+    if (crack.shape->goes_through_depth)
+      review.review_polyline(specimen.name_of_flaw(k), crack);
+    else if (const std::vector<int> &fronts = cracks.outlines[k].fronts; !fronts.empty()) {
+      const mesh::Front &front = cracks.fronts[fronts.front()];
+      review.review_round(specimen.name_of_flaw(k),
+                          front.at(front.length() / 2).position.template head<dim>(), crack.width());
+    }
+  }
   review.conclude();
 }
 

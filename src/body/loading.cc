@@ -77,6 +77,13 @@ void Loading<dim>::resolve(const mesh::Patch<dim> &patch, const std::vector<doub
     for (const LoadItem<dim> &item : *items)
       if (places.extents.at(item.place).area == 0)
         places.refuse_area(item.value.entry(), *item.place);
+  for (const LoadItem<dim> &item : supports.items)
+    if (const auto faces = item.place->on(patch).cut_faces; parallel::any(std::any_of(
+            faces.begin(), faces.end(), [](const auto *face) { return face->kind == face->cut; })))
+      item.value.entry().fail(
+          fmt::format("holds \"{}\", but that slit leaves the edges of the fine cells, so its lips have no "
+                      "nodes. Move it onto edges, or load it by a Traction.",
+                      item.place->name()));
   for (const auto &[place, extent] : places.extents)
     if (!extent.centre.allFinite())
       places.refuse_area(place->use(), *place);

@@ -41,6 +41,10 @@ void Loads<dim>::add_surface_forces(const mesh::Mesh<dim> &mesh, const PlaceSele
       for (std::size_t number = 0; number < part.faces.size(); ++number)
         add_face_load(mesh, part, number, item.component, sampler.values(mesh.corners(part.faces[number]), t),
                       forces);
+      for (const mesh::OpenFace<dim> *face : part.cut_faces)
+        add_cut_face_load(
+            mesh, part, *face, item.component,
+            [&](const mesh::Point<dim> &point) { return item.value(point, t); }, forces);
     }
 
   // An even traction has its resultant at the centroid, so a rigid place needs nothing else.
@@ -50,6 +54,10 @@ void Loads<dim>::add_surface_forces(const mesh::Mesh<dim> &mesh, const PlaceSele
     const double force = item.value(centre, t) / specimen.thickness;
     for (std::size_t number = 0; number < part.faces.size(); ++number)
       add_face_load<dim>(mesh, part, number, item.component, FaceValues<dim>::Constant(force / area), forces);
+    for (const mesh::OpenFace<dim> *face : part.cut_faces)
+      add_cut_face_load(
+          mesh, part, *face, item.component,
+          [traction = force / area](const auto & /*point*/) { return traction; }, forces);
     for (std::size_t k = 0; k < part.fractions.size(); ++k)
       forces[dim * part.nodes[k] + item.component] += part.fractions[k] * force;
   }
@@ -59,14 +67,16 @@ template <int dim>
 void Loads<dim>::add_body_forces(const Discretization<dim> &cells, const std::vector<bool> &skipped, double t,
                                  Vector &forces) const {
   const mesh::Mesh<dim> &mesh = cells.mesh;
-  const Table<dim> transposed = ReferenceCell<dim>::get().values.transpose();
+
   for (const LoadItem<dim> &item : body_forces) {
     const LoadSampler<dim, dim> sampler(item.value, bisections(mesh), mesh.cells.size());
     for (int cell = 0; cell < mesh.n_cells(); ++cell)
       if (skipped.empty() || !skipped[cell]) {
+        const CellShape<dim> &shape = *cells.shapes[cell];
         const Lanes<dim> weighted =
-            cells.shapes[cell]->weights * sampler.values(mesh.corners(mesh.cells[cell]), t);
-        scatter<dim>(mesh.cells[cell], times<dim>(transposed, weighted), forces, dim, item.component);
+            shape.weights * shape.at_own_points(sampler.values(mesh.corners(mesh.cells[cell]), t));
+        scatter<dim>(mesh.cells[cell], times<dim>(shape.values().transpose(), weighted), forces, dim,
+                     item.component);
       }
   }
 }

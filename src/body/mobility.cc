@@ -102,7 +102,8 @@ public:
 
   /// A free motion on which the loads at some step do work. It is empty if there is none.
   Eigen::MatrixXd driven_motion(const std::vector<double> &steps) const {
-    const std::array<Discretization<dim>, 2> cells = {shapes_of(global), shapes_of(patch.mesh())};
+    const std::array<Discretization<dim>, 2> cells = {
+        shapes_of(global, {}), shapes_of(patch.mesh(), [&](int cell) { return patch.part_of(cell); })};
     constexpr std::size_t most_samples = 200;
     std::vector<double> factors = sample_steps(steps);
     for (std::size_t step = 0; step < steps.size(); step += 1 + steps.size() / most_samples)
@@ -227,7 +228,7 @@ private:
   Vector bound_nodes() const {
     Vector bound = Vector::Zero(patch.mesh().n_nodes());
     for (const mesh::OpenFace<dim> &face : patch.open_faces())
-      if (face.slit >= 0 || face.kind != mesh::OpenFace<dim>::boundary)
+      if (face.flaw >= 0 || face.kind != mesh::OpenFace<dim>::boundary)
         bound(face.nodes).setOnes();
     for (const mesh::Place<dim> *place : loading.places.rigid)
       bound(place->on(patch).nodes).setOnes();
@@ -244,10 +245,11 @@ private:
       visit(fine.at_nodes[node], patch.mesh().nodes[node], true, node);
   }
 
-  Discretization<dim> shapes_of(const mesh::Mesh<dim> &mesh) const {
+  Discretization<dim> shapes_of(const mesh::Mesh<dim> &mesh,
+                                const std::function<const mesh::CellPart<dim> *(int)> &part_of) const {
     Discretization<dim> cells(mesh);
     cells.axisymmetric = loading.places.axisymmetric;
-    cells.extend([](int /*cell*/) { return nullptr; });
+    cells.extend([](int /*cell*/) { return nullptr; }, part_of);
     return cells;
   }
 

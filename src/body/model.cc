@@ -10,6 +10,8 @@ constexpr double lengths_per_extent = 25;
 /// That turns a crack by about half as many radians towards the row. In 2D the corrected formulation keeps it
 /// below this, which is 3 degrees.
 constexpr double largest_widening = 0.1;
+/// Without a length scale, automatic refinement bisects so many times where no front asks for more.
+constexpr int elastic_refinements = 2;
 /// Cells that are longer than this many times their width are taken to lie along the cracks.
 constexpr double longest_core = 1.5;
 /// The search for a region that holds no centre of a global cell looks at no more than so many fine ones.
@@ -29,7 +31,7 @@ Model<dim>::Model(const input::Parameters &parameters)
       loading(parameters, refined_specimen()) {
   specimen.regions.keep_only(materials.regions());
   survey_materials();
-  if (materials.are_corrected())
+  if (materials.are_corrected() && fractures())
     specimen.set_back_tips([&](const mesh::Point<dim> &position, int cell) {
       const material::CrackLaw<dim> &law = *material_at(position, cell).crack;
       const double l = law.breakable ? law.length_scale : 0;
@@ -95,10 +97,19 @@ double Model<dim>::core_width(const mesh::Mesh<dim> &mesh, const mesh::Cell<dim>
 }
 
 template <int dim> const mesh::Specimen<dim> &Model<dim>::refined_specimen() {
+  using CrackFaces = typename mesh::Specimen<dim>::CrackFaces;
+  if (materials.are_corrected())
+    specimen.crack_faces = fractures() ? CrackFaces::corrected : CrackFaces::sharp;
   if (!specimen.refines_automatically())
     return specimen;
+  if (specimen.has_sharp_cracks()) {
+    specimen.refinements = elastic_refinements - (specimen.mesh.bisected ? 1 : 0);
+    return specimen;
+  }
   if (!fractures())
-    specimen.refinements_entry.fail("is automatic, but Model none has no length scale. Give a number.");
+    specimen.refinements_entry.fail(
+        "is automatic, but Model none has no length scale, and the plain formulation "
+        "refines no fronts. Give a number.");
   const int n = materials.regions().empty() && !materials.varies() ? 1 : 4;
   const double cells_per_widening = dim == 2 && materials.are_corrected() ? 1 / largest_widening : 0;
   specimen.refine_to([&](int cell) {
@@ -122,7 +133,7 @@ const material::Material<dim> &Model<dim>::material_at(const mesh::Point<dim> &p
 template <int dim>
 const material::Material<dim> &Model<dim>::material_of(const mesh::Patch<dim> &patch, int cell) const {
   const mesh::Cell<dim> &nodes = patch.mesh().cells[cell];
-  return materials.at(site(patch.mesh().centre(nodes), patch.keys()[cell].global_cell,
+  return materials.at(site(patch.centroid(cell), patch.keys()[cell].global_cell,
                            core_width(patch.mesh(), nodes) / (1 << patch.keys()[cell].coarseness)));
 }
 

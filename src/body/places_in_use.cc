@@ -98,6 +98,9 @@ void PlacesInUse<dim>::measure(const mesh::Place<dim> &place, const mesh::Patch<
       integrate_face(mesh, face, [&](const mesh::Point<dim> &position, const auto &weights) {
         add(sum, position, part.circumference(position) * weights.sum());
       });
+    for (const mesh::OpenFace<dim> *face : part.cut_faces)
+      for (const mesh::SurfacePoint<dim> &point : face->points)
+        add(sum, point.position, part.circumference(point.position) * point.area.norm());
     return sum;
   };
   const mesh::Selection<dim> fine = place.on(patch);
@@ -119,9 +122,12 @@ void PlacesInUse<dim>::refuse_area(const input::Entry &entry, const mesh::Place<
 }
 
 template <int dim> void PlacesInUse<dim>::check(const mesh::Patch<dim> &patch) const {
+  const auto is_on_patch = [&](const mesh::Place<dim> &place) {
+    const mesh::Selection<dim> fine = place.on(patch);
+    return parallel::any(!fine.nodes.empty() || !fine.cut_faces.empty());
+  };
   for (const auto &[name, place] : all)
-    if (name != "Axis" && !parallel::any(!place.on(patch).nodes.empty()) &&
-        place.on_complement(patch.covered()).nodes.empty())
+    if (name != "Axis" && !is_on_patch(place) && place.on_complement(patch.covered()).nodes.empty())
       place.use().fail(fmt::format("names the place \"{}\", which holds no node. An expression must hold "
                                    "somewhere on the boundary, and a slit has lips only along fine edges.",
                                    name));

@@ -37,7 +37,11 @@ Eigen::Matrix<double, 3 * dim + 1, 1> FinePart<dim>::sums_at(const mesh::Point<d
   Eigen::Matrix<double, 3 * dim + 1, 1> sums = decltype(sums)::Zero();
   for (const int cell : cells_near(point, 0))
     if (const mesh::Cell<dim> &corners = this->mesh.cells[cell]; this->mesh.contains(corners, point)) {
-      const Nodal<dim> shapes = mesh::shape_values<dim>(this->mesh.to_reference(corners, point));
+      const mesh::Point<dim> reference = this->mesh.to_reference(corners, point);
+      if (const mesh::CellPart<dim> *part = patch.part_of(cell);
+          part != nullptr && !part->contains(reference))
+        continue;
+      const Nodal<dim> shapes = mesh::shape_values<dim>(reference);
       add_reading<dim>(this->displacement.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, corners)
                            .lazyProduct(shapes),
                        solid.corner_stress(cell), shapes, sums);

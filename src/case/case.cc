@@ -5,7 +5,9 @@
 #include <glofrac/case/migrations.h>
 #include <glofrac/input/limits.h>
 #include <glofrac/interface/mortar.h>
+#include <glofrac/mesh/crack_fronts.h>
 #include <glofrac/mesh/import.h>
+#include <glofrac/methods/front_refinement.h>
 #include <glofrac/methods/global_local.h>
 #include <glofrac/methods/single_scale.h>
 
@@ -25,7 +27,8 @@ public:
     dimension = dim;
     thickness = model.specimen.thickness;
     steps = load_steps.factors;
-    mesh_fingerprint = fingerprint_of_meshes(model.specimen.mesh, patch);
+    mesh_fingerprint = first_levels ? fingerprint_of_fronts(model.specimen)
+                                    : fingerprint_of_meshes(model.specimen.mesh, patch);
     sets_fingerprint = fingerprint_of_sets(model.specimen.mesh, model.loading.tables);
     describe_meshes();
     check_resolution();
@@ -38,10 +41,17 @@ public:
 
   std::unique_ptr<Method> start() override {
     parallel::set_threads(model.solver.threads);
+    std::unique_ptr<PatchMethod<dim>> method;
     // A zone that is fine all over still meets its surroundings on a frame.
     if (single_scale && !model.specimen.mesh.surroundings.exist())
-      return std::make_unique<SingleScale<dim>>(setup, patch);
-    return std::make_unique<GlobalLocal<dim>>(setup, patch);
+      method = std::make_unique<SingleScale<dim>>(setup, patch);
+    else
+      method = std::make_unique<GlobalLocal<dim>>(setup, patch);
+    if (!first_levels)
+      return method;
+    return std::make_unique<FrontRefinement<dim>>(
+        std::move(method), *front_grading, *first_levels, domain.k_tolerance,
+        [this] { setup.model.loading.places.measure_again(patch); });
   }
 
   void migrate(output::Checkpoint &checkpoint, const output::History &past) const override {
@@ -75,13 +85,19 @@ private:
       fine = fine_for_degree_two(model, std::move(fine));
     if (!single_scale && is_graded(setup))
       return planned(parameters, CoarsestForest<dim>(model, domain).at_start(fine));
-    if (!single_scale)
-      return planned(parameters, {specimen.levels(), fine});
     for (const auto &[name, place] : model.loading.places.all)
       for (const int node : place.global_points())
         for (const int cell : specimen.mesh.cells_at(node))
-          fine[cell] = true;
-    return planned(parameters, {specimen.graded_levels(fine), std::vector<bool>(fine.size(), true)});
+          fine[cell] = fine[cell] || single_scale;
+    mesh::Forest<dim> forest(single_scale ? specimen.graded_levels(fine) : specimen.levels(),
+                             single_scale ? std::vector<bool>(fine.size(), true) : fine);
+    if (!specimen.has_sharp_cracks() || !specimen.has_flaws() || specimen.fronts().fronts.empty() ||
+        domain.k_tolerance == 0)
+      return planned(parameters, std::move(forest));
+    front_grading.emplace(model, forest, single_scale ? refined : initial, !single_scale && domain.adaptive);
+    first_levels.emplace(*front_grading, specimen.fronts().fronts.size(), domain.k_tolerance,
+                         load_steps.factors.front());
+    return planned(parameters, *first_levels->forest);
   }
 
   /// Builds a nested patch, once it is known to fit into the memory.
@@ -138,7 +154,7 @@ private:
                                    input::limits::fine_cells_of_all_ranks);
     for (int cell = 0; cell < model.specimen.mesh.n_cells(); ++cell)
       if (patch.covered()[cell])
-        room -= std::ldexp(1.0, dim * levels[cell]);
+        room -= first_levels ? patch.forest().count_leaves(cell) : std::ldexp(1.0, dim * levels[cell]);
       else
         outside.push_back(cell);
     std::stable_sort(outside.begin(), outside.end(), [&](int a, int b) { return levels[a] < levels[b]; });
@@ -260,6 +276,9 @@ private:
   const LocalDomainSettings &domain = setup.domain;
   const Model<dim> &model = setup.model;
   std::string memory_note;
+  /// Both are there if the fronts of sharp cracks are refined.
+  std::optional<FrontGrading<dim>> front_grading;
+  std::optional<FirstLevels<dim>> first_levels;
   mesh::Patch<dim> patch;
 };
 

@@ -1,5 +1,6 @@
 #include <glofrac/case/fingerprints.h>
 #include <glofrac/input/limits.h>
+#include <glofrac/mesh/crack_fronts.h>
 #include <glofrac/mesh/demands.h>
 
 #include <fmt/format.h>
@@ -65,6 +66,15 @@ double fingerprint_of_meshes(const mesh::GlobalMesh<dim> &mesh, const mesh::Patc
          mesh.surroundings.fingerprint;
 }
 
+template <int dim> double fingerprint_of_fronts(const mesh::Specimen<dim> &specimen) {
+  double sum = fingerprint(specimen.mesh) + specimen.mesh.surroundings.fingerprint;
+  double count = 0;
+  for (const mesh::Front &front : specimen.fronts().fronts)
+    for (const mesh::FrontPoint &point : front.samples)
+      sum += fingerprint(point.position, ++count);
+  return sum;
+}
+
 template <int dim>
 double fingerprint_of_sets(const mesh::GlobalMesh<dim> &mesh, const input::Tables &tables) {
   // The hash is FNV-1a, taken over whole numbers in place of bytes.
@@ -90,6 +100,8 @@ double fingerprint_of_sets(const mesh::GlobalMesh<dim> &mesh, const input::Table
 
 template decltype(fingerprint_of_meshes<2>) fingerprint_of_meshes<2>;
 template decltype(fingerprint_of_meshes<3>) fingerprint_of_meshes<3>;
+template decltype(fingerprint_of_fronts<2>) fingerprint_of_fronts<2>;
+template decltype(fingerprint_of_fronts<3>) fingerprint_of_fronts<3>;
 template decltype(fingerprint_of_sets<2>) fingerprint_of_sets<2>;
 template decltype(fingerprint_of_sets<3>) fingerprint_of_sets<3>;
 

@@ -36,7 +36,9 @@ template <int dim> void add_switched_off(IdleSettings &idle, const Setup<dim> &s
   for (const auto &[path, value] : idle.parameters.values()) {
     // A zone meets its surroundings on a frame with either method.
     const bool couples = path.rfind("Coupling/", 0) == 0 && !setup.model.specimen.mesh.surroundings.exist();
-    if (couples || path.rfind("Local domain/", 0) == 0 || path == "Solver/Global solver")
+    // Both methods refine their fronts.
+    const bool is_local = path.rfind("Local domain/", 0) == 0 && path != "Local domain/K tolerance";
+    if (couples || is_local || path == "Solver/Global solver")
       idle.add({path}, single_scale, "Method is single-scale");
   }
   idle.add({"Geometry/Refined region"}, !single_scale, "Method is global-local");
@@ -108,6 +110,11 @@ template <int dim> void add_body_and_loads(IdleSettings &idle, const Setup<dim> 
            "Geometry/Boundary is straight");
   idle.add({"Loading/Load ratio", "Loading/Cycle tolerance"}, idle.parameters["Loading/Cycles"].number() == 0,
            "Loading/Cycles is 0");
+  idle.add({"Local domain/K tolerance"}, !specimen.has_sharp_cracks(),
+           "only the corrected formulation without a crack model has sharp cracks");
+  idle.add({"Local domain/K tolerance"}, specimen.has_sharp_cracks() && !setup.domain.mesh_file.empty(),
+           "Local domain/Mesh file is not refined");
+  idle.add({"Output/Front points"}, dim == 2, "a tip in 2D has one row");
   idle.add({"Loading/Crack pressure"},
            !setup.model.fractures() && specimen.slits.empty() && specimen.cracks.empty() &&
                specimen.mesh.crack_lips.empty(),

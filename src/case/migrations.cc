@@ -111,6 +111,9 @@ void migrate_arrays(output::Checkpoint &checkpoint, const output::History &past,
   if (checkpoint.version == output::Checkpoint::format_version)
     return;
   migrate_coupling(checkpoint.state);
+  // No cell had several pieces.
+  if (const auto keys = checkpoint.state.find("local/keys"); keys != checkpoint.state.end())
+    checkpoint.state["local/pieces"].resize(keys->second.size());
   migrate_factors(checkpoint.version, checkpoint.state);
   for (const char *prefix : {"global/", "fictitious/"})
     migrate_cells(prefix, setup, checkpoint.state);

@@ -5,17 +5,26 @@
 namespace glofrac {
 
 template <int dim>
-CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, bool axisymmetric) {
+CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, bool axisymmetric,
+                          const mesh::CellPart<dim> *part) {
   const ReferenceCell<dim> &reference = ReferenceCell<dim>::get();
+  if (part != nullptr) {
+    Table<dim> table;
+    for (int q = 0; q < 1 << dim; ++q)
+      table.row(q) = mesh::shape_values<dim>(part->points.col(q));
+    values_in_part = std::make_shared<Table<dim>>(table);
+  }
   for (int q = 0; q < 1 << dim; ++q) {
     Eigen::Matrix<double, 1 << dim, dim> in_reference;
     for (int axis = 0; axis < dim; ++axis)
       in_reference.col(axis) = reference.gradients[axis].row(q);
+    if (part != nullptr)
+      in_reference = mesh::shape_gradients<dim>(part->points.col(q));
     const Eigen::Matrix<double, dim, dim> jacobian = corners * in_reference;
     const Eigen::Matrix<double, 1 << dim, dim> in_space = in_reference * jacobian.inverse();
-    weights[q] = reference.weights[q] * jacobian.determinant();
+    weights[q] = reference.weights[q] * jacobian.determinant() * (part == nullptr ? 1 : part->fraction);
     if (axisymmetric) {
-      const double radius = corners.row(0).dot(reference.values.row(q));
+      const double radius = corners.row(0).dot(values().row(q));
       weights[q] *= 2 * M_PI * radius;
       inverse_radii[q] = 1 / radius;
     }
@@ -28,14 +37,21 @@ CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, b
 }
 
 template <int dim>
-void Discretization<dim>::extend(const std::function<const material::Material<dim> *(int)> &material_of) {
+void Discretization<dim>::extend(const std::function<const material::Material<dim> *(int)> &material_of,
+                                 const std::function<const mesh::CellPart<dim> *(int)> &part_of) {
   // A shape is that of its first cell, so one that is left from another mesh would differ in its last digits.
-  if (shapes.empty())
+  if (shapes.empty()) {
     distinct_shapes.clear();
+    shapes_of_parts.clear();
+  }
   for (int cell = n_cells(); cell < mesh.n_cells(); ++cell) {
     auto corners = mesh.corners(mesh.cells[cell]);
     materials.push_back(material_of(cell));
     axisymmetric |= materials.back() != nullptr && materials.back()->elasticity.axisymmetric;
+    if (const mesh::CellPart<dim> *part = part_of ? part_of(cell) : nullptr) {
+      shapes.push_back(&shapes_of_parts.emplace_back(corners, axisymmetric, part));
+      continue;
+    }
     const double radius = axisymmetric ? corners(0, 0) : 0;
     corners.colwise() -= corners.col(0).eval();
     // Cells are the same if they agree to 40 bits, which forgives the rounding in their positions.

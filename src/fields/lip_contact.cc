@@ -15,26 +15,21 @@ void LipContact<dim>::set(const std::vector<mesh::LipPair<dim>> &pairs, const Di
     const mesh::Cell<dim> &cell = cells.mesh.cells[pair.cell];
     const auto heights = (pair.normal.transpose() * cells.mesh.corners(cell)).eval();
     const double ring = cells.axisymmetric ? 2 * M_PI * cells.mesh.centre(cell).x() : 1;
-    Spring &spring = springs.emplace_back(
-        Spring{{{pair.tie.node, 1}},
-               pair.normal,
-               contact_stiffness * cells.materials[pair.cell]->elasticity.young_modulus() * ring * pair.area /
-                   (heights.maxCoeff() - heights.minCoeff())});
-    for (const auto &[master, weight] : pair.tie.masters)
-      spring.nodes.emplace_back(master, -weight);
+    springs.push_back({pair, contact_stiffness * cells.materials[pair.cell]->elasticity.young_modulus() *
+                                 ring * pair.area / (heights.maxCoeff() - heights.minCoeff())});
   }
 }
 
 template <int dim> double LipContact<dim>::Spring::gap(const Vector &u) const {
   double sum = 0;
-  for (const auto &[node, weight] : nodes)
-    sum += weight * normal.dot(u.segment<dim>(dim * node));
+  for (const auto &[node, weight] : this->weights)
+    sum += weight * this->normal.dot(u.segment<dim>(dim * node));
   return sum;
 }
 
 template <int dim> void LipContact<dim>::Spring::add(double force, Vector &forces) const {
-  for (const auto &[node, weight] : nodes)
-    forces.segment<dim>(dim * node) += force * weight * normal;
+  for (const auto &[node, weight] : this->weights)
+    forces.segment<dim>(dim * node) += force * weight * this->normal;
 }
 
 template <int dim> double LipContact<dim>::add_forces(const Vector &u, Vector &forces) const {
@@ -45,6 +40,15 @@ template <int dim> double LipContact<dim>::add_forces(const Vector &u, Vector &f
       energy += spring.stiffness * gap * gap / 2;
     }
   return energy;
+}
+
+template <int dim>
+std::vector<typename LipContact<dim>::Force> LipContact<dim>::forces(const Vector &u) const {
+  std::vector<Force> result;
+  result.reserve(springs.size());
+  for (const Spring &spring : springs)
+    result.push_back({&spring, spring.stiffness * std::max(0.0, -spring.gap(u))});
+  return result;
 }
 
 template <int dim> double LipContact<dim>::evaluate(const Vector &u, Vector &gradient) {
@@ -60,10 +64,11 @@ template <int dim> void LipContact<dim>::add_product(const Vector &x, Vector &re
 }
 
 template <int dim> void LipContact<dim>::lay_out(Assembler &assembler) const {
+
   for (const Spring &spring : springs) {
     std::vector<int> group;
-    group.reserve(spring.nodes.size());
-    for (const auto &[node, weight] : spring.nodes)
+    group.reserve(spring.weights.size());
+    for (const auto &[node, weight] : spring.weights)
       group.push_back(node);
     assembler.reserve_group(std::move(group));
   }
@@ -71,12 +76,12 @@ template <int dim> void LipContact<dim>::lay_out(Assembler &assembler) const {
 
 template <int dim> void LipContact<dim>::assemble(Assembler &assembler) const {
   for (const Spring &spring : springs)
-    for (std::size_t a = 0; spring.is_shut && a < spring.nodes.size(); ++a)
-      for (const auto &[node, weight] : spring.nodes)
+    for (std::size_t a = 0; spring.is_shut && a < spring.weights.size(); ++a)
+      for (const auto &[node, weight] : spring.weights)
         for (int i = 0; i < dim; ++i)
           for (int j = 0; j < dim; ++j)
-            assembler.add(dim * spring.nodes[a].first + i, dim * node + j,
-                          spring.stiffness * spring.nodes[a].second * weight * spring.normal[i] *
+            assembler.add(dim * spring.weights[a].first + i, dim * node + j,
+                          spring.stiffness * spring.weights[a].second * weight * spring.normal[i] *
                               spring.normal[j]);
 }
 

@@ -54,6 +54,12 @@ void add_place(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &place, c
       for (int corner = 0; corner < weights.size(); ++corner)
         add(measurement.over_faces, face[corner], place.circumference(position) * weights[corner]);
     });
+  for (const mesh::OpenFace<dim> *face : place.cut_faces)
+    for (const mesh::SurfacePoint<dim> &point : face->points)
+      for (int corner = 0; corner < 1 << dim; ++corner)
+        add(measurement.over_faces, mesh.cells[face->cell][corner],
+            place.circumference(point.position) * point.area.norm() *
+                mesh::shape_values<dim>(point.reference)[corner]);
 }
 
 void add_ranks(const Measurement &own, Measurement &total) {

@@ -180,8 +180,9 @@ material::Response<dim> Solid<dim>::response(int cell, const material::Strain<di
 
 template <int dim> material::Response<dim> Solid<dim>::corner_stress(int cell) const {
   material::Response<dim> result = response(cell, strain(cell, store->displacement.trial), degradation[cell]);
-  result.stress = times_each<dim>(ReferenceCell<dim>::get().extrapolation, result.stress);
-  result.normal_stress = times<dim>(ReferenceCell<dim>::get().extrapolation, result.normal_stress);
+  for (Lanes<dim> &component : result.stress)
+    component = discretization.shapes[cell]->at_corners(component);
+  result.normal_stress = discretization.shapes[cell]->at_corners(result.normal_stress);
   return result;
 }
 

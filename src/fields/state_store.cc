@@ -131,12 +131,15 @@ void StateStore<dim>::save(const mesh::Patch<dim> &patch, const std::string &pre
   values.reserve(order.size() * record.length());
   for (const int cell : order) {
     record.append_to(values, *this, cell);
-    if (patch.layout().distributed())
-      state[prefix + "keys"].push_back(static_cast<double>(patch.keys()[cell].packed()));
+    if (patch.layout().distributed()) {
+      state[prefix + "keys"].push_back(static_cast<double>(patch.keys()[cell].leaf()));
+      state[prefix + "pieces"].push_back(patch.keys()[cell].piece);
+    }
   }
   // A rank without cells must know that the others have keys.
   if (patch.layout().distributed())
-    state.try_emplace(prefix + "keys");
+    for (const char *name : {"keys", "pieces"})
+      state.try_emplace(prefix + name);
 }
 
 template <int dim>
@@ -155,10 +158,12 @@ void StateStore<dim>::restore(const mesh::Patch<dim> &patch, const std::string &
     std::vector<std::int64_t> wanted(mesh.n_cells());
     std::transform(patch.keys().begin(), patch.keys().end(), wanted.begin(),
                    [](const mesh::CellKey &key) { return key.packed(); });
-    const parallel::Records fetched =
-        parallel::fetch({{keys->second.begin(), keys->second.end()},
-                         saved_array(state, prefix + "cells", keys->second.size() * length)},
-                        wanted, length);
+    std::vector<std::int64_t> stored(keys->second.begin(), keys->second.end());
+    const std::vector<double> &pieces = saved_array(state, prefix + "pieces", stored.size());
+    for (std::size_t k = 0; k < stored.size(); ++k)
+      stored[k] |= static_cast<std::int64_t>(pieces[k]) << mesh::CellKey::leaf_bits;
+    const parallel::Records fetched = parallel::fetch(
+        {stored, saved_array(state, prefix + "cells", keys->second.size() * length)}, wanted, length);
     if (fetched.keys != wanted)
       refuse_array(prefix + "keys");
     for (int cell = 0; cell < mesh.n_cells(); ++cell)

@@ -22,7 +22,7 @@ Lanes<dim> CoarseDamage<dim>::degradation(int element, const Lanes<dim> &d,
   // Beyond its peak an element would localize. It joins the patch before, so it needs no more damage than
   // that.
   const material::Material<dim> &law = elements.material(element);
-  const Lanes<dim> open = law.crack->stiffness(d.min(law.crack->peak_damage));
+  Lanes<dim> open = law.crack->stiffness(d.min(law.crack->peak_damage));
   if (!law.elasticity.split->shuts())
     return open;
   return Closure<dim>{open, law.elasticity.split->shutting(law.elasticity, strain).fraction}.acting();

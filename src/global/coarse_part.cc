@@ -6,8 +6,7 @@ namespace glofrac {
 
 template <int dim>
 CoarsePart<dim>::CoarsePart(const GlobalProblem<dim> &problem, Measurement &measurement)
-    : BodyPart<dim>(problem.space.mesh, problem.state.displacement().trial, problem.load,
-                    parallel::one_rank()),
+    : BodyPart<dim>(problem.space.mesh, problem.state.displacement().trial, parallel::one_rank()),
       problem(problem), space(problem.space), state(problem.state), elements(problem.elements) {
   Measurement own;
   Vector internal = Vector::Zero(state.u().size());

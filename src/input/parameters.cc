@@ -133,6 +133,11 @@ void Parameters::declare_named_paths(const std::string &path, const std::string 
   slots.at(canonical(path)).holds = Slot::named_paths;
 }
 
+void Parameters::declare_file_items(const std::string &path, const std::string &help) {
+  declare(path, "", Pattern::list(), help);
+  slots.at(canonical(path)).holds = Slot::file_items;
+}
+
 void Parameters::derive_default(const std::string &path,
                                 std::function<std::string(const Parameters &)> rule) {
   slots.at(canonical(path)).default_rule = std::move(rule);
@@ -182,6 +187,14 @@ void Parameters::apply(const Statement &statement) {
       if (const std::size_t colon = item.find(':'); colon != std::string::npos && colon + 1 < item.size())
         item = item.substr(0, colon) + ": " +
                boost::replace_all_copy(absolute(trim(item.substr(colon + 1))), ";", "\\;");
+    value = fmt::format("{}", fmt::join(items, "; "));
+  }
+  if (const std::string keyword = "file ";
+      slot.holds == Slot::file_items && canonical(value).find(keyword) != std::string::npos) {
+    std::vector<std::string> items = split_paths(value);
+    for (std::string &item : items)
+      if (canonical(item).rfind(keyword, 0) == 0)
+        item = keyword + boost::replace_all_copy(absolute(trim(item.substr(keyword.size()))), ";", "\\;");
     value = fmt::format("{}", fmt::join(items, "; "));
   }
   const Scope scope(*handler, slot.subsection);

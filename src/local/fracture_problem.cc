@@ -2,8 +2,10 @@
 #include <glofrac/body/crack_pressure.h>
 #include <glofrac/body/flaw_advice.h>
 #include <glofrac/body/gripped_faces.h>
+#include <glofrac/body/held_faces.h>
 #include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
+#include <glofrac/local/patch_snapshot.h>
 
 namespace glofrac {
 namespace {
@@ -63,7 +65,8 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   solid.extend();
   state.clear();
   const Attachment frame = attachment();
-  discretization.extend([&](int cell) { return &model.material_of(patch, cell); });
+  discretization.extend([&](int cell) { return &model.material_of(patch, cell); },
+                        [&](int cell) { return patch.part_of(cell); });
   GLOFRAC_ASSERT(model.materials.state().size() == state.variables().size(),
                  "all laws are known from the start");
   solid.extend();
@@ -103,17 +106,18 @@ template <int dim> void FractureProblem<dim>::place_contacts() {
               mesh::Crack::through_depth(tip, tip + slit.seeded_lips[end].second * back, slit.entry));
         }
   const mesh::FlawList cracks(std::move(with_band));
-  for (int cell = 0; !cracks.empty() && cell < discretization.n_cells(); ++cell)
+  for (int cell = 0; !cracks.empty() && !model.specimen.has_sharp_cracks() && cell < discretization.n_cells();
+       ++cell)
     if (const auto &law = *discretization.materials[cell];
         law.faces || !law.elasticity.split->resists_compression()) {
-      const auto centre = mesh::Crack::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
+      const auto centre = mesh::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
       const auto [distance, nearest] = cracks.nearest(centre);
       if (distance >= flank_width * law.crack->length_scale)
         continue;
       if (law.faces)
-        solid.align_faces(cell, cracks[nearest].normal);
+        solid.align_faces(cell, cracks[nearest].normal_at(centre));
       else
-        solid.set_contact(cell, {Role::flank, cracks[nearest].normal});
+        solid.set_contact(cell, {Role::flank, cracks[nearest].normal_at(centre)});
     }
   for (const mesh::BandCell &piece : patch.band())
     solid.set_contact(piece.cell, {Role::band, piece.normal});
@@ -155,7 +159,7 @@ void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Ti
                                                       solvers::Backend backend) {
   const auto n_nodes = static_cast<int>(displacement().size() / dim);
   if (model.materials.are_corrected())
-    lips.set(patch.lip_pairs(), discretization);
+    lips.set(touching_pairs(model.loading, patch), discretization);
   parallel::Layout dof_layout = layout_with(dim);
   dof_layout.portions = {tasks_with_frame(solid.tasks_of_nodes, ties, n_nodes), dim};
   mechanics.emplace(
@@ -484,10 +488,7 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
                  solid.degradation_of(cell), response, own);
     solid.add_forces(cell, response, forces);
   });
-  Vector of_lips = Vector::Zero(u.size());
-  own.elastic_energy += lips.add_forces(u, of_lips);
-  forces += of_lips;
-  face_load = outer_load - of_lips;
+  own.elastic_energy += lips.add_forces(u, forces);
   mechanics->constraints.collect_between_nodes(forces);
   add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
   own.fracture_energy =
@@ -506,24 +507,14 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   parallel::sum(loads.tail(frame_size).data(), frame_size);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part(model, patch, solid, face_load, layout());
+  FinePart<dim> part(model, patch, solid, lips, layout());
   part.forces = std::move(forces);
   part.loads = std::move(loads);
   return part;
 }
 
 template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
-  Snapshot result;
-  result.local = mechanical_fields(dim, state.variables());
-  for (int cell = 0; cell < discretization.n_cells(); ++cell)
-    append_cell<dim>(patch.mesh(), patch.mesh().cells[cell], displacement(), solid.corner_stress(cell),
-                     state.variables(), state.trial(cell), result.local);
-  add_scalar_field<dim>(result.local, "phase_field",
-                        [&](int cell) { return gather<dim>(patch.mesh().cells[cell], phase_field()); });
-  for (const mesh::OpenFace<dim> &face : patch.open_faces())
-    if (face.kind == mesh::OpenFace<dim>::boundary)
-      add_outline(patch.mesh(), face.nodes, result.boundary);
-  return result;
+  return patch_snapshot(patch, solid);
 }
 
 template <int dim> void FractureProblem<dim>::save(State &saved) const {

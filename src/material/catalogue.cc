@@ -140,9 +140,7 @@ void declare_material(input::Parameters &parameters) {
   parameters.derive_default("Fracture/Mesh correction", usual_mesh_corrections);
   // The geometry has been declared before.
   parameters.derive_default("Geometry/Refinements", [](const input::Parameters &given) {
-    const std::string breaks =
-        by_model(given, [](const std::string &model) { return model == "none" ? "-" : "+"; });
-    return is_corrected(given) && breaks.find('+') != std::string::npos ? "automatic" : "2";
+    return is_corrected(given) ? "automatic" : "2";
   });
 }
 

@@ -163,8 +163,7 @@ template <int dim>
 Lanes<dim> turning_points(const Lanes<dim> &driving_energy, const Lanes<dim> &g,
                           ConstStateView<dim> variables) {
   const Lanes<dim> &last = variables[dim];
-  const Lanes<dim> due =
-      where_positive<Lanes<dim>>(g - Faces<dim>::broken, driving_energy - ratchet * last, -g);
+  const auto due = where_positive<Lanes<dim>>(g - Faces<dim>::broken, driving_energy - ratchet * last, -g);
   return where_positive<Lanes<dim>>(last, due, Lanes<dim>::Ones());
 }
 
@@ -172,6 +171,7 @@ Lanes<dim> turning_points(const Lanes<dim> &driving_energy, const Lanes<dim> &g,
 
 template <int dim> std::vector<StateField> Faces<dim>::state() {
   std::vector<StateField> fields;
+  fields.reserve(dim + 1);
   for (int axis = 0; axis < dim; ++axis)
     fields.push_back({std::string("crack_normal_") + "xyz"[axis], StateField::Kind::internal});
   fields.push_back({"turning_energy", StateField::Kind::internal});

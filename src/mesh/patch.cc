@@ -1,4 +1,5 @@
 #include <glofrac/input/limits.h>
+#include <glofrac/mesh/cutting.h>
 #include <glofrac/mesh/patch.h>
 #include <glofrac/mesh/slits.h>
 
@@ -105,6 +106,7 @@ template <int dim> void Patch<dim>::add_trees(const std::set<int> &global_cells)
   ties.clear();
   band_cells.clear();
   pairs.clear();
+  parts.clear();
   seeds.clear();
   seeded_length.clear();
   for (const int cell : global_cells)
@@ -173,8 +175,10 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
   using Kind = typename OpenFace<dim>::Kind;
   std::vector<int> partners = match_faces<dim>(fine.cells);
   std::vector<Joint> joints = nested ? find_joints(partners) : std::vector<Joint>();
+  const FlawList<Slit> no_slits;
+  const FlawList<Slit> &slits = specimen.has_sharp_cracks() ? no_slits : specimen.slits;
   const auto is_lip = [&](const Joint &joint) {
-    return slit_along(fine, face_at(joint.smaller), specimen.slits) >= 0;
+    return slit_along(fine, face_at(joint.smaller), slits) >= 0;
   };
   joints.erase(std::remove_if(joints.begin(), joints.end(), is_lip), joints.end());
   std::multimap<int, int> joined_faces;
@@ -182,10 +186,10 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
   for (const Joint &joint : joints) {
     kinds[joint.smaller] = Kind::coarser_beyond;
     kinds[joint.larger] = Kind::finer_beyond;
-    if (!specimen.slits.empty())
+    if (!slits.empty())
       joined_faces.insert({{joint.smaller, joint.larger}, {joint.larger, joint.smaller}});
   }
-  open_slits(fine, specimen.slits, partners, joined_faces);
+  open_slits(fine, slits, partners, joined_faces);
   tie_hanging_nodes(joints);
   std::vector<int> global_faces(partners.size(), -1);
   for (int position = 0; nested && position < static_cast<int>(partners.size()); ++position)
@@ -216,32 +220,62 @@ template <int dim> void Patch<dim>::add_flaws(std::vector<bool> &owned) {
     else
       add_open_face(position, -1, Kind::boundary);
   }
-  if (!uncut.empty()) {
-    const std::vector<int> numbers = drop_unused_nodes(fine);
-    renumber(numbers);
-    for (OpenFace<dim> &face : faces)
-      for (int &node : face.nodes)
-        node = numbers[node];
-  }
+  if (!uncut.empty())
+    drop_unused();
+  if (specimen.has_sharp_cracks())
+    cut_sharp_cracks(owned);
+  name_lips();
   sort_faces_by_flaw();
   seed_flaws(owned);
   pair_lips(owned);
+}
+
+template <int dim> void Patch<dim>::drop_unused(const std::vector<std::pair<int, int>> &successors) {
+  std::vector<int> numbers = drop_unused_nodes(fine);
+  for (const auto &[node, successor] : successors)
+    numbers[node] = numbers[successor];
+  renumber(numbers);
+  for (OpenFace<dim> &face : faces)
+    for (int &node : face.nodes)
+      node = numbers[node];
+  for (LipPair<dim> &pair : pairs)
+    for (auto &weight : pair.weights)
+      weight.first = numbers[weight.first];
+}
+
+template <int dim>
+void Patch<dim>::follow_origins(const std::vector<int> &origins, std::vector<bool> &owned) {
+  const std::vector<CellKey> former_keys = std::exchange(cell_keys, {});
+  const std::vector<bool> formerly_owned = std::exchange(owned, {});
+  for (const int origin : origins) {
+    CellKey key = former_keys[origin];
+    key.piece = !cell_keys.empty() && cell_keys.back().leaf() == key.leaf() ? cell_keys.back().piece + 1 : 0;
+    cell_keys.push_back(key);
+    if (spread)
+      owned.push_back(formerly_owned[origin]);
+  }
+}
+
+template <int dim> void Patch<dim>::cut_sharp_cracks(std::vector<bool> &owned) {
+  if (specimen.slits.empty() && specimen.cracks.empty())
+    return;
+  Cuts<dim> cuts = cut_cracks(specimen.fronts(), fine, ties, faces);
+  follow_origins(cuts.origins, owned);
+  parts = std::move(cuts.parts);
+  std::copy_if(cuts.pairs.begin(), cuts.pairs.end(), std::back_inserter(pairs),
+               [&](const LipPair<dim> &pair) { return owned.empty() || owned[pair.cell]; });
+  drop_unused(cuts.successors);
 }
 
 template <int dim> std::vector<int> Patch<dim>::remove_holes(std::vector<bool> &owned) {
   if (specimen.holes.empty())
     return {};
   std::vector<int> origins = cut_holes(fine, specimen.holes.all());
-  const std::vector<CellKey> uncut = std::exchange(cell_keys, {});
-  const std::vector<bool> owned_uncut = std::exchange(owned, {});
+  follow_origins(origins, owned);
   std::vector<int> children(covered().size());
-  for (const int origin : origins) {
-    CellKey &key = cell_keys.emplace_back(uncut[origin]);
+  for (CellKey &key : cell_keys)
     if (!trees.is_graded(key.global_cell))
-      key.child = children[key.global_cell]++;
-    if (spread)
-      owned.push_back(owned_uncut[origin]);
-  }
+      key = {key.global_cell, children[key.global_cell]++};
   if (!parallel::any(!fine.cells.empty()))
     specimen.holes[0].entry.fail("leaves nothing of the body. Check the radii.");
   return origins;
@@ -280,11 +314,9 @@ void Patch<dim>::add_open_face(int position, int global_face, typename OpenFace<
   face.nodes = face_at(position);
   face.global_face = global_face;
   face.kind = kind;
-  face.slit = kind == face.boundary ? slit_along(fine, face.nodes, specimen.slits) : -1;
-  if (face.slit >= 0) {
-    const Point<dim> inside = fine.centre(fine.cells[face.cell]);
-    face.left_lip = specimen.slits[face.slit].coordinates(inside.template head<2>()).y() > 0;
-  }
+  face.side = position % (2 * dim);
+  if (kind == face.boundary && !specimen.has_sharp_cracks())
+    face.flaw = face.slit = slit_along(fine, face.nodes, specimen.slits);
   if (const int beyond = global_face < 0 ? -1 : specimen.mesh.partner(global_face);
       beyond >= 0 && face.slit < 0 && !covered()[beyond / (2 * dim)])
     face.kind = face.interface;

@@ -61,8 +61,8 @@ template <int dim> std::vector<int> Patch<dim>::number_kept_nodes(const std::vec
     if (owned[cell])
       std::for_each(fine.cells[cell].begin(), fine.cells[cell].end(), need);
   for (const LipPair<dim> &pair : pairs)
-    for (const auto &[master, weight] : pair.tie.masters)
-      need(master);
+    for (const auto &[node, weight] : pair.weights)
+      need(node);
   // The mortar method integrates over the whole interface.
   for (const OpenFace<dim> &face : faces)
     if (!nested && face.kind == OpenFace<dim>::interface)
@@ -114,6 +114,9 @@ template <int dim> void Patch<dim>::keep(const std::vector<bool> &owned) {
   for (BandCell piece : std::exchange(band_cells, {}))
     if ((piece.cell = cell_numbers[piece.cell]) >= 0)
       band_cells.push_back(piece);
+  for (auto &[cell, part] : std::exchange(parts, {}))
+    if (cell_numbers[cell] >= 0)
+      parts.emplace(cell_numbers[cell], std::move(part));
   renumber_pairs(cell_numbers, numbers);
   seeds = renumbered(seeds);
   seeds.erase(std::remove(seeds.begin(), seeds.end(), -1), seeds.end());
@@ -127,29 +130,15 @@ template <int dim> void Patch<dim>::keep(const std::vector<bool> &owned) {
 }
 
 template <int dim> std::vector<int> Patch<dim>::key_ranks() const {
-  Eigen::VectorXd children = Eigen::VectorXd::Zero(specimen.mesh.n_cells());
-  for (const CellKey &key : cell_keys)
-    ++children[key.global_cell];
-  if (spread)
-    parallel::sum(children.data(), children.size());
-  std::vector<int> before = {0};
-  for (const double count : children)
-    before.push_back(before.back() + static_cast<int>(count));
-  std::map<int, std::vector<int>> leaves;
-  std::vector<int> result;
-  for (const CellKey &key : cell_keys) {
-    int position = key.child;
-    if (trees.is_graded(key.global_cell)) {
-      std::vector<int> &sorted = leaves[key.global_cell];
-      if (sorted.empty()) {
-        trees.for_each_leaf(trees.root(key.global_cell),
-                            [&](const CellKey &leaf) { sorted.push_back(leaf.child); });
-        std::sort(sorted.begin(), sorted.end());
-      }
-      position = static_cast<int>(std::lower_bound(sorted.begin(), sorted.end(), key.child) - sorted.begin());
-    }
-    result.push_back(before[key.global_cell] + position);
-  }
+  std::vector<std::int64_t> own(cell_keys.size());
+  std::transform(cell_keys.begin(), cell_keys.end(), own.begin(),
+                 [](const CellKey &key) { return key.packed(); });
+  std::vector<std::int64_t> all = spread ? parallel::join(own) : own;
+  std::sort(all.begin(), all.end());
+  std::vector<int> result(own.size());
+  std::transform(own.begin(), own.end(), result.begin(), [&](std::int64_t key) {
+    return static_cast<int>(std::lower_bound(all.begin(), all.end(), key) - all.begin());
+  });
   return result;
 }
 

@@ -88,15 +88,19 @@ template <int dim> std::vector<int> nearest_node(const Patch<dim> &patch, const 
 
 /// A node is in a place if any rank says so.
 template <int dim> Selection<dim> agreed(const Patch<dim> &patch, Selection<dim> selection) {
+  std::sort(selection.crack_nodes.begin(), selection.crack_nodes.end());
   if (!patch.layout().distributed())
     return selection;
   Eigen::VectorXd flags = Eigen::VectorXd::Zero(patch.mesh().n_nodes());
-  flags(selection.nodes).setOnes();
+  flags(std::exchange(selection.nodes, {})).setOnes();
+  flags(std::exchange(selection.crack_nodes, {})).setConstant(2);
   patch.layout().take_largest(flags);
-  selection.nodes.clear();
-  for (int node = 0; node < flags.size(); ++node)
+  for (int node = 0; node < flags.size(); ++node) {
     if (flags[node] > 0)
       selection.nodes.push_back(node);
+    if (flags[node] > 1)
+      selection.crack_nodes.push_back(node);
+  }
   return selection;
 }
 
@@ -290,7 +294,9 @@ template <int dim> void Place<dim>::sample_boundary() {
 
 template <int dim> bool Place<dim>::has_face(const Mesh<dim> &mesh, const OpenFace<dim> &face) const {
   if (holds)
-    return holds(mesh.centre(face.nodes));
+    return holds(face.points.empty()
+                     ? mesh.centre(face.nodes)
+                     : Point<dim>((face.points.front().position + face.points.back().position) / 2));
   if (slit >= 0)
     return face.slit == slit && face.left_lip == left_lip;
   return hole >= 0 ? face.hole == hole : coarse.faces.count(face.global_face) > 0;
@@ -305,15 +311,24 @@ template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const 
   if (!point && !holds)
     selection.nodes = patch.nodes_spanned_by(coarse.nodes);
   const auto consider = [&](const OpenFace<dim> &face) {
+    if (face.kind == face.cut && slit >= 0 && has_face(mesh, face))
+      selection.cut_faces.push_back(&face);
     if (face.kind != OpenFace<dim>::boundary || is_bonded_face(specimen.mesh, face.global_face))
       return;
-    if (has_face(mesh, face)) {
+    const bool belongs = has_face(mesh, face);
+    for (std::size_t corner = 0; corner < face.nodes.size(); ++corner)
+      if (belongs && slit < 0 && (face.open_corners >> corner & 1U) != 0)
+        selection.crack_nodes.push_back(face.nodes[corner]);
+    if (belongs && !face.points.empty()) {
+      selection.cut_faces.push_back(&face);
+      selection.nodes.insert(selection.nodes.end(), face.nodes.begin(), face.nodes.end());
+    } else if (belongs) {
       selection.faces.push_back(face.nodes);
       selection.insides.push_back(mesh.centre(mesh.cells[face.cell]));
       selection.cells.push_back(face.cell);
     }
     for (const int node : face.nodes)
-      if (holds && holds(mesh.nodes[node]))
+      if (holds && face.points.empty() && holds(mesh.nodes[node]))
         selection.nodes.push_back(node);
   };
   if (slit >= 0 || hole >= 0)

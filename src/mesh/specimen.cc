@@ -1,5 +1,6 @@
 #include <glofrac/input/limits.h>
 #include <glofrac/input/text.h>
+#include <glofrac/mesh/crack_fronts.h>
 #include <glofrac/mesh/import.h>
 #include <glofrac/mesh/specimen.h>
 
@@ -128,7 +129,9 @@ void declare_geometry(input::Parameters &parameters) {
           "A local cell is bisected so many times, from 0 to {}, and with single-scale every cell is. With "
           "automatic, each is bisected until it is at most l / 2, or l / 5 for the cohesive model. In 2D the "
           "corrected formulation goes on to l / 5 for AT2, and to l / 3.75 for AT1 and strength-surface. "
-          "Without a crack model, or with the plain formulation, the default is 2.",
+          "Without a crack model it is 2, and the fronts of cracks are refined beyond any number until Local "
+          "domain/K "
+          "tolerance is met. With the plain formulation the default is 2.",
           input::limits::refinements));
   parameters.declare(
       "Geometry/Refined region", "",
@@ -141,12 +144,14 @@ void declare_geometry(input::Parameters &parameters) {
                      "of fine cells they are "
                      "sharp notches, at whose ends a crack has yet to start. Elsewhere they are seeded like "
                      "Cracks. Unit: length.");
-  parameters.declare(
-      "Geometry/Cracks", "", Pattern::list(),
-      "The cracks that exist already, as \"x0, y0, x1, y1; ...\", through the depth in 3D. They are free of "
-      "traction while open, carry compression when shut, and grow at Griffith's load. In 3D an item may also "
-      "be "
-      "\"disc x, y, z, nx, ny, nz, r\" or \"ellipse x, y, z, ax, ay, az, bx, by, bz\". Unit: length.");
+  parameters.declare_file_items("Geometry/Cracks",
+                                "The cracks that exist already, as polylines \"x0, y0, x1, y1, ...; ...\", "
+                                "through the depth in 3D. They are free of "
+                                "traction while open, carry compression when shut, and grow at Griffith's "
+                                "load. In 3D an item may also be "
+                                "\"disc x, y, z, nx, ny, nz, r\", \"ellipse x, y, z, ax, ay, az, bx, by, "
+                                "bz\", \"polygon x, y, z, x, y, z, ...\" or "
+                                "\"file NAME.stl\". The body clips them. Unit: length.");
   parameters.declare(
       "Geometry/Holes", "", Pattern::list(),
       "The round holes, as \"x, y, radius; ...\", through the depth in 3D. There an item may also be "
@@ -180,6 +185,19 @@ Specimen<dim>::Specimen(GlobalMesh<dim> global_mesh, const input::Entry &refinem
     : mesh(std::move(global_mesh)), refinements_entry(refinement_count),
       refinements(refinement_count.integer(0, input::limits::refinements)), thickness(1),
       regions({}, {}, mesh) {}
+
+template <int dim> const CrackFronts<dim> &Specimen<dim>::fronts() const {
+  if (!known_fronts)
+    known_fronts = std::make_shared<CrackFronts<dim>>(*this);
+  return *known_fronts;
+}
+
+template <int dim> std::string Specimen<dim>::name_of_flaw(std::size_t flaw) const {
+  if (flaw >= slits.size() + cracks.size())
+    return "the crack in the mesh";
+  return flaw < slits.size() ? fmt::format("slit {}", flaw + 1)
+                             : fmt::format("crack {}", flaw - slits.size() + 1);
+}
 
 template <int dim> bool Specimen<dim>::refines_automatically() const {
   return input::canonical(refinements_entry.text()) == "automatic";
@@ -224,8 +242,12 @@ template <int dim> void Specimen<dim>::read_flaws(const input::Parameters &param
   slits = FlawList(std::move(slit_list));
 
   std::vector<Crack> crack_list;
-  for (const input::Entry &item : parameters["Geometry/Cracks"].items(input::limits::flaws))
-    crack_list.push_back(Crack::read(item, dim));
+  const input::Entry typed = parameters["Geometry/Cracks"];
+  // This refuses too many items. A file's name may hold a semicolon.
+  typed.items(input::limits::flaws);
+  for (const std::string &item : input::split_paths(typed.text()))
+    for (Crack &crack : Crack::read(typed.piece(item), dim))
+      crack_list.push_back(std::move(crack));
   cracks = FlawList(std::move(crack_list));
 
   std::vector<Hole> hole_list;
@@ -283,10 +305,10 @@ template <int dim> std::vector<int> Specimen<dim>::cells_near(const Crack &crack
     const double radius = (corners.colwise() - centre).colwise().norm().maxCoeff();
     // Two fine cells of margin hold the band, and a ring of cells around it.
     const double margin = 2 * fine_size(cell);
-    const auto heights =
-        ((crack.normal.head<dim>().transpose() * corners).array() - crack.normal.dot(crack.centre)).eval();
+    const Eigen::Array<double, 1 << dim, 1> heights = decltype(heights)::NullaryExpr(
+        [&](Eigen::Index corner) { return crack.height(in_space(corners.col(corner))); });
     if (heights.minCoeff() < 0.99 * margin && heights.maxCoeff() > -0.99 * margin &&
-        crack.distance(Crack::in_space(centre)) < radius + margin)
+        crack.distance(in_space(centre)) < radius + margin)
       result.push_back(cell);
   }
   return result;
@@ -305,9 +327,14 @@ template <int dim> std::vector<int> Specimen<dim>::cut_cells() const {
     result.insert(result.end(), cells.begin(), cells.end());
   };
   for (const Slit &slit : slits)
-    append(cells_near(slit.from, slit.to, 0));
+    append(has_sharp_cracks() ? cells_near(Crack::through_depth(slit.from, slit.to, slit.entry))
+                              : cells_near(slit.from, slit.to, 0));
   for (const Crack &crack : cracks)
     append(cells_near(crack));
+  if (crack_faces != CrackFaces::plain && !mesh.crack_lips.empty())
+    for (int flaw = 0; flaw < static_cast<int>(fronts().flaws.size()); ++flaw)
+      if (fronts().is_meshed(flaw) && !fronts().outlines[flaw].fronts.empty())
+        append(cells_near(fronts().flaws[flaw]));
   for (const Hole &hole : holes)
     append(cells_near(hole, hole.radius));
   return result;

@@ -20,23 +20,25 @@ void Specimen<dim>::set_back_tips(const std::function<Cap(const Point<dim> &posi
     return;
   std::vector<Slit> slit_list = slits.all();
   std::vector<Crack> crack_list = cracks.all();
-  const CrackFronts<dim> fronts(*this);
-  for (const FrontPoint &tip : fronts.given()) {
-    const Point<dim> position = tip.position.head<dim>();
-    const Cap cap = cap_at(position, std::max(0, mesh.locate(position)));
-    if (tip.flaw < slits.size()) {
-      Slit &slit = slit_list[tip.flaw];
-      const int end = tip.ahead.head<2>().dot(slit.to - slit.from) > 0 ? 1 : 0;
+  for (const Front &front : fronts().fronts) {
+    Cap cap{0, 0};
+    for (const FrontPoint &sample : front.samples)
+      if (const Point<dim> position = sample.position.head<dim>(); mesh.locate(position) >= 0)
+        if (const Cap own = cap_at(position, mesh.locate(position)); own.length > cap.length)
+          cap = own;
+    if (cap.length == 0 || fronts().is_meshed(front.flaw))
+      continue;
+    if (front.flaw < static_cast<int>(slits.size())) {
+      Slit &slit = slit_list[front.flaw];
+      const int end = front.samples.front().ahead.template head<2>().dot(slit.to - slit.from) > 0 ? 1 : 0;
       slit.set_backs[end] = std::min(cap.length, longest_set_back * slit.length());
       slit.seeded_lips[end] = {
           std::min({first_seed * cap.length_scale, cap.length - missing_core * cap.length_scale,
                     longest_set_back * slit.length()}),
           std::min(last_seed * cap.length_scale, slit.length() / 2)};
     } else {
-      Crack &crack = crack_list[tip.flaw - slits.size()];
-      const int end = crack.is_segment() && tip.ahead.dot(crack.first_axis) > 0 ? 1 : 0;
-      crack.set_backs[end] =
-          std::max(crack.set_backs[end], std::min(cap.length, longest_set_back * crack.width()));
+      Crack &crack = crack_list[front.flaw - slits.size()];
+      crack.set_backs.emplace_back(front, std::min(cap.length, longest_set_back * crack.width()));
     }
   }
   slits = FlawList(std::move(slit_list));

@@ -52,6 +52,11 @@ GlobalLocal<dim>::GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch)
   fracture_domain.emplace(setup.model, setup.domain, patch, local);
 }
 
+template <int dim> void GlobalLocal<dim>::start_on(mesh::Forest<dim> forest) {
+  global.problem.roll_back();
+  cover(domain.start_from(std::move(forest)), {});
+}
+
 template <int dim> void GlobalLocal<dim>::grow(int sweeps) {
   const parallel::Timed timed(parallel::Phase::growth);
   if (mesh::Forest<dim> forest = domain.plan(sweeps); !(forest == patch.forest()))

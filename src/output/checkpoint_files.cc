@@ -11,7 +11,7 @@ namespace glofrac::output {
 namespace {
 
 /// The arrays that differ from rank to rank.
-constexpr std::array<const char *, 2> arrays_of_a_rank = {"local/keys", "local/cells"};
+constexpr std::array<const char *, 3> arrays_of_a_rank = {"local/keys", "local/pieces", "local/cells"};
 
 Path part_file(Path checkpoint, int part) {
   return checkpoint.replace_extension(fmt::format(".{}.bin", part));

@@ -70,7 +70,8 @@ History History::read(const Path &file, std::size_t most_rows) {
   while (history.size() < most_rows && std::getline(stream, line) && !stream.eof()) {
     Row row;
     for (const std::string &cell : input::split(line, ','))
-      if (const auto value = input::to_number(cell); value && row.size() < names.size())
+      if (const auto value = cell == "nan" ? std::nan("") : input::to_number(cell);
+          value && row.size() < names.size())
         row.emplace_back(names[row.size()], *value);
     if (row.size() != names.size())
       break;

@@ -48,6 +48,8 @@ void write_summary(const Path &directory, const Outcome &outcome) {
   summary["peak_reached"] = outcome.peak_reached();
   const std::optional<double> onset = history.onset_t();
   summary["onset_t"] = onset ? Json(*onset) : Json();
+  for (const char *column : {"K_max", "G_max"})
+    summary[column] = history.largest(column);
   summary["warnings"] = outcome.warnings;
   Ledger(directory, Ledger::Job::run)
       .write("summary.json", summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');

@@ -47,6 +47,9 @@ void add_readings(const Path &file, const History::Row &peak_between_rows,
       result.readings.emplace_back(count, table_number(history.total(count)));
   if (history.has("local_dofs"))
     result.readings.emplace_back("local_dofs", table_number(history.last("local_dofs")));
+  for (const char *column : {"K_max", "G_max"})
+    if (history.has(column))
+      result.readings.emplace_back(column, table_number(history.largest(column)));
 }
 
 /// Returns false if there is no summary that can be read.

@@ -39,27 +39,27 @@ protected:
 };
 
 TEST_P(TipsWith, AnEdgeCrackHasTheHandbooksK) {
-  expect_intensity(solve(source("prm/k_edge_crack.prm"), edge()), 1, edge_intensity, 0, 0.02);
+  expect_intensity(solve(source("prm/k_edge_crack.prm"), edge()), 1, edge_intensity, 0, 0.01);
 }
 
 TEST_P(TipsWith, ACompactSpecimenOnRigidPinsHasTheHandbooksK) {
-  expect_intensity(solve(source("prm/k_compact_tension.prm"), method("abs(y - 30) < 8")), 1, 546.4, 0, 0.02);
+  expect_intensity(solve(source("prm/k_compact_tension.prm"), method("abs(y - 30) < 8")), 1, 546.4, 0, 0.01);
 }
 
 TEST_P(TipsWith, AnInclinedCrackHasBothModes) {
   const Result run =
       solve(source("prm/k_inclined_crack.prm"), method("abs(x - 150) < 15 && abs(y - 150) < 12"));
-  expect_intensity(run, 2, 420.4, 242.7, 0.02);
-  EXPECT_NEAR(run.last("crack_size"), 20, 0.5);
+  expect_intensity(run, 2, 420.4, 242.7, 0.01);
+  EXPECT_NEAR(run.last("crack_size"), 20, 0.05);
   EXPECT_EQ(run.last("new_crack_size"), 0);
 }
 
 TEST_P(TipsWith, APennyCrackHasSneddonsKUnderTensionAndUnderPressure) {
-  expect_intensity(solve(source("prm/k_penny_crack.prm"), penny()), 1, penny_intensity, 0, 0.03);
+  expect_intensity(solve(source("prm/k_penny_crack.prm"), penny()), 1, penny_intensity, 0, 0.01);
   for (const char *load :
        {"Loading/Crack pressure=100", "Loading/Pressure=slit1_left: 100; slit1_right: 100"})
     expect_intensity(solve(source("prm/k_penny_crack.prm"), penny() + Settings{"Loading/Traction=", load}), 1,
-                     penny_intensity, 0, 0.03);
+                     penny_intensity, 0, 0.01);
 }
 
 /// Without the crack, each load gives a known stress on its line. That stress as a pressure in it gives the
@@ -82,7 +82,7 @@ TEST_P(TipsWith, HeatAndWeightActLikeTheirStressAsAPressure) {
 }
 
 TEST_P(TipsWith, ASlabHasThePlaneKAlongItsFrontAndTearsInModeThree) {
-  const Settings coarse = edge() + Settings{"Geometry/Cells=10, 40", "Geometry/Refinements=2"};
+  const Settings coarse = edge() + Settings{"Geometry/Cells=10, 40"};
   const Settings slab =
       coarse + Settings{"Dimension=3", "Geometry/Size=100, 400, 20", "Geometry/Cells=10, 40, 2",
                         "Geometry/Places=corner: point 100, 0, 0"};
@@ -91,14 +91,14 @@ TEST_P(TipsWith, ASlabHasThePlaneKAlongItsFrontAndTearsInModeThree) {
   expect_intensity(
       solve_on(2, file,
                slab + Settings{"Loading/Displacement=bottom y: 0; corner x: 0; front z: 0; back z: 0"}),
-      3, plane, 0, 0.01);
+      21, plane, 0, 0.01);
 
   // Antiplane shear has K = tau sqrt(2 W tan(pi a / (2 W))).
   const output::History torn = tips_of(solve(
       file,
       slab + Settings{"Loading/Traction=top z: 100",
                       "Loading/Displacement=bottom z: 0; front x: 0; front y: 0; back x: 0; back y: 0"}));
-  EXPECT_NEAR(torn["K_III"].at(1) / (100 * std::sqrt(200 * std::tan(0.15 * M_PI))), 1, 0.04);
+  EXPECT_NEAR(torn["K_III"].at(1) / (100 * std::sqrt(200 * std::tan(0.15 * M_PI))), 1, 0.02);
 }
 
 TEST_P(TipsWith, AGrowingCrackHasItsLengthItsTipAndReleasesWhatItDissipates) {
@@ -124,7 +124,7 @@ TEST_P(TipsWith, AShutCrackOnlySlides) {
       solve(source("prm/k_inclined_crack.prm"),
             method("abs(x - 150) < 15 && abs(y - 150) < 12") + Settings{"Loading/Traction=top y: -100"});
   EXPECT_EQ(tips_of(run).largest("K_I"), 0);
-  EXPECT_NEAR(tips_of(run).last("K_II"), -242.7, 0.05 * 242.7);
+  EXPECT_NEAR(tips_of(run).last("K_II"), -242.7, 0.01 * 242.7);
 }
 
 INSTANTIATE_TEST_SUITE_P(Methods, TipsWith, testing::Values("global-local", "single-scale"));

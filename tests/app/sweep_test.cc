@@ -24,7 +24,8 @@ TEST(Sweep, RunsTheProductOfItsListsAndSkipsWhatIsDone) {
   ASSERT_EQ(table(run).size(), 7);
   EXPECT_EQ(table(run)[0],
             "index,Geometry/Thickness,Material/Plane,status,steps,peak_force,fracture_energy,seconds,reason,"
-            "warnings,displacement_at_peak,staggered_iterations,coupling_iterations,truncated,local_dofs");
+            "warnings,displacement_at_peak,staggered_iterations,coupling_iterations,truncated,local_dofs,K_"
+            "max,G_max");
   EXPECT_TRUE(mentions(table(run)[4], "3,2,stress,done,1,0.42,"));
   EXPECT_NEAR(member_force(run, 4), 3 * square_force, 1e-12);
   EXPECT_TRUE(mentions(run.file("report.html"), "<polyline"));

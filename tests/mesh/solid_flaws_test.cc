@@ -116,17 +116,18 @@ TEST(SolidHoles, AUniformPressureInAndAroundThemGivesAUniformStressInTetrahedra)
 
 /// A quarter of a body around a flaw in its middle plane.
 Settings quarter() {
-  return octant() + Settings{"Geometry/Size=6, 12, 6", "Geometry/Cells=12, 24, 12", "Geometry/Refinements=2"};
+  return octant() + Settings{"Geometry/Size=6, 12, 6", "Geometry/Cells=12, 24, 12",
+                             "Geometry/Refinements=automatic", "Fracture/Formulation=corrected"};
 }
 
-TEST(SolidCracks, APennyHasSneddonsKEvenOnFewCells) {
-  for (const double radius : {0.7, 1.1}) {
+TEST(SolidCracks, APennyHasSneddonsKWhateverItsSizeInCells) {
+  for (const double radius : {0.1, 1.1}) {
     const Result run = solve(
         square(), quarter() + Settings{fmt::format("Geometry/Cracks=disc 0, 6, 0, 0, 1, 0, {}", radius)});
     const output::History tips = output::History::read(run.folder / "tips.csv");
-    ASSERT_EQ(tips.size(), 4);
+    ASSERT_EQ(tips.size(), 21);
     for (const double factor : tips["K_I"])
-      EXPECT_NEAR(factor / (2 * std::sqrt(radius / M_PI)), 1, 0.05) << radius;
+      EXPECT_NEAR(factor / (2 * std::sqrt(radius / M_PI)), 1, 0.02) << radius;
   }
 }
 
@@ -141,13 +142,13 @@ TEST(SolidCracks, ASurfaceFlawHasTheKOfNewmanAndRaju) {
   const double width = 1 / std::sqrt(std::cos(M_PI / 6 / std::sqrt(6)));
   const double shape = 1 + 1.464 * std::pow(0.5, 1.65);
   const output::History tips = output::History::read(run.folder / "tips.csv");
-  ASSERT_EQ(tips.size(), 4);
-  for (std::size_t tip = 0; tip < tips.size(); ++tip)
-    if (const double sine = tips["z"][tip]; sine > 0.3) {
-      const double along =
-          std::pow(0.25 + 0.75 * sine * sine, 0.25) * (1 + (0.1 + 0.35 / 36) * std::pow(1 - sine, 2));
-      EXPECT_NEAR(tips["K_I"][tip] / (std::sqrt(M_PI / shape) * bulge * width * along), 1, 0.05) << sine;
-    }
+  ASSERT_EQ(tips.size(), 21);
+  for (std::size_t tip = 0; tip < tips.size(); ++tip) {
+    const double sine = std::abs(tips["z"][tip]);
+    const double along =
+        std::pow(0.25 + 0.75 * sine * sine, 0.25) * (1 + (0.1 + 0.35 / 36) * std::pow(1 - sine, 2));
+    EXPECT_NEAR(tips["K_I"][tip] / (std::sqrt(M_PI / shape) * bulge * width * along), 1, 0.04) << sine;
+  }
 }
 
 TEST(SolidCracks, APennyStartsAtItsCriticalStressAndStaysRound) {
@@ -184,14 +185,14 @@ TEST(Fronts, APointBelowAFilletKeepsItsWidth) {
   app::OutputSettings::declare(parameters);
   parameters.read(source("prm/bracket.prm"));
   const mesh::Specimen<3> bracket(parameters);
-  const mesh::CrackFronts<3> fronts(bracket);
+  const mesh::BodySurface<3> surface(bracket.mesh, bracket.holes);
   for (const double x : {15.0, 17.0, 18.0, 20.0}) {
     mesh::FrontPoint point;
     point.position = {x, 9.6, 15};
     point.ahead = Eigen::Vector3d::UnitZ();
     point.normal = Eigen::Vector3d::UnitX();
     point.half_width = 4;
-    fronts.keep_inside(point);
+    surface.keep_inside(point);
     EXPECT_GT(point.half_width, 3.5) << x;
     EXPECT_LT(point.position.y() + point.half_width, 10.7) << x;
   }

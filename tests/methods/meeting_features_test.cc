@@ -154,11 +154,12 @@ TEST(HardSteps, AreCutIfTheControlCannotReachTheirEnd) {
 }
 
 TEST(CollapsedCells, NeedNotShareTheirNodeAtTheTip) {
-  const double merged =
-      solve(fault("open_tip"), {"Geometry/Mesh file=" + source("tests/cases/faults/rosette.inp").string()})
-          .last("elastic_energy");
-  EXPECT_NEAR(merged, 35.3, 0.1);
-  EXPECT_NEAR(solve(fault("open_tip")).last("elastic_energy") / merged, 1, 1e-6);
+  const Settings merged = {"Geometry/Mesh file=" + source("tests/cases/faults/rosette.inp").string()};
+  const auto energy = [](const Settings &settings) {
+    return solve(fault("open_tip"), settings).last("elastic_energy");
+  };
+  EXPECT_NEAR(energy(merged), 35.3, 0.1);
+  EXPECT_NEAR(energy({}) / energy(merged), 1, 1e-6);
 }
 
 TEST(RegionsAlone, MayGiveAConstant) {

@@ -11,7 +11,7 @@ struct LocalDomainSettings {
 
   input::Entry initial, mesh_file, crack_refinements;
   bool adaptive;
-  double growth_threshold, nucleation_fraction, plastic_threshold, error_tolerance;
+  double growth_threshold, nucleation_fraction, plastic_threshold, error_tolerance, k_tolerance;
   int levels;
   enum class Growth { look_ahead, predictor_corrector, predictor } growth;
   /// Whether the domain grows as the papers print it, without the product's own criteria and shortcuts.

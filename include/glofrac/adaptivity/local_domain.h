@@ -25,6 +25,9 @@ public:
   bool before_step();
   /// The forest with all that was asked for, for a step that has taken so many sweeps.
   mesh::Forest<dim> plan(int sweeps);
+  /// Takes another forest as the one that the run has started with. Returns it with the cells that have
+  /// joined since.
+  mesh::Forest<dim> start_from(mesh::Forest<dim> forest);
   /// Whether the step must start again in that forest.
   bool needs_restart() const {
     return load_changes || view.settings.growth == LocalDomainSettings::Growth::predictor_corrector;
@@ -48,7 +51,7 @@ private:
   bool ask(std::vector<int> (GrowthCriterion<dim>::*question)() const);
 
   GrowthView<dim> view;
-  const mesh::Forest<dim> first_forest;
+  mesh::Forest<dim> first_forest;
   std::vector<std::unique_ptr<GrowthCriterion<dim>>> criteria;
   /// A patch whose cells are all finest has no grading.
   std::optional<Grading<dim>> grading;

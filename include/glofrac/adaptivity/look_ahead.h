@@ -9,7 +9,7 @@ namespace glofrac {
 /// ranks, in an order that does not depend on the ranks. Seeded cells are left out, since they tell of no
 /// heading.
 template <int dim>
-std::vector<mesh::Demand<dim>> cracked_cells(const mesh::Patch<dim> &patch, Vector phase_field, double level);
+std::vector<mesh::Demand<dim>> cracked_cells(const mesh::Patch<dim> &patch, const Vector &d, double level);
 
 /// Predicts where cracks will go if they keep their heading. Every change of the patch costs an ordering and
 /// a factorization, so it pays to prepare that way at once.

@@ -16,7 +16,7 @@ public:
   /// The length or area of all cracks without the slits, and of what has grown beyond the given ones.
   std::pair<double, double> sizes() const;
   /// The points of the given fronts that have stayed where they were, and points of those that have grown.
-  std::vector<mesh::FrontPoint> front_points(const mesh::CrackFronts<dim> &fronts) const;
+  std::vector<mesh::FrontPoint> front_points(const std::vector<mesh::FrontPoint> &given) const;
 
   using Point = mesh::Point<dim>;
   using Tensor = Eigen::Matrix<double, dim, dim>;

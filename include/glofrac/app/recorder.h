@@ -34,7 +34,7 @@ public:
   void warn(const std::string &text);
   void add_iteration(const Iteration &iteration);
   /// Writes a step's row of the history, and its rows of other tables.
-  void add_row(const output::History::Row &row, const std::map<std::string, Rows> &tables);
+  void add_row(const output::History::Row &row, const Measurement &measurement);
   /// Takes note of an accepted state: of its row if it lies within a step, and of its t if a crack has
   /// started.
   void pass_through(const output::History::Row *part, std::optional<double> t_with_crack);

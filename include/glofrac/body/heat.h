@@ -14,7 +14,7 @@ template <int dim> struct Heat {
     std::vector<material::Strain<dim>> strains(cells.mesh.cells.size());
     for (int cell = 0; cell < cells.mesh.n_cells(); ++cell)
       strains[cell] = cells.materials[cell]->elasticity.thermal_strain(
-          sampler.values(cells.mesh.corners(cells.mesh.cells[cell]), t));
+          cells.shapes[cell]->at_own_points(sampler.values(cells.mesh.corners(cells.mesh.cells[cell]), t)));
     return strains;
   }
 

@@ -43,6 +43,12 @@ public:
 
   /// Enters a place among the `extents`. Only fine cells show its true area.
   void measure(const mesh::Place<dim> &place, const mesh::Patch<dim> &patch);
+  /// Follows a patch with other cells, on which a place may end at other nodes.
+  void measure_again(const mesh::Patch<dim> &patch) {
+    for (const auto &[name, place] : all)
+      if (extents.count(&place) > 0)
+        measure(place, patch);
+  }
   /// Refuses a place that holds no node, or that needs fine cells which a fixed local mesh lacks.
   void check(const mesh::Patch<dim> &patch) const;
   [[noreturn]] static void refuse_area(const input::Entry &entry, const mesh::Place<dim> &place);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/body/model.h>
+#include <glofrac/fields/lip_contact.h>
 #include <glofrac/fields/solid.h>
 
 namespace glofrac {
@@ -26,9 +27,8 @@ template <int dim> struct SolvedCell {
 /// alike.
 template <int dim> class BodyPart {
 public:
-  BodyPart(const mesh::Mesh<dim> &mesh, const Vector &displacement, const Vector &outer_loads,
-           const parallel::Layout &nodes)
-      : mesh(mesh), displacement(displacement), outer_loads(outer_loads), nodes(nodes) {}
+  BodyPart(const mesh::Mesh<dim> &mesh, const Vector &displacement, const parallel::Layout &nodes)
+      : mesh(mesh), displacement(displacement), nodes(nodes) {}
   virtual ~BodyPart() = default;
 
   virtual mesh::Selection<dim> select(const mesh::Place<dim> &place) const = 0;
@@ -49,8 +49,7 @@ public:
 
   const mesh::Mesh<dim> &mesh;
   const Vector &displacement;
-  /// The nodal forces of all loads but the crack pressure.
-  const Vector &outer_loads;
+
   /// Each rank has its own nodes of the patch, and its contribution to the vectors of forces. All have the
   /// whole complement.
   const parallel::Layout &nodes;
@@ -62,9 +61,9 @@ public:
 template <int dim> class FinePart final : public BodyPart<dim> {
 public:
   FinePart(const Model<dim> &model, const mesh::Patch<dim> &patch, const Solid<dim> &solid,
-           const Vector &outer_loads, const parallel::Layout &nodes)
-      : BodyPart<dim>(patch.mesh(), solid.state().displacement.trial, outer_loads, nodes), patch(patch),
-        solid(solid), model(model) {}
+           const LipContact<dim> &lips, const parallel::Layout &nodes)
+      : BodyPart<dim>(patch.mesh(), solid.state().displacement.trial, nodes), patch(patch), solid(solid),
+        lips(lips), model(model) {}
 
   mesh::Selection<dim> select(const mesh::Place<dim> &place) const override { return place.on(patch); }
   void visit(const std::function<void(const CellView<dim> &)> &visitor) const override;
@@ -81,6 +80,7 @@ public:
 
   const mesh::Patch<dim> &patch;
   const Solid<dim> &solid;
+  const LipContact<dim> &lips;
 
 private:
   Lanes<dim> at_points(int cell, const Vector &field) const {

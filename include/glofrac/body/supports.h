@@ -42,11 +42,17 @@ public:
   std::vector<Support<dim>> on(const PlaceSelector<dim> &select) const {
     std::vector<Support<dim>> result;
     for (const LoadItem<dim> &item : items)
-      if (item.component < dim)
-        for (const int node : select(*item.place).nodes)
-          result.push_back({dim * node + item.component, &item,
-                            places.is_rigid(item.place) ? std::optional(places.extents.at(item.place).centre)
-                                                        : std::nullopt});
+      if (item.component < dim) {
+        const mesh::Selection<dim> selection = select(*item.place);
+        // A plane of symmetry does not hold a crack that lies in it.
+        const std::vector<int> &open = selection.crack_nodes;
+        for (const int node : selection.nodes)
+          if (!std::binary_search(open.begin(), open.end(), node) || !item.value.is_zero())
+            result.push_back({dim * node + item.component, &item,
+                              places.is_rigid(item.place)
+                                  ? std::optional(places.extents.at(item.place).centre)
+                                  : std::nullopt});
+      }
     return result;
   }
   /// Holds one component at a point, to stop a motion that no load drives.

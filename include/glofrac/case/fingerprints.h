@@ -9,6 +9,9 @@ namespace glofrac {
 template <int dim>
 double fingerprint_of_meshes(const mesh::GlobalMesh<dim> &mesh, const mesh::Patch<dim> &patch);
 
+/// The same for a patch that is graded towards the fronts of sharp cracks, and so follows from those.
+template <int dim> double fingerprint_of_fronts(const mesh::Specimen<dim> &specimen);
+
 /// A number that changes with the name or the members of any set or table. It is whole, so that no machine
 /// rounds it.
 template <int dim> double fingerprint_of_sets(const mesh::GlobalMesh<dim> &mesh, const input::Tables &tables);

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <glofrac/material/material.h>
+#include <glofrac/mesh/cell_part.h>
 #include <glofrac/mesh/mesh.h>
+#include <list>
 
 namespace glofrac {
 
@@ -44,7 +46,26 @@ template <int dim> struct ReferenceCell {
 /// Shape gradients in space, shared by all cells that differ only by a translation. In an axisymmetric body a
 /// cell is a ring, and that translation is along the axis.
 template <int dim> struct CellShape {
-  explicit CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, bool axisymmetric = false);
+  /// A cut cell has the quadrature points of its `part`.
+  explicit CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, bool axisymmetric = false,
+                     const mesh::CellPart<dim> *part = nullptr);
+
+  /// The shape functions, with a row for each point.
+  const Table<dim> &values() const {
+    return values_in_part ? *values_in_part : ReferenceCell<dim>::get().values;
+  }
+  /// Takes a field from the Gauss points of the whole cell to these points.
+  Lanes<dim> at_own_points(const Lanes<dim> &field) const {
+    return values_in_part
+               ? times<dim>(*values_in_part, times<dim>(ReferenceCell<dim>::get().extrapolation, field))
+               : field;
+  }
+  /// Takes a field from these points to the corners. That of a part is given its mean, since it may be a
+  /// sliver.
+  Lanes<dim> at_corners(const Lanes<dim> &field) const {
+    return values_in_part ? Lanes<dim>::Constant(field.mean())
+                          : times<dim>(ReferenceCell<dim>::get().extrapolation, field);
+  }
 
   /// The strain, from the nodal values of each component of a displacement.
   Voigt<dim> strain(const std::array<Nodal<dim>, dim> &displacement) const {
@@ -65,12 +86,11 @@ template <int dim> struct CellShape {
 
   /// The hoop strain u / r of a ring, from the nodal values of its radial displacement.
   Lanes<dim> hoop_strain(const Nodal<dim> &radial) const {
-    return inverse_radii * times<dim>(ReferenceCell<dim>::get().values, radial);
+    return inverse_radii * times<dim>(values(), radial);
   }
   /// The radial nodal forces of a hoop stress.
   Nodal<dim> hoop_forces(const Lanes<dim> &stress) const {
-    return ReferenceCell<dim>::get().values.transpose().lazyProduct(
-        (weights * inverse_radii * stress).matrix().eval());
+    return values().transpose().lazyProduct((weights * inverse_radii * stress).matrix().eval());
   }
 
   /// The derivatives along each axis, with a row for each point and a column for each node.
@@ -81,6 +101,9 @@ template <int dim> struct CellShape {
   Lanes<dim> weights, fractions;
   /// 1 / r at the points of a ring, and otherwise zero.
   Lanes<dim> inverse_radii = Lanes<dim>::Zero();
+
+private:
+  std::shared_ptr<const Table<dim>> values_in_part;
 };
 
 /// A mesh with the shape and material of each cell.
@@ -92,7 +115,8 @@ public:
   Discretization(Discretization &&) noexcept = default;
 
   /// Takes in the cells that the mesh has gained.
-  void extend(const std::function<const material::Material<dim> *(int cell)> &material_of);
+  void extend(const std::function<const material::Material<dim> *(int cell)> &material_of,
+              const std::function<const mesh::CellPart<dim> *(int cell)> &part_of = {});
 
   /// Forgets all cells, since the mesh has been dealt out anew.
   void clear() {
@@ -115,6 +139,7 @@ public:
 
 private:
   std::map<std::array<double, dim << dim>, CellShape<dim>> distinct_shapes;
+  std::list<CellShape<dim>> shapes_of_parts;
 };
 
 /// The values at a cell's nodes of one component of a field with `stride` components.

@@ -53,6 +53,22 @@ void add_face_load(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &part
   }
 }
 
+/// The same for a face of a cut cell, where value(position) gives the load.
+template <int dim, class Load>
+void add_cut_face_load(const mesh::Mesh<dim> &mesh, const mesh::Selection<dim> &part,
+                       const mesh::OpenFace<dim> &face, int component, const Load &value,
+                       Eigen::VectorXd &forces) {
+  for (const mesh::SurfacePoint<dim> &point : face.points) {
+    const mesh::Point<dim> force =
+        value(point.position) * part.circumference(point.position) *
+        (component < 0 ? mesh::Point<dim>(-point.area)
+                       : mesh::Point<dim>(point.area.norm() * mesh::Point<dim>::Unit(component)));
+    const auto shapes = mesh::shape_values<dim>(point.reference);
+    for (int corner = 0; corner < shapes.size(); ++corner)
+      forces.segment<dim>(dim * mesh.cells[face.cell][corner]) += shapes[corner] * force;
+  }
+}
+
 /// Calls visit(position, shape values times the area element) at the Gauss points of a face.
 template <int dim, class Visitor>
 void integrate_face(const mesh::Mesh<dim> &mesh, const mesh::Face<dim> &face, const Visitor &visit) {

@@ -6,9 +6,9 @@
 
 namespace glofrac {
 
-/// Frictionless contact between the lips of sharp slits. Each pair of points with the gap w stores
-/// k <w>-^2 / 2, where k is so stiff that the lips overlap by a small part of what a cell beside them is
-/// pressed.
+/// Frictionless contact between the faces of slits and sharp cracks. Each pair of points with the gap w
+/// stores k <w>-^2 / 2, where k is so stiff that the lips overlap by a small part of what a cell beside them
+/// is pressed.
 template <int dim> class LipContact final : public EnergyTerm {
 public:
   /// Takes the pairs of the patch that `cells` belongs to. Without any, the term is empty.
@@ -22,14 +22,18 @@ public:
   /// Adds the internal forces of the contact at u, and returns its energy.
   double add_forces(const Vector &u, Vector &forces) const;
 
+  /// The force with which a pair is pressed together.
+  struct Force {
+    const mesh::LipPair<dim> *pair;
+    double size;
+  };
+  std::vector<Force> forces(const Vector &u) const;
+
 private:
-  struct Spring {
+  struct Spring : mesh::LipPair<dim> {
     double gap(const Vector &u) const;
     void add(double force, Vector &forces) const;
 
-    /// The gap is the sum of these weights times the normal displacements of these nodes.
-    std::vector<std::pair<int, double>> nodes;
-    mesh::Point<dim> normal;
     double stiffness;
     bool is_shut = false;
   };

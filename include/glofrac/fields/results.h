@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +13,34 @@ namespace glofrac {
 
 /// Rows of named numbers.
 using Rows = std::vector<std::vector<std::pair<std::string, double>>>;
+
+/// What a tip, or a point of a front, feels. A value that has no meaning is NaN.
+struct TipLoading {
+  /// The numbers of its row and of its front, both from 1, and its position along that front from 0 to 1.
+  int number = 0;
+  int front = 0;
+  double along = 0;
+  std::array<double, 3> position{};
+
+  double release_rate = 0;
+  /// The stress intensity factors of the modes I, II and III.
+  std::array<double, 3> intensity{};
+  double t_stress = 0;
+  /// The angle by which the hoop stress criterion turns the crack towards its normal, in radians.
+  double kink = 0;
+  /// The modulus E' of the equivalent K = sqrt(E' G).
+  double modulus = 0;
+
+  /// The estimated error of K, in its units.
+  double error = 0;
+  /// The largest equivalent K of its front.
+  double front_intensity = 0;
+  /// The same, but at least a fraction of what the stress around the front could cause. So errors relative to
+  /// it stay finite where the loads leave K at zero.
+  double reference = 0;
+
+  double equivalent() const { return std::sqrt(modulus * std::max(release_rate, 0.0)); }
+};
 
 /// The response at the end of a step, per thickness. Each part of the body adds its contribution.
 struct Measurement {
@@ -33,9 +64,10 @@ struct Measurement {
   std::vector<std::pair<std::string, double>> columns{};
   /// The columns that are sums over all steps. A method gives the increment of its step.
   std::map<std::string, double> totals{};
-  /// The rows that the step adds to other tables than the history, by the names of their files. The
-  /// first row of each only names the columns.
-  std::map<std::string, Rows> tables{};
+  /// The rows of tips.csv. There is no such table until a body has had a crack.
+  std::optional<std::vector<TipLoading>> tips{};
+  /// What the user should know of the values.
+  std::vector<std::string> warnings{};
   /// The part of the elastic energy that only the residual stiffness holds.
   double residual_energy = 0;
   /// Whether any damaged point is loaded to near its strength. Until one is, the force cannot pass a peak.

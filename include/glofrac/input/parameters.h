@@ -41,6 +41,8 @@ public:
   void declare_path(const std::string &path, const std::string &help);
   /// A list of items "NAME: FILE", whose files are made absolute too.
   void declare_named_paths(const std::string &path, const std::string &help);
+  /// A list in which an item "file NAME" has its file made absolute.
+  void declare_file_items(const std::string &path, const std::string &help);
   /// Makes a parameter's default follow from other parameters, for as long as it is not set.
   void derive_default(const std::string &path, std::function<std::string(const Parameters &)> rule);
 
@@ -74,7 +76,7 @@ private:
   struct Slot {
     std::string subsection, name;
     Declaration declared;
-    enum { no_path, one_path, named_paths } holds = no_path;
+    enum { no_path, one_path, named_paths, file_items } holds = no_path;
     /// Where the value was set. It is empty while the default holds.
     std::string location{};
     std::function<std::string(const Parameters &)> default_rule{};

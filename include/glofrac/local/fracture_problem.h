@@ -199,8 +199,7 @@ private:
   std::vector<Support<dim>> supports;
   /// The part of the load that does not depend on d.
   Vector outer_load;
-  /// The same with the forces that shut lips exert, as the state last measured has them.
-  mutable Vector face_load;
+
   /// The area of the supports at each node, on which a crack pays for the half of it that the body lacks.
   Vector support_areas;
   std::vector<int> held_frame_dofs;

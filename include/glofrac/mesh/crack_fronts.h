@@ -1,66 +1,62 @@
 #pragma once
 
+#include <glofrac/mesh/body_surface.h>
 #include <glofrac/mesh/specimen.h>
 
 namespace glofrac::mesh {
 
-/// A tip, or a point of a front, with its frame. Points have three coordinates, of which z is 0 in 2D.
-struct FrontPoint {
-  using Vector = Eigen::Vector3d;
-
-  Vector along() const;
-
-  Vector position = Vector::Zero();
-  /// The direction in which the crack would go on straight, and the normal of its plane.
-  Vector ahead = Vector::Zero();
-  Vector normal = Vector::Zero();
-  /// The distance from the front within which there is nothing but this crack.
-  double room = 0;
-  /// How far along the front it stands for, to each side. It is 0 in 2D.
-  double half_width = 0;
-  int number = 0;
-  /// For a given tip, the position of its flaw among the slits and then the cracks.
-  std::size_t flaw = 0;
-};
-
-/// The size of a cell across a crack: its longest edge in 2D, and the middle one in 3D.
-template <int dim> double size_across(const Mesh<dim> &mesh, const Cell<dim> &cell);
-
-/// The fronts that a specimen has from the start, and the room that its boundary leaves to any front.
+/// All cracks that a specimen has from the start, with the parts of their rims that are fronts. The rest of a
+/// rim is a mouth: it lies outside the body, in its surface, in a hole or on another crack.
 template <int dim> class CrackFronts {
 public:
-  using Vector = Eigen::Vector3d;
-
   explicit CrackFronts(const Specimen<dim> &specimen);
 
-  /// They are numbered from 1: the ends of the slits, and then those of the cracks, where they lie in the
-  /// body.
-  const std::vector<FrontPoint> &given() const { return points; }
-  /// The distance from the boundary and the holes, without the surfaces at which the front itself ends.
-  double room_at(const FrontPoint &point) const;
-  /// Moves a point along its front, and narrows it, until all that it stands for lies within the body.
-  void keep_inside(FrontPoint &point) const;
-  /// Takes from a vector what points across any surface within `reach` of a position.
-  Vector along_surfaces(const Vector &position, double reach, Vector vector) const;
+  /// So many evenly spaced points of each front, numbered from 1. In 2D each has one.
+  std::vector<FrontPoint> points(int count) const;
+  /// The distance of a point from the fronts of one flaw.
+  double distance_from_fronts(int flaw, const Space &point) const;
+  /// Whether a point of a flaw's rim belongs to a mouth.
+  bool is_mouth(int flaw, const Space &point) const {
+    return distance_from_fronts(flaw, point) > outlines[flaw].spacing;
+  }
+  /// Whether the global mesh has the lips of a flaw, so that no case has typed it.
+  bool is_meshed(int flaw) const { return flaw >= n_typed; }
 
-private:
-  /// A face of the boundary, as a parallelogram with these half edges. The second is 0 in 2D, and the normal
-  /// points outwards.
-  struct Surface {
-    Vector centre, first, second, normal;
-    double distance(const Vector &position) const;
-    Eigen::AlignedBox3d bounds() const;
+  /// What has been found out about the rims of one flaw.
+  struct Outline {
+    std::vector<int> fronts;
+    /// The most by which its fronts may leave the rim.
+    double spacing = 0;
+    /// The widest ligament that has been taken for a mouth, and its position.
+    double gap = 0;
+    Space gap_position = Space::Zero();
   };
 
-  void add_segment(const FlawList<Crack> &flaws, std::size_t own);
-  void add_ellipse(const FlawList<Crack> &flaws, std::size_t own);
-  void add(FrontPoint point, const FlawList<Crack> &flaws, std::size_t own);
-  /// The size of the fine cells at a position. It is 0 outside the mesh.
-  double cell_size_at(const Vector &position) const;
+  /// A point at which a crack ends on another one, with the smaller of their widths.
+  struct Junction {
+    Space position;
+    double width;
 
-  const Specimen<dim> &specimen;
-  FlawList<Surface> surfaces;
-  std::vector<FrontPoint> points;
+    Eigen::AlignedBox3d bounds() const { return Eigen::AlignedBox3d(position); }
+    double distance(const Space &point) const { return (point - position).norm(); }
+  };
+
+  const BodySurface<dim> surface;
+  /// The slits, then the cracks, and then those of the mesh.
+  FlawList<Crack> flaws;
+  std::vector<Outline> outlines;
+  FlawList<Front> fronts;
+  FlawList<Junction> junctions;
+  /// The largest Outline::gap.
+  double widest_gap = 0;
+
+private:
+  class Tracer;
+
+  /// The room of each point also ends at the other fronts of its crack.
+  void part_fronts(std::vector<Front> &list) const;
+
+  int n_typed;
 };
 
 } // namespace glofrac::mesh

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/geometry/crack_shape.h>
 #include <glofrac/input/entry.h>
 #include <glofrac/mesh/flaw_list.h>
 #include <glofrac/mesh/mesh.h>
@@ -17,6 +18,11 @@ struct Slit {
   std::array<std::pair<double, double>, 2> seeded_lips{};
 
   double length() const { return (to - from).norm(); }
+  Eigen::Vector3d normal() const { return geometry::oriented({from.y() - to.y(), to.x() - from.x(), 0}); }
+  double distance(const Eigen::Vector3d &point) const {
+    const Point<2> local = coordinates(point.head<2>());
+    return std::hypot(local.y(), std::max({0.0, -local.x(), local.x() - length()}));
+  }
   Eigen::AlignedBox3d bounds() const { return through_all_depths({from.cwiseMin(to), from.cwiseMax(to)}); }
   /// The distances along the slit from its first point, and to its left.
   Point<2> coordinates(const Point<2> &point) const {
@@ -32,6 +38,11 @@ struct Hole {
   template <class Position> double distance(const Position &point) const {
     const Point<3> offset(point[0] - centre.x(), point[1] - centre.y(), z ? point[point.size() - 1] - *z : 0);
     return offset.norm() - radius;
+  }
+
+  /// The unit normal of its surface near a point.
+  Eigen::Vector3d outward(const Eigen::Vector3d &point) const {
+    return (point - Eigen::Vector3d(centre.x(), centre.y(), z.value_or(point.z()))).normalized();
   }
   /// The same for the nearest point of the box around some corners.
   template <class Corners> double distance_of_box(const Corners &corners) const {

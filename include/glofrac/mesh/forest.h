@@ -15,8 +15,14 @@ struct CellKey {
   /// It could be bisected so many more times.
   int coarseness = 0;
 
-  /// One number, which a double holds exactly within the limits on cells. No two cells of a mesh share it.
-  std::int64_t packed() const { return std::int64_t{global_cell} << 25 | child; }
+  /// Holes and sharp cracks may leave several pieces of it.
+  int piece = 0;
+
+  /// One number that no two cells of a mesh share. Its lowest bits name the leaf, and a double holds those
+  /// exactly.
+  std::int64_t packed() const { return std::int64_t{piece} << leaf_bits | leaf(); }
+  std::int64_t leaf() const { return std::int64_t{global_cell} << 25 | child; }
+  static constexpr int leaf_bits = 49;
 };
 
 /// The hierarchy of a patch: a quadtree or octree for each covered global cell. A uniform tree is bisected
@@ -33,7 +39,8 @@ public:
   const std::vector<bool> &covered() const { return covered_cells; }
   bool is_graded(int global_cell) const { return graded[global_cell]; }
   bool operator==(const Forest &other) const {
-    return covered_cells == other.covered_cells && graded == other.graded && branches == other.branches;
+    return finest_levels == other.finest_levels && covered_cells == other.covered_cells &&
+           graded == other.graded && branches == other.branches;
   }
 
   /// Covers a global cell with all its finest cells.
@@ -79,7 +86,7 @@ public:
   bool restore(const std::vector<double> &saved);
 
 private:
-  static std::int64_t name(const CellKey &key) { return key.packed() << 4 | key.coarseness; }
+  static std::int64_t name(const CellKey &key) { return key.leaf() << 4 | key.coarseness; }
 
   std::vector<int> finest_levels;
   std::vector<bool> covered_cells, graded;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/mesh/fine_cells.h>
 #include <glofrac/mesh/forest.h>
 #include <glofrac/mesh/specimen.h>
 #include <glofrac/parallel/layout.h>
@@ -8,44 +9,9 @@
 
 namespace glofrac::mesh {
 
-/// A face of a fine cell with no equal cell beyond it.
-template <int dim> struct OpenFace {
-  enum Kind {
-    /// It belongs to the body's boundary, a hole or a slit.
-    boundary,
-    /// A cell of the complement lies beyond it.
-    interface,
-    /// Larger fine cells lie beyond it, so its nodes hang on those.
-    coarser_beyond,
-    finer_beyond
-  };
-
-  Face<dim> nodes;
-  /// The global face that it lies on, numbered as in GlobalMesh and seen from its own side.
-  int global_face = -1;
-  /// The slit whose lip it is.
-  int slit = -1;
-  bool left_lip = false;
-  Kind kind = boundary;
-  /// It is negative if another rank owns the cell.
-  int cell = -1;
-  /// The hole on whose surface it lies.
-  int hole = -1;
-};
-
-/// A corner of a face on the left lip of a slit, with the point of the right lip that it may touch.
-template <int dim> struct LipPair {
-  /// The node, and the nodes and weights of that point.
-  Tie tie;
-  /// The cell of the face.
-  int cell;
-  /// The unit normal, which points to the left, and the area that the corner stands for.
-  Point<dim> normal;
-  double area;
-};
-
-/// The fine mesh of some global cells, with slits opened and holes cut. Over all cells it is the single-scale
-/// mesh. It is the flat form of a forest, and is built anew when that changes; only the cells' keys stay.
+/// The fine mesh of some global cells, with slits opened, and holes and sharp cracks cut. Over all cells it
+/// is the single-scale mesh. It is the flat form of a forest, and is built anew when that changes; only the
+/// cells' keys stay.
 ///
 /// On several ranks, each holds its own cells with their nodes, and the nodes that those are tied to.
 template <int dim> class Patch {
@@ -78,6 +44,23 @@ public:
   const std::vector<int> &faces_of_slit(int slit) const { return slit_faces[slit]; }
   const std::vector<int> &faces_of_hole(int hole) const { return hole_faces[hole]; }
   const std::vector<LipPair<dim>> &lip_pairs() const { return pairs; }
+  /// What a cell stands for if a sharp crack has cut it, and otherwise null.
+  const CellPart<dim> *part_of(int cell) const {
+    const auto found = parts.find(cell);
+    return found == parts.end() ? nullptr : &found->second;
+  }
+  /// The centroid of that part, or the centre of the cell.
+  Point<dim> centroid(int cell) const {
+    const CellPart<dim> *part = part_of(cell);
+    return part == nullptr
+               ? fine.centre(fine.cells[cell])
+               : fine.corners(fine.cells[cell]) * shape_values<dim>(part->points.rowwise().mean());
+  }
+  /// The quadrature of an open face.
+  std::vector<SurfacePoint<dim>> points_of(const OpenFace<dim> &face) const {
+    return face.points.empty() ? points_of_face<dim>(fine.corners(fine.cells[face.cell]), face.side)
+                               : face.points;
+  }
   /// A master that hangs itself comes before the nodes that hang on it.
   const std::vector<Tie> &hanging_nodes() const { return ties; }
   /// Whether its cells are children of global ones.
@@ -135,6 +118,13 @@ private:
   /// Returns the cells that the new ones have come from.
   std::vector<int> remove_holes(std::vector<bool> &owned);
   void renumber(const std::vector<int> &numbers);
+  void cut_sharp_cracks(std::vector<bool> &owned);
+  /// Makes the cells the copies of these former ones, and tells copies of one cell apart by their keys.
+  void follow_origins(const std::vector<int> &origins, std::vector<bool> &owned);
+  /// Drops the nodes that no cell has. What refers to one of the `successors` then refers to its partner.
+  void drop_unused(const std::vector<std::pair<int, int>> &successors = {});
+  /// Says which flaw the lips in the global mesh belong to, and which slit and side each face of a flaw is.
+  void name_lips();
   void add_open_face(int position, int global_face, typename OpenFace<dim>::Kind kind);
   int hole_along(const OpenFace<dim> &face) const;
   void sort_faces_by_flaw();
@@ -142,6 +132,7 @@ private:
   /// empty.
   void seed_flaws(const std::vector<bool> &owned);
   void pair_lips(const std::vector<bool> &owned);
+  void pair_lips_of(const std::vector<int> &lips, const std::vector<bool> &owned);
   /// Keeps the pairs whose cell and nodes have a new number.
   void renumber_pairs(const std::vector<int> &cell_numbers, const std::vector<int> &node_numbers);
   void cover_with_foreign_mesh(const input::Entry &source);
@@ -173,6 +164,7 @@ private:
   std::vector<std::vector<int>> slit_faces, hole_faces;
   std::vector<BandCell> band_cells;
   std::vector<LipPair<dim>> pairs;
+  std::map<int, CellPart<dim>> parts;
   std::vector<int> seeds;
   std::vector<double> seeded_length;
   std::vector<Tie> ties;

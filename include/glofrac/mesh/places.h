@@ -18,6 +18,11 @@ template <int dim> struct Selection {
   /// On a patch, the cell of each face.
   std::vector<int> cells{};
 
+  /// The faces of cut cells, which are not among `faces`. They are integrated by their own points.
+  std::vector<const OpenFace<dim> *> cut_faces{};
+  /// The nodes of its faces that lie within a sharp crack, sorted.
+  std::vector<int> crack_nodes{};
+
   /// The factor that turns a length of the boundary in the plane into an area of the body.
   double circumference(const Point<dim> &point) const { return axisymmetric ? 2 * M_PI * point.x() : 1; }
 };

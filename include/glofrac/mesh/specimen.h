@@ -9,11 +9,22 @@ namespace glofrac::mesh {
 
 void declare_geometry(input::Parameters &parameters);
 
+template <int dim> class CrackFronts;
+
 /// The subsection Geometry: the global mesh, and what only fine cells resolve.
 template <int dim> struct Specimen {
   explicit Specimen(const input::Parameters &parameters);
   /// A bare mesh, to be refined.
   Specimen(GlobalMesh<dim> global_mesh, const input::Entry &refinement_count);
+
+  /// The fronts of all slits and cracks, and of those in the mesh. They are found at the first call, by which
+  /// the refinements and `crack_faces` must be settled.
+  const CrackFronts<dim> &fronts() const;
+  /// Whether cracks are cut sharply through the fine cells.
+  bool has_sharp_cracks() const { return crack_faces == CrackFaces::sharp; }
+  bool has_flaws() const { return !slits.empty() || !cracks.empty() || !mesh.crack_lips.empty(); }
+  /// What messages call a flaw of CrackFronts.
+  std::string name_of_flaw(std::size_t flaw) const;
 
   /// Whether the refinements are still to follow from the materials.
   bool refines_automatically() const;
@@ -52,6 +63,9 @@ template <int dim> struct Specimen {
   FlawList<Crack> cracks;
   FlawList<Hole> holes;
   Regions<dim> regions;
+  /// With plain, a crack is a band of cells and only that has contact. With corrected, all lips have it too.
+  /// Sharp cracks need no band, since nothing breaks.
+  enum class CrackFaces { plain, corrected, sharp } crack_faces = CrackFaces::plain;
 
 private:
   void read_flaws(const input::Parameters &parameters);
@@ -70,6 +84,7 @@ private:
   /// It is empty if all cells have the same.
   std::vector<int> own_refinements;
   double largest_cell_size = 0;
+  mutable std::shared_ptr<const CrackFronts<dim>> known_fronts;
 };
 
 } // namespace glofrac::mesh

@@ -13,13 +13,14 @@ template <int dim> bool is_graded(const Setup<dim> &setup);
 
 /// The global-local method: a global model, coupled to the fracture problem on a patch that follows the
 /// cracks.
-template <int dim> class GlobalLocal final : public Method {
+template <int dim> class GlobalLocal final : public PatchMethod<dim> {
 public:
   GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch);
 
+  void start_on(mesh::Forest<dim> forest) override;
   double reach(const StepTarget &target, StepControl &control, Work &work) override;
   void solve_frozen(double t, bool with_phase_field, Work &work) override;
-  Reading read(const std::string &quantity) const override;
+  Method::Reading read(const std::string &quantity) const override;
   double accuracy() const override {
     return std::max(local.displacement_accuracy(), global.is_condensed() ? 0 : setup.coupling.tolerance);
   }

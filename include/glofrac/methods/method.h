@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/fields/results.h>
+#include <glofrac/mesh/forest.h>
 #include <glofrac/methods/step_target.h>
 
 namespace glofrac {
@@ -52,6 +53,14 @@ public:
   virtual State save() const = 0;
   /// Goes back or on to a saved state.
   virtual void restore(const State &state) = 0;
+};
+
+/// A method whose patch can be exchanged.
+template <int dim> class PatchMethod : public Method {
+public:
+  /// Goes on with the patch of another forest, which may have other levels. The fine cells lose their state,
+  /// so the body must be at rest, or be restored next. The global problem keeps its factor.
+  virtual void start_on(mesh::Forest<dim> forest) = 0;
 };
 
 } // namespace glofrac

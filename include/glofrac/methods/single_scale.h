@@ -5,11 +5,15 @@
 namespace glofrac {
 
 /// The fracture problem alone, on a patch that covers everything.
-template <int dim> class SingleScale final : public Method {
+template <int dim> class SingleScale final : public PatchMethod<dim> {
 public:
-  SingleScale(const Setup<dim> &setup, const mesh::Patch<dim> &patch)
-      : setup(setup), problem(setup.model, patch) {
+  SingleScale(const Setup<dim> &setup, mesh::Patch<dim> &patch)
+      : setup(setup), patch(patch), problem(setup.model, patch) {
     problem.extend([] {}, [] { return Attachment(); });
+  }
+
+  void start_on(mesh::Forest<dim> forest) override {
+    problem.extend([&] { patch.adapt(std::move(forest)); }, [] { return Attachment(); });
   }
 
   double reach(const StepTarget &target, StepControl &control, Work &work) override {
@@ -28,7 +32,7 @@ public:
     problem.solve_at_iterate(with_phase_field, work);
   }
 
-  Reading read(const std::string &quantity) const override {
+  Method::Reading read(const std::string &quantity) const override {
     Measurement measurement;
     return setup.read(quantity, view(measurement), measurement, largest_displacement());
   }
@@ -63,6 +67,7 @@ private:
   }
 
   const Setup<dim> &setup;
+  mesh::Patch<dim> &patch;
   FractureProblem<dim> problem;
 };
 

@@ -13,15 +13,23 @@ namespace glofrac::output {
 inline void continue_table(std::optional<File> &file, const Path &path, const std::string &header,
                            int steps_done) {
   std::string kept = header;
-  // A file with another header is a user's.
-  if (std::filesystem::is_regular_file(path) && read_file(path, kept.size()) != kept)
-    set_aside(path.parent_path(), {path.filename()});
   std::vector<std::string> lines = input::split(read_file(path), '\n');
+  // An earlier release had fewer columns, and its rows have no values in the others. A file with another
+  // header is a user's.
+  const bool is_ours =
+      lines.front() + '\n' == header || (steps_done > 0 && header.rfind(lines.front() + ',', 0) == 0);
+  std::string padding;
+  for (auto missing = std::count(header.begin(), header.end(), ',') -
+                      std::count(lines.front().begin(), lines.front().end(), ',');
+       missing > 0; --missing)
+    padding += ",nan";
+  if (std::filesystem::is_regular_file(path) && !is_ours)
+    set_aside(path.parent_path(), {path.filename()});
   // The last piece is empty, or a line that was cut short.
-  lines.pop_back();
+  lines.resize(is_ours ? lines.size() - 1 : 0);
   for (const std::string &line : lines)
     if (const auto step = input::to_number(line.substr(0, line.find(','))); step && *step <= steps_done)
-      kept += line + '\n';
+      kept += line + padding + '\n';
   write_file(path, kept);
   file.emplace(path, true);
 }

@@ -85,7 +85,7 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
              [&](const auto &other) { return &other == &place ? selection : mesh::Selection<dim>(); }))
       held.insert(support.dof % dim);
     for (const int node : selection.nodes) {
-      const Eigen::Vector3d position = mesh::Crack::in_space(part->mesh.nodes[node]);
+      const Eigen::Vector3d position = mesh::in_space(part->mesh.nodes[node]);
       Eigen::Vector3d force = Eigen::Vector3d::Zero();
       for (int axis = 0; axis < dim; ++axis)
         if (held.empty() || held.count(axis) > 0)

@@ -1,43 +1,136 @@
 #include <glofrac/analysis/broken_zone.h>
-#include <glofrac/analysis/ellipse_fronts.h>
+#include <glofrac/analysis/domain_integral.h>
+#include <glofrac/analysis/postprocessor.h>
+#include <glofrac/mesh/crack_fronts.h>
+
+#include <fmt/format.h>
 
 namespace glofrac {
 namespace {
 
-/// The table tips.csv, with the energy release rate and the stress intensity factors of every front.
+/// A band has no tip where its integrals disagree by more than this fraction of K.
+constexpr double largest_band_error = 0.3;
+/// So many tips without a row are named in each step.
+constexpr std::size_t most_named_tips = 10;
+
+/// Joins the points that have grown into fronts, and numbers those from `first` on. In 2D each tip is a
+/// front.
+void number_grown_fronts(std::vector<TipLoading> &tips, const std::vector<mesh::FrontPoint> &points,
+                         int first) {
+  std::map<int, const mesh::FrontPoint *> left;
+  std::map<int, TipLoading *> rows;
+  for (TipLoading &tip : tips)
+    rows[tip.number] = &tip;
+  for (const mesh::FrontPoint &point : points)
+    if (const auto row = rows.find(point.number); point.front < 0 && row != rows.end()) {
+      if (point.half_width == 0)
+        row->second->front = point.number;
+      else
+        left.emplace(point.number, &point);
+    }
+
+  for (int front = first; !left.empty(); ++front) {
+    // A chain grows at both ends by the nearest point, as long as that is a neighbour.
+    std::deque<const mesh::FrontPoint *> chain = {left.extract(left.begin()).mapped()};
+    while (!left.empty()) {
+      const auto gap = [&](const auto &entry) {
+        return std::min((entry.second->position - chain.front()->position).norm(),
+                        (entry.second->position - chain.back()->position).norm());
+      };
+      const auto next = std::min_element(left.begin(), left.end(),
+                                         [&](const auto &a, const auto &b) { return gap(a) < gap(b); });
+      if (gap(*next) > 4 * next->second->half_width)
+        break;
+      chain.insert(gap(*next) == (next->second->position - chain.back()->position).norm() ? chain.end()
+                                                                                          : chain.begin(),
+                   next->second);
+      left.erase(next);
+    }
+    std::vector<double> arcs = {0};
+    for (std::size_t k = 1; k < chain.size(); ++k)
+      arcs.push_back(arcs.back() + (chain[k]->position - chain[k - 1]->position).norm());
+    for (std::size_t k = 0; k < chain.size(); ++k) {
+      rows[chain[k]->number]->front = front;
+      rows[chain[k]->number]->along = chain.size() == 1 ? 0.5 : arcs[k] / arcs.back();
+    }
+  }
+}
+
+/// The rows of tips.csv, and the largest K and G among them.
 template <int dim> class Tips final : public Postprocessor<dim> {
 public:
-  explicit Tips(const PostprocessorInput<dim> &input) : fronts(input.model.specimen) {}
+  explicit Tips(const PostprocessorInput<dim> &input) : specimen(input.model.specimen) {
+    if (specimen.has_flaws())
+      given = specimen.fronts().points(input.parameters.whole("Output/Front points"));
+  }
 
-  std::vector<std::string> columns() const override { return {}; }
-  std::vector<double> evaluate(const SolutionView<dim> & /*solution*/) const override { return {}; }
+  std::vector<std::string> columns() const override { return {"K_max", "G_max"}; }
 
-  void tabulate(const SolutionView<dim> &solution, Measurement &measurement) const override {
-    const mesh::Specimen<dim> &specimen = solution.model.specimen;
+  std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
     const BrokenZone<dim> zone(solution);
-    if (zone.empty() && specimen.slits.empty() && specimen.cracks.empty())
-      return;
-    const auto row = [](const mesh::FrontPoint &point, const TipLoading &loading) -> Rows::value_type {
-      return {{"tip", point.number},          {"x", point.position.x()},      {"y", point.position.y()},
-              {"z", point.position.z()},      {"G", loading.release_rate},    {"K_I", loading.intensity[0]},
-              {"K_II", loading.intensity[1]}, {"K_III", loading.intensity[2]}};
-    };
-    Rows &rows = measurement.tables["tips.csv"] = {row({}, {})};
-    const DomainIntegral<dim> integral(solution);
-    std::vector<std::pair<mesh::FrontPoint, TipLoading>> results;
-    for (const mesh::FrontPoint &point : zone.front_points(fronts))
-      if (const std::optional<TipLoading> loading = integral.around(point))
-        results.emplace_back(point, *loading);
-    correct_for_bands(specimen, results);
-    for (const auto &[point, loading] : results)
-      rows.push_back(row(point, loading));
+    lost.clear();
+    tips.reset();
+    if (zone.empty() && !specimen.has_flaws())
+      return {0, 0};
+    const std::vector<mesh::FrontPoint> points = zone.front_points(given);
+    tips = tip_loadings(solution, points, lost);
+    if (!specimen.has_sharp_cracks())
+      drop_false_tips(points);
+    number_grown_fronts(*tips, points, static_cast<int>(specimen.fronts().fronts.size()) + 1);
+
+    std::map<int, double> largest;
+    std::vector<double> values = {0, 0};
+    for (const TipLoading &tip : *tips) {
+      largest[tip.front] = std::max(largest[tip.front], tip.equivalent());
+      // Once it is NaN, for a material that has no K, it stays so.
+      values[0] = std::isnan(tip.intensity[0]) ? tip.intensity[0] : std::max(values[0], tip.equivalent());
+      values[1] = std::max(values[1], tip.release_rate);
+    }
+    for (TipLoading &tip : *tips) {
+      tip.front_intensity = largest[tip.front];
+      tip.reference = std::max(tip.reference, tip.front_intensity);
+    }
+    return values;
+  }
+
+  void tabulate(const SolutionView<dim> & /*solution*/, Measurement &measurement) const override {
+    measurement.tips = std::move(tips);
+    for (std::size_t k = 0; k < std::min(lost.size(), most_named_tips); ++k)
+      if (const auto &[point, reason] = lost[k]; point.front >= 0)
+        measurement.warnings.push_back(
+            fmt::format("The tip of {} at ({:g}) has no row in tips.csv, at least in some steps: {}.",
+                        specimen.name_of_flaw(specimen.fronts().fronts[point.front].flaw),
+                        fmt::join(point.position.template head<dim>(), ", "), reason));
+      else
+        measurement.warnings.push_back(
+            fmt::format("In some steps, a tip that has grown has no row in tips.csv: {}.", reason));
   }
 
 private:
-  mesh::CrackFronts<dim> fronts;
+  void drop_false_tips(const std::vector<mesh::FrontPoint> &points) const {
+    std::map<int, const mesh::FrontPoint *> by_number;
+    for (const mesh::FrontPoint &point : points)
+      by_number[point.number] = &point;
+    for (const TipLoading &tip : std::exchange(*tips, {}))
+      if (tip.error <= largest_band_error * std::max(tip.equivalent(), tip.reference))
+        tips->push_back(tip);
+      else
+        lost.push_back({*by_number[tip.number],
+                        "its integrals disagree, as they do where other damage or a surface is near"});
+  }
+
+  const mesh::Specimen<dim> &specimen;
+  std::vector<mesh::FrontPoint> given;
+  /// What `evaluate` has found, for `tabulate`.
+  mutable std::optional<std::vector<TipLoading>> tips;
+  mutable std::vector<LostTip> lost;
 };
 
-const bool tips_registered = PostprocessorPlugin::add<Tips>("tips", "");
+const bool tips_registered =
+    PostprocessorPlugin::add<Tips>("tips", "",
+                                   {{"Output/Front points", "21", input::Pattern::whole(1, 10000),
+                                     "In 3D, tips.csv has so many evenly spaced rows for each given front. "
+                                     "An open front has one at each end."}});
 
 } // namespace
 } // namespace glofrac

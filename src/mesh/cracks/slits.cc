@@ -1,4 +1,4 @@
-#include <glofrac/mesh/cracks.h>
+
 #include <glofrac/mesh/slits.h>
 
 namespace glofrac::mesh {
@@ -159,7 +159,7 @@ std::vector<std::pair<int, Stretch>> cells_to_seed(const Mesh<dim> &mesh, const 
                                                    const std::vector<Face<dim>> &lips,
                                                    const std::vector<int> &candidates) {
   const Point<2> along = (slit.to - slit.from).normalized();
-  const Point<2> side = Crack::through_depth(slit.from, slit.to, slit.entry).normal.head<2>();
+  const Point<2> side = slit.normal().head<2>();
   std::vector<std::pair<int, Stretch>> seeded;
   for (const auto &[start, end] : gaps(mesh, slit, lips))
     for (const int cell : candidates) {
