@@ -115,11 +115,11 @@ private:
     return largest;
   }
 
-  /// Covers the domains of the integrals, and the global cells that are too coarse. Those of degree 2 may be
-  /// larger.
+  /// Covers the cracks, the domains of the integrals, and the global cells that are too coarse. Those of
+  /// degree 2 may be larger.
   void cover_fronts() {
     const double tolerated = global.quadratic ? std::max(1.0, widest_slope / 2) : 1;
-    std::vector<int> cells;
+    std::vector<int> cells = specimen.cut_cells();
     for (int cell = 0; cell < global.n_cells(); ++cell) {
       const Corners corners = global.corners(global.cells[cell]);
       const mesh::Space centre = mesh::in_space(corners.rowwise().mean());

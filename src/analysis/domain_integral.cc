@@ -132,11 +132,7 @@ public:
       for (double &factor : tip.intensity)
         factor *= has_yielded ? scale : std::min(scale, largest_correction);
     }
-    const auto [opening, sliding, tearing] = tip.intensity;
-    tip.kink = sliding == 0 ? 0
-                            : -2 * std::atan(2 * sliding /
-                                             (std::max(opening, 0.0) +
-                                              std::hypot(std::max(opening, 0.0), std::sqrt(8) * sliding)));
+    tip.kink = hoop_angle(tip.intensity[0], tip.intensity[1]);
     tip.t_stress = has_yielded || medium.is_interface()
                        ? no_value
                        : t_stress(sums[0][SingularFields::point_force], point);
@@ -206,6 +202,7 @@ private:
     TipLoading tip;
     tip.release_rate = sums[Forces::n_integrals - 1];
     tip.modulus = moduli[0];
+    tip.tearing_modulus = moduli[2];
     for (int mode = 0; mode < dim; ++mode)
       tip.intensity[mode] = moduli[mode] / 2 * sums[mode];
     // The integral takes the contact of a band for a negative opening.

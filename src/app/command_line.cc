@@ -9,6 +9,7 @@
 #include <glofrac/input/text.h>
 #include <glofrac/output/comparison.h>
 #include <glofrac/output/directory.h>
+#include <glofrac/output/life.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <CLI/CLI.hpp>
@@ -102,7 +103,10 @@ ExitStatus check(input::Parameters &parameters, std::ostream &results, Console &
 RunResult run_and_tell(const Options &options, input::Parameters &parameters, Console &console) {
   RunResult result = run_case(options.case_name(), parameters, options.resume, console);
   const std::string folder = parameters["Output/Directory"].text();
-  if (result.status == done)
+  if (const auto life = output::Life::of(result.outcome))
+    console.note(fmt::format("{} Done in {:.1f} s. See {}/report.html", life->in_words(),
+                             result.outcome.seconds, folder));
+  else if (result.status == done)
     console.note(fmt::format("Done in {:.1f} s, with a peak force of {:.6g}. See {}/report.html",
                              result.outcome.seconds, result.outcome.history.peak_force(), folder));
   else

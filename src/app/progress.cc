@@ -46,8 +46,12 @@ void Progress::end_step(const output::History &history, std::optional<int> steps
   // Finding the axis reads all rows, so it is done only whenever the steps have doubled.
   if ((steps_taken & (steps_taken - 1)) == 0)
     force_column = "force_" + history.load_axis();
-  const std::string last_row = fmt::format("  force {:.5g}  local unknowns {}", history.last(force_column),
-                                           history.last("local_dofs"));
+  const std::string last_row =
+      (history.last("cycles") > 0 ? fmt::format("  cycles {:.6g}", history.last("cycles")) : "") +
+      (history.has("life_end")
+           ? fmt::format("  crack size {:.5g}  K {:.5g}", history.last("crack_size"), history.last("K_max"))
+           : fmt::format("  force {:.5g}", history.last(force_column))) +
+      fmt::format("  local unknowns {}", history.last("local_dofs"));
   console.progress(task + last_row +
                    (steps_left ? "  " + duration(seconds_per_step * *steps_left) + " left" : ""));
   task.clear();

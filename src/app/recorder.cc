@@ -2,6 +2,7 @@
 #include <glofrac/app/signals.h>
 #include <glofrac/app/together.h>
 #include <glofrac/output/drawing.h>
+#include <glofrac/output/life.h>
 #include <glofrac/output/report.h>
 #include <glofrac/output/tip_table.h>
 #include <glofrac/parallel/profile.h>
@@ -154,8 +155,10 @@ void Recorder::add_fields(const Snapshot &snapshot, bool final) {
   fields->write(steps_done(), snapshot);
   const std::string title = fmt::format("{}, step {}", outcome.method, steps_done());
   pictures->add(steps_done(), snapshot, title, final);
-  if (final)
+  if (final) {
     outcome.picture = output::crack_picture(snapshot, title);
+    outcome.front_picture = output::front_picture(snapshot);
+  }
 }
 
 void Recorder::mark_as_stopped(output::Outcome &outcome) {

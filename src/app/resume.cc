@@ -17,6 +17,8 @@ bool may_change(const std::string &path) {
                                "Output/",
                                "Loading/Steps",
                                "Loading/Tables",
+                               "Loading/Spectrum",
+                               "Crack growth/Table",
                                "Loading/Stop when",
                                "Loading/Cycles",
                                "Loading/Cycle tolerance",
@@ -57,6 +59,14 @@ void check_same_case(const output::Checkpoint &checkpoint, const input::Paramete
     parameters["Loading/Tables"].fail(
         fmt::format("has changed since the checkpoint was made{}. Restore it, or run without --resume.",
                     has_mesh_file ? ", or a named set of the mesh has" : ""));
+  for (const char *path : {"Loading/Spectrum", "Crack growth/Table"})
+    if (!parameters[path].empty() && now.matches({checkpoint.mesh_fingerprint, now.sets}))
+      parameters[path].fail(
+          "or another table has changed since the checkpoint was made. Restore it, or run without --resume.");
+  if (!has_mesh_file && !parameters["Geometry/Cracks"].empty() &&
+      parameters["Local domain/Mesh file"].empty())
+    parameters["Geometry/Cracks"].fail(
+        "has a file that has changed since the checkpoint was made. Restore it, or run without --resume.");
   if (!parameters["Global problem/Matrix"].empty())
     parameters["Global problem/Matrix"].fail(
         "or its deck has changed since the checkpoint was made. Restore both, or run without --resume.");

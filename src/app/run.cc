@@ -157,6 +157,7 @@ private:
     } catch (const stepping::LimitLoad &error) {
       failure = error.what();
       recorder->outcome.at_limit_load = true;
+      warn_of_aged_ligament();
       return not_converged;
     } catch (const input::Error &error) {
       failure = error.what();
@@ -169,6 +170,18 @@ private:
       save_after_fault("an unexpected error occurred. This is a fault in glofrac.");
     }
     return other_failure;
+  }
+
+  /// Phase-field fatigue lowers the toughness of the whole ligament, where a real one keeps it up to the tip.
+  void warn_of_aged_ligament() {
+    const output::History &history = recorder->outcome.history;
+    if (history.size() > 0 && history.last("cycles") > 0 && history.largest("G_max") > 0 &&
+        history.largest("G_max") < 0.6 * problem->fatigued_toughness)
+      recorder->warn(
+          fmt::format("The body has broken at G = {:.3g}, which is well below its toughness, since fatigue "
+                      "has aged the whole ligament. "
+                      "So the last crack is too short. For the life of a flaw, use Crack growth/Law.",
+                      history.largest("G_max")));
   }
 
   /// The method may have been left halfway through anything, and its memory is needed for the results.

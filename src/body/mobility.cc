@@ -262,6 +262,10 @@ private:
 
 } // namespace
 
+template <int dim> bool holds_all_parts(const Loading<dim> &loading, const mesh::Patch<dim> &patch) {
+  return !Pieces<dim>(loading, patch, false).can_move();
+}
+
 template <int dim> bool holds_global_mesh(const Loading<dim> &loading) {
   const mesh::GlobalMesh<dim> &global = loading.places.specimen.mesh;
   const std::vector<LoadItem<dim>> &displacements = loading.supports.items;
@@ -316,6 +320,8 @@ void check_mobility(Loading<dim> &loading, const mesh::Patch<dim> &patch,
   }
 }
 
+template decltype(holds_all_parts<2>) holds_all_parts<2>;
+template decltype(holds_all_parts<3>) holds_all_parts<3>;
 template decltype(holds_global_mesh<2>) holds_global_mesh<2>;
 template decltype(holds_global_mesh<3>) holds_global_mesh<3>;
 template decltype(check_mobility<2>) check_mobility<2>;

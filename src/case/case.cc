@@ -7,6 +7,7 @@
 #include <glofrac/interface/mortar.h>
 #include <glofrac/mesh/crack_fronts.h>
 #include <glofrac/mesh/import.h>
+#include <glofrac/methods/crack_growth.h>
 #include <glofrac/methods/front_refinement.h>
 #include <glofrac/methods/global_local.h>
 #include <glofrac/methods/single_scale.h>
@@ -29,7 +30,8 @@ public:
     steps = load_steps.factors;
     mesh_fingerprint = first_levels ? fingerprint_of_fronts(model.specimen)
                                     : fingerprint_of_meshes(model.specimen.mesh, patch);
-    sets_fingerprint = fingerprint_of_sets(model.specimen.mesh, model.loading.tables);
+    sets_fingerprint =
+        fingerprint_of_sets(model.specimen.mesh, model.loading.tables) + (rates ? rates->fingerprint() : 0);
     describe_meshes();
     check_resolution();
     if (!single_scale && domain.adaptive && (model.fractures() || model.materials.inelastic()))
@@ -49,6 +51,15 @@ public:
       method = std::make_unique<GlobalLocal<dim>>(setup, patch);
     if (!first_levels)
       return method;
+    if (rates)
+      return std::make_unique<CrackGrowth<dim>>(
+          std::move(method),
+          GrowthCase<dim>{setup.model, patch, *front_grading, *rates, first_level(), steps.back(),
+                          most_cycles,
+                          LoadChecks<dim>(model.loading)
+                              .are_proportional({rates->block.lowest * steps.back(),
+                                                 rates->block.highest * steps.back(), steps.back()},
+                                                1)});
     return std::make_unique<FrontRefinement<dim>>(
         std::move(method), *front_grading, *first_levels, domain.k_tolerance,
         [this] { setup.model.loading.places.measure_again(patch); });
@@ -65,7 +76,7 @@ private:
     const std::vector<bool> refined = specimen.cells_where(region);
     const std::vector<bool> initial = specimen.cells_where(domain.initial);
     setup.model.specimen.mesh.quadratic = has_degree_two(parameters, model) && !single_scale;
-    if (!single_scale && !domain.mesh_file.empty()) {
+    if (!single_scale && !domain.mesh_file.empty() && !growth::has_growth_law(parameters)) {
       const mesh::Specimen<dim> file(mesh::import_mesh<dim>(domain.mesh_file),
                                      parameters["Local domain/Mesh refinements"]);
       memory_note =
@@ -83,7 +94,7 @@ private:
       fine.assign(fine.size(), true);
     if (specimen.mesh.quadratic)
       fine = fine_for_degree_two(model, std::move(fine));
-    if (!single_scale && is_graded(setup))
+    if (!single_scale && is_graded(setup) && !growth::has_growth_law(parameters))
       return planned(parameters, CoarsestForest<dim>(model, domain).at_start(fine));
     for (const auto &[name, place] : model.loading.places.all)
       for (const int node : place.global_points())
@@ -91,13 +102,50 @@ private:
           fine[cell] = fine[cell] || single_scale;
     mesh::Forest<dim> forest(single_scale ? specimen.graded_levels(fine) : specimen.levels(),
                              single_scale ? std::vector<bool>(fine.size(), true) : fine);
-    if (!specimen.has_sharp_cracks() || !specimen.has_flaws() || specimen.fronts().fronts.empty() ||
-        domain.k_tolerance == 0)
+    if (growth::has_growth_law(parameters))
+      prepare_growth(parameters);
+    else if (!specimen.has_sharp_cracks() || !specimen.has_flaws() || specimen.fronts().fronts.empty() ||
+             domain.k_tolerance == 0)
       return planned(parameters, std::move(forest));
     front_grading.emplace(model, forest, single_scale ? refined : initial, !single_scale && domain.adaptive);
-    first_levels.emplace(*front_grading, specimen.fronts().fronts.size(), domain.k_tolerance,
-                         load_steps.factors.front());
+    first_levels.emplace(*front_grading, specimen.fronts().fronts.size(), first_level(),
+                         rates ? load_steps.factors.back() : load_steps.factors.front());
     return planned(parameters, *first_levels->forest);
+  }
+
+  /// The level that fronts start with. K is then refined further, and level 1 about meets a tolerance of 2%.
+  /// Under a growth law they keep their level, and the errors of K average out over the advances and along
+  /// the fronts.
+  double first_level() const {
+    if (!rates)
+      return std::clamp(std::trunc(std::log2(0.02 / domain.k_tolerance)), -2.0, 0.0);
+    return std::clamp(1 + std::log2(0.01 / domain.k_tolerance) +
+                          std::log2(0.02 / rates->tolerance) / (dim - 1),
+                      -1.5, dim == 2 ? 5.0 : 2.5);
+  }
+
+  void prepare_growth(const input::Parameters &parameters) {
+    const input::Entry law = parameters["Crack growth/Law"];
+    const mesh::Specimen<dim> &specimen = model.specimen;
+    if (model.fractures())
+      law.fail("grows sharp cracks, so Fracture/Model must be none. For the fatigue of a phase field, leave "
+               "the law out.");
+    if (!specimen.has_sharp_cracks())
+      law.fail("needs the sharp cracks of Fracture/Formulation = corrected.");
+    if (model.materials.inelastic())
+      law.fail("takes the body to be elastic. Remove Material/Yield stress.");
+    if (specimen.mesh.surroundings.exist())
+      law.fail("cannot be combined with Global problem/Matrix, since a crack would take the edge of the zone "
+               "for a surface.");
+    if (!single_scale && (!domain.adaptive || domain.k_tolerance == 0))
+      law.fail("needs a patch that follows the fronts. Leave Local domain/Adaptive, Mesh file and K "
+               "tolerance as they are by default.");
+    if (!specimen.has_flaws() || specimen.fronts().fronts.empty())
+      law.fail("has nothing to grow. Give Geometry/Cracks with a front within the body.");
+    rates.emplace(parameters, specimen.mesh);
+    setup.model.specimen.set_grown_shapes({});
+    if (const double cycles = parameters["Loading/Cycles"].number(); cycles > 0)
+      most_cycles = cycles;
   }
 
   /// Builds a nested patch, once it is known to fit into the memory.
@@ -211,6 +259,14 @@ private:
     if (parallel::is_distributed())
       notes.push_back(fmt::format("The fine cells are shared by {} ranks.", parallel::n_ranks()));
     notes.push_back(memory_note);
+    if (rates) {
+      notes.insert(notes.end(), rates->notes.begin(), rates->notes.end());
+      warnings.insert(warnings.end(), rates->warnings.begin(), rates->warnings.end());
+      if (rates->block.swings.size() > 1)
+        notes.push_back(
+            fmt::format("The spectrum has {} cycles in a block, between {:g} and {:g} times the last t.",
+                        rates->block.swings.size(), rates->block.lowest, rates->block.highest));
+    }
     review_flaws(model, patch, notes, warnings);
   }
 
@@ -226,6 +282,11 @@ private:
     const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
 
     collapses_by_cracking = model.fractures() && !model.materials.inelastic();
+    if (collapses_by_cracking && parameters["Fracture/Fatigue"].text() != "none")
+      for (int cell = 0; cell < mesh.n_cells(); ++cell)
+        if (const auto &law = *model.material_at(mesh.centre(mesh.cells[cell]), cell).crack;
+            law.breakable && (fatigued_toughness == 0 || law.toughness < fatigued_toughness))
+          fatigued_toughness = law.toughness;
     step_settings = {model.solver.step_cuts,
                      model.fractures() ? parameters["Solver/Peak tolerance"].number() : 0,
                      model.loading.loads.any(), (mesh.highest - mesh.lowest).norm(), model.solver.tolerance};
@@ -279,6 +340,9 @@ private:
   /// Both are there if the fronts of sharp cracks are refined.
   std::optional<FrontGrading<dim>> front_grading;
   std::optional<FirstLevels<dim>> first_levels;
+  /// It is there if a law grows them.
+  std::optional<growth::GrowthRates<dim>> rates;
+  double most_cycles = std::numeric_limits<double>::infinity();
   mesh::Patch<dim> patch;
 };
 
@@ -294,6 +358,7 @@ void declare_case(input::Parameters &parameters) {
   stepping::LoadSteps::declare(parameters);
   declare_loading(parameters);
   stepping::Schedule::declare(parameters);
+  growth::declare_growth(parameters);
   LocalDomainSettings::declare(parameters);
   CouplingSettings::declare(parameters);
   declare_schemes(parameters);

@@ -108,8 +108,15 @@ template <int dim> void add_body_and_loads(IdleSettings &idle, const Setup<dim> 
   const mesh::Specimen<dim> &specimen = setup.model.specimen;
   idle.add({"Geometry/Sharp angle"}, !idle.is("Geometry/Boundary", {"curved"}),
            "Geometry/Boundary is straight");
-  idle.add({"Loading/Load ratio", "Loading/Cycle tolerance"}, idle.parameters["Loading/Cycles"].number() == 0,
-           "Loading/Cycles is 0");
+  const bool grows = specimen.grown_shapes.has_value();
+  idle.add({"Loading/Load ratio", "Loading/Cycle tolerance"},
+           !grows && idle.parameters["Loading/Cycles"].number() == 0, "Loading/Cycles is 0");
+  idle.add({"Loading/Cycle tolerance"}, grows, "a law has Crack growth/Tolerance");
+  idle.add({"Loading/Load ratio"}, grows && !idle.parameters["Loading/Spectrum"].empty(),
+           "Loading/Spectrum takes its place");
+  for (const auto &[path, value] : idle.parameters.values())
+    if (path.rfind("Crack growth/", 0) == 0 || path == "Loading/Spectrum")
+      idle.add({path.c_str()}, !grows, "Crack growth/Law is none");
   idle.add({"Local domain/K tolerance"}, !specimen.has_sharp_cracks(),
            "only the corrected formulation without a crack model has sharp cracks");
   idle.add({"Local domain/K tolerance"}, specimen.has_sharp_cracks() && !setup.domain.mesh_file.empty(),

@@ -39,6 +39,8 @@ public:
             rim(curve.points.back(), in_space(curve.left_of(curve.points.size() - 2)))};
   }
 
+  std::vector<Eigen::Vector2d> corners() const override { return curve.points; }
+
 private:
   PlaneCurve curve;
   /// It is 1 if the normal points to the left of the curve, and otherwise -1.

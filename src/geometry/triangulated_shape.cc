@@ -1,5 +1,5 @@
 // The cracks that are surfaces of triangles.
-#include <glofrac/geometry/crack_shape.h>
+#include <glofrac/geometry/triangle.h>
 
 #include <fmt/format.h>
 
@@ -24,13 +24,13 @@ public:
     double area = 0;
     std::map<std::pair<int, int>, int> edges;
     for (const Corners &triangle : triangles) {
-      area += area_vector(triangle).norm();
+      area += area_vector(at(triangle)).norm();
       for (int k = 0; k < 3; ++k) {
         const Space &corner = points[triangle[k]];
         const Space next = (points[triangle[(k + 1) % 3]] - corner).normalized();
         const Space last = (points[triangle[(k + 2) % 3]] - corner).normalized();
         normals[triangle[k]] +=
-            std::acos(std::clamp(next.dot(last), -1.0, 1.0)) * area_vector(triangle).normalized();
+            std::acos(std::clamp(next.dot(last), -1.0, 1.0)) * area_vector(at(triangle)).normalized();
         bounds.extend(corner);
         edges[{triangle[k], triangle[(k + 1) % 3]}] = 1;
       }
@@ -56,13 +56,9 @@ public:
 
   Foot foot(const Space &point) const override {
     const Corners &triangle =
-        triangles[tree.nearest(point,
-                               [&](int k) {
-                                 return (at(triangles[k], nearest(triangles[k], point)) - point).norm();
-                               })
-                      .second];
-    const Eigen::Vector3d weights = nearest(triangle, point);
-    Foot result{at(triangle, weights), Space::Zero(), 0, false};
+        triangles[tree.nearest(point, [&](int k) { return distance_from(at(triangles[k]), point); }).second];
+    const Eigen::Vector3d weights = nearest_in(at(triangle), point);
+    Foot result{weighted(at(triangle), weights), Space::Zero(), 0, false};
     for (int k = 0; k < 3; ++k) {
       result.normal += weights[k] * normals[triangle[k]];
       if (const auto next = next_on_rim.find(triangle[k]); next != next_on_rim.end())
@@ -93,58 +89,22 @@ public:
   }
 
 private:
-  Eigen::AlignedBox3d box_of(const Corners &triangle) const {
-    return Eigen::AlignedBox3d(points[triangle[0]]).extend(points[triangle[1]]).extend(points[triangle[2]]);
+  Triangle at(const Corners &triangle) const {
+    return {points[triangle[0]], points[triangle[1]], points[triangle[2]]};
   }
 
   std::vector<Eigen::AlignedBox3d> boxes() const {
     std::vector<Eigen::AlignedBox3d> result(triangles.size());
     std::transform(triangles.begin(), triangles.end(), result.begin(),
-                   [&](const Corners &triangle) { return box_of(triangle); });
+                   [&](const Corners &triangle) { return box_of(at(triangle)); });
     return result;
-  }
-
-  Space area_vector(const Corners &triangle) const {
-    return (points[triangle[1]] - points[triangle[0]]).cross(points[triangle[2]] - points[triangle[0]]) / 2;
-  }
-
-  Space at(const Corners &triangle, const Eigen::Vector3d &weights) const {
-    return weights[0] * points[triangle[0]] + weights[1] * points[triangle[1]] +
-           weights[2] * points[triangle[2]];
-  }
-
-  /// The barycentric coordinates of a point's projection onto the plane of a triangle.
-  Eigen::Vector3d projection(const Corners &triangle, const Space &point) const {
-    const Space area = area_vector(triangle);
-    return Eigen::Vector3d::NullaryExpr([&](Eigen::Index k) {
-      return (points[triangle[(k + 1) % 3]] - point).cross(points[triangle[(k + 2) % 3]] - point).dot(area) /
-             (2 * area.squaredNorm());
-    });
-  }
-
-  /// The same for the nearest point of the triangle itself.
-  Eigen::Vector3d nearest(const Corners &triangle, const Space &point) const {
-    Eigen::Vector3d best = projection(triangle, point);
-    if (best.minCoeff() > 0)
-      return best;
-    double least = std::numeric_limits<double>::infinity();
-    for (int k = 0; k < 3; ++k) {
-      const Space offset = point - points[triangle[k]];
-      const Space edge = points[triangle[(k + 1) % 3]] - points[triangle[k]];
-      const double along = std::clamp(edge.dot(offset) / edge.squaredNorm(), 0.0, 1.0);
-      if (const double distance = (offset - along * edge).squaredNorm(); distance < least) {
-        least = distance;
-        best = (1 - along) * Eigen::Vector3d::Unit(k) + along * Eigen::Vector3d::Unit((k + 1) % 3);
-      }
-    }
-    return best;
   }
 
   void refuse_crossings() const {
     const double tolerance = 1e-6 * bounds.diagonal().norm();
     for (const Corners &triangle : triangles)
-      tree.visit(box_of(triangle), [&](int other) {
-        const Space normal = area_vector(triangle).normalized();
+      tree.visit(box_of(at(triangle)), [&](int other) {
+        const Space normal = area_vector(at(triangle)).normalized();
         for (int k = 0; k < 3; ++k) {
           const Space &from = points[triangles[other][k]];
           const Space &to = points[triangles[other][(k + 1) % 3]];
@@ -153,7 +113,7 @@ private:
           if (std::min(first, second) > -tolerance || std::max(first, second) < tolerance)
             continue;
           if (const Space point = from + first / (first - second) * (to - from);
-              projection(triangle, point).minCoeff() > -1e-9)
+              projection(at(triangle), point).minCoeff() > -1e-9)
             refuse_surface("crosses itself", point, "Give each branch as a crack of its own.");
         }
       });

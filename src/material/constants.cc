@@ -91,6 +91,8 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
     if (varies)
       varying.push_back(name);
   }
+  if (constants.count("Model") == 0)
+    return;
   const Constant &model = constants.at("Model");
   breaks = model.base.entry.text() != "none";
   for (const auto &[region, value] : model.by_region)

@@ -257,7 +257,7 @@ void Patch<dim>::follow_origins(const std::vector<int> &origins, std::vector<boo
 }
 
 template <int dim> void Patch<dim>::cut_sharp_cracks(std::vector<bool> &owned) {
-  if (specimen.slits.empty() && specimen.cracks.empty())
+  if (!specimen.has_flaws())
     return;
   Cuts<dim> cuts = cut_cracks(specimen.fronts(), fine, ties, faces);
   follow_origins(cuts.origins, owned);

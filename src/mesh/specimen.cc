@@ -326,15 +326,17 @@ template <int dim> std::vector<int> Specimen<dim>::cut_cells() const {
   const auto append = [&](const std::vector<int> &cells) {
     result.insert(result.end(), cells.begin(), cells.end());
   };
-  for (const Slit &slit : slits)
-    append(has_sharp_cracks() ? cells_near(Crack::through_depth(slit.from, slit.to, slit.entry))
-                              : cells_near(slit.from, slit.to, 0));
-  for (const Crack &crack : cracks)
-    append(cells_near(crack));
-  if (crack_faces != CrackFaces::plain && !mesh.crack_lips.empty())
-    for (int flaw = 0; flaw < static_cast<int>(fronts().flaws.size()); ++flaw)
-      if (fronts().is_meshed(flaw) && !fronts().outlines[flaw].fronts.empty())
-        append(cells_near(fronts().flaws[flaw]));
+  if (!has_sharp_cracks()) {
+    for (const Slit &slit : slits)
+      append(cells_near(slit.from, slit.to, 0));
+    for (const Crack &crack : cracks)
+      append(cells_near(crack));
+  }
+  for (int flaw = 0;
+       crack_faces != CrackFaces::plain && has_flaws() && flaw < static_cast<int>(fronts().flaws.size());
+       ++flaw)
+    if (fronts().is_meshed(flaw) ? !fronts().outlines[flaw].fronts.empty() : has_sharp_cracks())
+      append(cells_near(fronts().flaws[flaw]));
   for (const Hole &hole : holes)
     append(cells_near(hole, hole.radius));
   return result;

@@ -27,11 +27,10 @@ std::map<int, double> worst_errors(const std::vector<TipLoading> &tips) {
 } // namespace
 
 template <int dim>
-FirstLevels<dim>::FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fronts, double tolerance,
-                              double t)
+FirstLevels<dim>::FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fronts, double wanted, double t)
     : t(t) {
-  // Level 1 about meets a tolerance of 2%. Room is left for the level after the first.
-  for (int level = std::clamp(static_cast<int>(std::log2(0.02 / tolerance)), -2, 0); !forest; --level) {
+  // Room is left for the level after the first.
+  for (double level = wanted; !forest; --level) {
     levels.assign(n_fronts, level);
     forest = grading.forest(levels, t,
                             level > lowest_level ? most_graded_cells<dim>() / dim

@@ -1,5 +1,6 @@
 #include <glofrac/output/drawing.h>
 #include <glofrac/output/ledger.h>
+#include <glofrac/output/life.h>
 #include <glofrac/output/page.h>
 #include <glofrac/output/report.h>
 #include <glofrac/output/viewer.h>
@@ -94,18 +95,16 @@ std::string peak_in_words(const Outcome &outcome) {
                      outcome.peak_reached() ? "" : ", but the body may carry more");
 }
 
-} // namespace
+const char *status_in_words(const Outcome &outcome) {
+  if (outcome.failure.empty())
+    return "done";
+  return outcome.stopped ? "stopped" : "failed";
+}
 
-void write_report(const Path &directory, const Outcome &outcome) {
+std::string load_results(const Path &directory, const Outcome &outcome) {
   const History &history = outcome.history;
-  std::string body;
-  if (!outcome.failure.empty())
-    body = html_paragraphs(
-        {(outcome.stopped ? "The run is unfinished: " : "The run failed: ") + outcome.failure}, "warning");
-  body += html_paragraphs(outcome.warnings, "warning");
-  const char *const unfinished = outcome.stopped ? "stopped" : "failed";
-  body +=
-      html_table({{"Status", outcome.failure.empty() ? "done" : unfinished},
+  std::string body =
+      html_table({{"Status", status_in_words(outcome)},
                   {"Method", outcome.method},
                   {"Steps", std::to_string(history.size())},
                   {"Peak force", peak_in_words(outcome)},
@@ -118,7 +117,37 @@ void write_report(const Path &directory, const Outcome &outcome) {
   body += line_chart(
       "step", "iterations",
       against_step(history, {{"staggered", "staggered_iterations"}, {"coupling", "coupling_iterations"}}));
-  body += line_chart("step", "unknowns", against_step(history, {{"fine", "local_dofs"}}));
+  return body + line_chart("step", "unknowns", against_step(history, {{"fine", "local_dofs"}}));
+}
+
+/// The same under a growth law.
+std::string growth_results(const Outcome &outcome) {
+  const History &history = outcome.history;
+  const auto span = [&](const char *column) {
+    return fmt::format("from {:.5g} to {:.5g}", history[column].front(), history.last(column));
+  };
+  return html_table({{"Status", status_in_words(outcome)},
+                     {"Method", outcome.method},
+                     {"Crack size", span("crack_size")},
+                     {"Largest K", span("K_max")},
+                     {"Rows", std::to_string(history.size())},
+                     {"Time", fmt::format("{:.1f} s", outcome.seconds)}}) +
+         "<h2>Results</h2>\n" + (history.last("cycles") > 0 ? life_charts(history) : "") +
+         outcome.front_picture + outcome.picture;
+}
+
+} // namespace
+
+void write_report(const Path &directory, const Outcome &outcome) {
+  const History &history = outcome.history;
+  std::string body;
+  if (!outcome.failure.empty())
+    body = html_paragraphs(
+        {(outcome.stopped ? "The run is unfinished: " : "The run failed: ") + outcome.failure}, "warning");
+  if (const std::optional<Life> life = Life::of(outcome))
+    body += fmt::format("<p id=\"life\"><strong>{}</strong></p>\n", escape(life->in_words()));
+  body += html_paragraphs(outcome.warnings, "warning");
+  body += history.has("life_end") ? growth_results(outcome) : load_results(directory, outcome);
   body += "<h2>Model</h2>\n" + html_paragraphs(outcome.notes, "note");
   body += "<h2>Parameters</h2>\n<pre>" + escape(outcome.parameters) + "</pre>\n";
   Ledger(directory, Ledger::Job::run).write("report.html", html_page(outcome.name, body));

@@ -1,4 +1,5 @@
 #include <glofrac/output/ledger.h>
+#include <glofrac/output/life.h>
 #include <glofrac/output/summary.h>
 
 #include <nlohmann/json.hpp>
@@ -50,6 +51,10 @@ void write_summary(const Path &directory, const Outcome &outcome) {
   summary["onset_t"] = onset ? Json(*onset) : Json();
   for (const char *column : {"K_max", "G_max"})
     summary[column] = history.largest(column);
+  if (const std::optional<Life> life = Life::of(outcome); history.has("life_end")) {
+    summary["life"] = life && life->end != "arrested" ? Json(life->cycles) : Json();
+    summary["life_end"] = life ? Json(life->end) : Json();
+  }
   summary["warnings"] = outcome.warnings;
   Ledger(directory, Ledger::Job::run)
       .write("summary.json", summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');

@@ -64,6 +64,9 @@ bool add_summary(const Path &file, MemberResult &result, History::Row &peak_betw
     result.seconds = number("seconds");
     result.reason = summary.at("reason").get<std::string>();
     result.warnings = summary.value("warnings", std::vector<std::string>());
+    if (summary.value("life_end", nlohmann::json()).is_string())
+      result.readings = {{"life", summary.at("life").is_null() ? "" : number("life")},
+                         {"life_end", summary.at("life_end").get<std::string>()}};
     const auto peak = summary.value("peak_between_rows", nlohmann::json());
     for (const auto &column : peak.items())
       peak_between_rows.emplace_back(column.key(), column.value().get<double>());

@@ -39,7 +39,8 @@ void LoadSteps::declare(input::Parameters &parameters) {
   parameters.declare("Loading/Cycles", "0", input::Pattern::between(0, 1e13),
                      "After Steps, t goes so many times from its last value to Load ratio times that and "
                      "back. Loads that do "
-                     "not depend on t stay on. One row of the history may stand for many cycles.");
+                     "not depend on t stay on. One row of the history may stand for many cycles. With a "
+                     "Crack growth/Law, 0 sets no limit.");
   parameters.declare("Loading/Load ratio", "0", input::Pattern::between(-1, 1),
                      "The value of t at the other end of those cycles, over its last value. It has no unit.");
 }

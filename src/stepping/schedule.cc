@@ -87,6 +87,28 @@ bool Schedule::stops(const output::History &rows) const {
   return rule_holds(rows, rule_needs_magnitude(rows) ? std::abs(force) : force);
 }
 
+std::optional<StepTarget> Schedule::shorten_to_stop(const StepHistory &history, StepTarget target,
+                                                    const output::History::Row &row) const {
+  // An advance may overshoot by this fraction of a whole one, and aims at half of that.
+  constexpr double overshoot = 0.06;
+  if (target.advance <= overshoot || !stop_condition || stop_condition->uses("step") ||
+      stop_condition->uses("seconds"))
+    return std::nullopt;
+  const auto holds_at = [&](double fraction) {
+    std::vector<double> values = {history.rows.peak_force()};
+    for (const auto &[name, value] : row)
+      values.push_back((1 - fraction) * history.rows.last(name) + fraction * value);
+    return parallel::any(stop_condition->evaluate(values) != 0);
+  };
+  double fraction = 1;
+  while (fraction > 0 && holds_at(fraction))
+    fraction -= 0.01;
+  if ((1 - fraction) * target.advance < overshoot)
+    return std::nullopt;
+  target.advance = std::max(fraction, 0.0) * target.advance + overshoot / 2;
+  return target;
+}
+
 std::vector<std::string> Schedule::warnings(const StepHistory &history) const {
   const output::History &rows = history.rows;
   if (!stop_condition || rows.size() != 1)

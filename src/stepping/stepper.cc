@@ -55,6 +55,8 @@ output::History::Row Stepper::solve(Schedule::Step step, Work &work) {
       const SolvedStep solved{attempts.row_of(attempts.trial, work), attempts.trial.measurement};
       // A step cannot go back to before a part that has been accepted.
       auto shorter = step.control->shorten(history(), target, outcome == Outcome::solved ? &solved : nullptr);
+      if (!shorter && outcome == Outcome::solved)
+        shorter = schedule.shorten_to_stop(history(), target, solved.row);
       if (!shorter || within_step) {
         cut(target, outcome, 0, work);
         return attempts.row_of(attempts.trial, work);
@@ -88,8 +90,9 @@ void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, Work &wor
     throw solvers::NotConverged(attempts.failure);
   ++work.step_cuts;
   const Attempts::Point &accepted = attempts.accepted;
-  StepTarget half{(accepted.t + target.t) / 2, target.quantity, (accepted.value + target.value) / 2,
-                  target.increment / 2, target.cycles / 2};
+  StepTarget half{(accepted.t + target.t) / 2, target.quantity,   (accepted.value + target.value) / 2,
+                  target.increment / 2,        target.cycles / 2, 1,
+                  target.advance / 2};
   cut(half, attempts.attempt(half, work), cuts + 1, work);
   accept_part(work);
   half.t = target.follows_path() ? accepted.t : target.t;

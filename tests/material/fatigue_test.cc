@@ -109,7 +109,7 @@ TEST(Fatigue, GrowthFollowsOnePowerOfTheLoadOverADecade) {
     const auto first = std::find_if(size.begin(), size.end(), [](double a) { return a > 25; }) - size.begin();
     return (size.back() - size[first]) / (run.last("cycles") - run["cycles"][first]);
   };
-  const std::array<double, 3> rates = {rate(400), rate(600), rate(900)};
+  const std::array<double, 3> rates = {rate(360), rate(600), rate(1000)};
   EXPECT_GT(rates[2] / rates[0], 10);
   EXPECT_NEAR(rates[1] / std::sqrt(rates[0] * rates[2]), 1, 0.1);
 }
@@ -117,9 +117,25 @@ TEST(Fatigue, GrowthFollowsOnePowerOfTheLoadOverADecade) {
 TEST(Fatigue, ACrackTurnsIntoTheHoleThatWagnerSaw) {
   const Result run =
       solve(source("prm/holed_fatigue_specimen.prm"),
-            {"Fracture/Length scale=1", "Loading/Stop when=crack_size > 26", "Output/Field interval=0"});
+            {"Fracture/Length scale=1", "Loading/Stop when=crack_size > 29", "Output/Field interval=0"});
   const output::History tips = output::History::read(run.folder / "tips.csv");
-  EXPECT_LT(std::hypot(tips.last("x") - 28, tips.last("y") - 34), 4 + 3);
+  // The last tip is that before the crack breaks through.
+  EXPECT_LT(std::hypot(tips.last("x") - 28, tips.last("y") - 34), 4 + 2);
+}
+
+TEST(Fatigue, ALigamentThatBreaksWellBelowItsToughnessIsWarnedOf) {
+  const Settings plate = {"Geometry/Cracks=0, 24, 12, 24",
+                          "Geometry/Regions=arms: abs(y - 24) > 8",
+                          "Loading/Force=",
+                          "Geometry/Places=pin: point 50, 0",
+                          "Loading/Displacement=bottom y: 0; pin x: 0",
+                          "Loading/Measured at=top",
+                          "Loading/Traction=top y: t",
+                          "Loading/Steps=1 x 60",
+                          "Loading/Cycles=1e9",
+                          "Loading/Cycle tolerance=0.1",
+                          "Output/Field interval=0"};
+  EXPECT_TRUE(said_once(execute(source("prm/fatigue_specimen.prm"), plate), 3, "well below its toughness"));
 }
 
 TEST(Fatigue, UnderAForceTheLifeEndsAtALimitLoad) {

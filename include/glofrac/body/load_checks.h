@@ -39,6 +39,9 @@ template <int dim>
 void check_mobility(Loading<dim> &loading, const mesh::Patch<dim> &patch,
                     const std::vector<double> &load_factors);
 
+/// Whether the supports hold all parts into which the cracks of a patch divide the body.
+template <int dim> bool holds_all_parts(const Loading<dim> &loading, const mesh::Patch<dim> &patch);
+
 /// Whether the supports at the global nodes alone stop every rigid motion.
 template <int dim> bool holds_global_mesh(const Loading<dim> &loading);
 

@@ -23,6 +23,8 @@ public:
   stepping::StepSettings step_settings;
   /// Whether the body can break but not yield.
   bool collapses_by_cracking = false;
+  /// The least Gc of such a body if it has a phase field with fatigue, or else 0.
+  double fatigued_toughness = 0;
   std::vector<std::string> notes, warnings;
   /// Changes whenever the meshes do.
   double mesh_fingerprint = 0;

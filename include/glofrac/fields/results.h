@@ -14,6 +14,17 @@ namespace glofrac {
 /// Rows of named numbers.
 using Rows = std::vector<std::vector<std::pair<std::string, double>>>;
 
+/// The angle at which the hoop stress is largest, from K_I and K_II. It is positive towards the crack's
+/// normal.
+inline double hoop_angle(double opening, double sliding) {
+  opening = std::max(opening, 0.0);
+  return sliding == 0 ? 0
+                      : -2 * std::atan(2 * sliding / (opening + std::hypot(opening, std::sqrt(8) * sliding)));
+}
+
+/// Why a life under a growth law has ended. The column life_end has these numbers.
+enum class LifeEnd { not_yet, critical, severed, arrested, cycles };
+
 /// What a tip, or a point of a front, feels. A value that has no meaning is NaN.
 struct TipLoading {
   /// The numbers of its row and of its front, both from 1, and its position along that front from 0 to 1.
@@ -28,8 +39,9 @@ struct TipLoading {
   double t_stress = 0;
   /// The angle by which the hoop stress criterion turns the crack towards its normal, in radians.
   double kink = 0;
-  /// The modulus E' of the equivalent K = sqrt(E' G).
+  /// The modulus E' of the equivalent K = sqrt(E' G), and the 2 mu that takes its place for K_III.
   double modulus = 0;
+  double tearing_modulus = 0;
 
   /// The estimated error of K, in its units.
   double error = 0;
@@ -66,6 +78,8 @@ struct Measurement {
   std::map<std::string, double> totals{};
   /// The rows of tips.csv. There is no such table until a body has had a crack.
   std::optional<std::vector<TipLoading>> tips{};
+  /// Under a growth law, the same at CrackFronts::growth_points.
+  std::vector<TipLoading> growth_points{};
   /// What the user should know of the values.
   std::vector<std::string> warnings{};
   /// The part of the elastic energy that only the residual stiffness holds.
@@ -133,6 +147,10 @@ struct Snapshot {
   /// The faces between the local domain and its complement, and those of the body with its slits and holes.
   /// Each is given by two opposite corners.
   std::vector<std::array<double, 3>> interface, boundary;
+  /// Under a growth law in 3D, the fronts after each advance, and the section of the body through the last
+  /// one as segments.
+  std::vector<std::vector<std::array<double, 3>>> fronts;
+  std::vector<std::array<double, 3>> section;
 };
 
 /// All that a run needs to go on, as named arrays.

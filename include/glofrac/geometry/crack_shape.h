@@ -43,6 +43,8 @@ public:
   virtual double distance(const Space &point) const { return (foot(point).position - point).norm(); }
   /// A crack that goes through the depth has its rims between these z.
   virtual std::vector<Rim> rims(double lowest_z, double highest_z) const = 0;
+  /// The corners of a polyline. Other shapes have none.
+  virtual std::vector<Eigen::Vector2d> corners() const { return {}; }
 
   Eigen::AlignedBox3d bounds;
   /// The length of a polyline, the shorter diameter of an ellipse, and four times the area over the perimeter

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <glofrac/input/entry.h>
 #include <optional>
 #include <string>
 #include <vector>
@@ -74,5 +75,18 @@ struct NumberTable {
 /// column.
 NumberTable read_number_table(const std::filesystem::path &path, const std::string &origin = "",
                               const std::vector<std::string> &names_of_x = {"t", "time"});
+
+/// A table of numbers with any count of columns, in the order of the file.
+struct NumberColumns {
+  /// The cells of the header above them. There are none if it has no header.
+  std::vector<std::string> names;
+  std::vector<std::vector<double>> rows;
+  std::vector<int> lines;
+  std::vector<std::string> notes;
+};
+
+/// Reads the file that a parameter names, which has at least so many columns. Passes over a title, units and
+/// remarks, and refuses whatever else is no whole row of numbers. The table has at least one row.
+NumberColumns read_number_columns(const Entry &file, std::size_t least_columns);
 
 } // namespace glofrac::input

@@ -13,18 +13,28 @@ public:
 
   /// So many evenly spaced points of each front, numbered from 1. In 2D each has one.
   std::vector<FrontPoint> points(int count) const;
+  /// The points at which a law advances the fronts. They are closer where the scale is small, and a closed
+  /// front repeats its first.
+  std::vector<FrontPoint> growth_points() const;
   /// The distance of a point from the fronts of one flaw.
   double distance_from_fronts(int flaw, const Space &point) const;
   /// Whether a point of a flaw's rim belongs to a mouth.
   bool is_mouth(int flaw, const Space &point) const {
     return distance_from_fronts(flaw, point) > outlines[flaw].spacing;
   }
-  /// Whether the global mesh has the lips of a flaw, so that no case has typed it.
-  bool is_meshed(int flaw) const { return flaw >= n_typed; }
+  /// Whether the global mesh has all of a flaw, so that no case has typed it and it needs no cutting.
+  bool is_meshed(int flaw) const { return outlines[flaw].is_meshed; }
+  /// The distance of a point from the nearest flaw but one, and its number.
+  std::pair<double, int> nearest_other(int flaw, const Space &position) const {
+    return flaws.nearest(position, [&](const Crack &other) {
+      return &other == &flaws[flaw] ? std::numeric_limits<double>::infinity() : other.distance(position);
+    });
+  }
 
   /// What has been found out about the rims of one flaw.
   struct Outline {
     std::vector<int> fronts;
+    bool is_meshed = false;
     /// The most by which its fronts may leave the rim.
     double spacing = 0;
     /// The widest ligament that has been taken for a mouth, and its position.
@@ -55,8 +65,6 @@ private:
 
   /// The room of each point also ends at the other fronts of its crack.
   void part_fronts(std::vector<Front> &list) const;
-
-  int n_typed;
 };
 
 } // namespace glofrac::mesh

@@ -22,6 +22,12 @@ template <int dim> struct Specimen {
   const CrackFronts<dim> &fronts() const;
   /// Whether cracks are cut sharply through the fine cells.
   bool has_sharp_cracks() const { return crack_faces == CrackFaces::sharp; }
+  /// Gives flaws of CrackFronts the shapes to which a law has grown them. The former fronts are gone with
+  /// that.
+  void set_grown_shapes(std::map<int, geometry::SharedShape> shapes) {
+    grown_shapes = std::move(shapes);
+    known_fronts.reset();
+  }
   bool has_flaws() const { return !slits.empty() || !cracks.empty() || !mesh.crack_lips.empty(); }
   /// What messages call a flaw of CrackFronts.
   std::string name_of_flaw(std::size_t flaw) const;
@@ -66,6 +72,8 @@ template <int dim> struct Specimen {
   /// With plain, a crack is a band of cells and only that has contact. With corrected, all lips have it too.
   /// Sharp cracks need no band, since nothing breaks.
   enum class CrackFaces { plain, corrected, sharp } crack_faces = CrackFaces::plain;
+  /// It has a value if a law grows the cracks.
+  std::optional<std::map<int, geometry::SharedShape>> grown_shapes;
 
 private:
   void read_flaws(const input::Parameters &parameters);

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <glofrac/adaptivity/front_grading.h>
-#include <glofrac/methods/method.h>
+#include <glofrac/methods/forwarding_method.h>
 
 namespace glofrac {
 
 /// The levels of the fronts that a run starts with, and their forest.
 template <int dim> struct FirstLevels {
-  /// They are lower than the tolerance asks for if there would be too many cells.
-  FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fronts, double tolerance, double t);
+  /// They are lower than `wanted` if there would be too many cells.
+  FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fronts, double wanted, double t);
 
   std::vector<double> levels;
   double t;
@@ -18,26 +18,17 @@ template <int dim> struct FirstLevels {
 /// Either method, with the fronts of sharp cracks refined until K meets a tolerance. The first step that
 /// loads the body is solved on level after level. The change between two of them estimates the error, which
 /// later steps keep as a fraction of their K.
-template <int dim> class FrontRefinement final : public Method {
+template <int dim> class FrontRefinement final : public ForwardingMethod<dim> {
 public:
   /// `inner` must be on the patch of `first`. `patch_has_changed` is called whenever it gets another.
   FrontRefinement(std::unique_ptr<PatchMethod<dim>> inner, const FrontGrading<dim> &grading,
                   const FirstLevels<dim> &first, double tolerance, std::function<void()> patch_has_changed)
-      : inner(std::move(inner)), grading(grading), first(first), tolerance(tolerance),
+      : ForwardingMethod<dim>(std::move(inner)), grading(grading), first(first), tolerance(tolerance),
         patch_has_changed(std::move(patch_has_changed)), levels(first.levels), graded_t(first.t) {}
 
   double reach(const StepTarget &target, StepControl &control, Work &work) override;
-  void solve_frozen(double t, bool with_phase_field, Work &work) override {
-    inner->solve_frozen(t, with_phase_field, work);
-  }
-  Reading read(const std::string &quantity) const override { return inner->read(quantity); }
-  double accuracy() const override { return inner->accuracy(); }
-  double largest_displacement() const override { return inner->largest_displacement(); }
   Measurement measure() const override;
-  Snapshot snapshot() const override { return inner->snapshot(); }
-  std::vector<std::string> warnings() const override { return inner->warnings(); }
   void accept() override;
-  void roll_back() override { inner->roll_back(); }
   State save() const override;
   void restore(const State &state) override;
 
@@ -55,7 +46,8 @@ private:
                double ratio);
   void add_estimates(std::vector<TipLoading> &tips) const;
 
-  std::unique_ptr<PatchMethod<dim>> inner;
+  using ForwardingMethod<dim>::inner;
+
   const FrontGrading<dim> &grading;
   const FirstLevels<dim> &first;
   double tolerance;

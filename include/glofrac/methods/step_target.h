@@ -23,6 +23,9 @@ struct StepTarget {
   double cycles = 0;
   /// For a part of a load cycle, how many times its change of the load happens.
   double repeats = 1;
+  /// Under a growth law, the fraction that the step takes of the longest advance that the cracks allow. It is
+  /// 0 for any other step.
+  double advance = 0;
 
   bool follows_path() const { return !quantity.empty(); }
   /// The value that the controlled quantity is to reach, whether that is t or another.

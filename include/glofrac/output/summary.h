@@ -33,6 +33,7 @@ struct Outcome {
   std::vector<std::string> notes, warnings;
   std::string parameters;                ///< They are the text of a .prm file.
   std::string picture;                   ///< It shows the last state, as SVG.
+  std::string front_picture;             ///< It shows the fronts that a law has grown in 3D.
   std::vector<double> megabytes;         ///< This is the most private memory that each rank has used.
   std::map<std::string, double> profile; ///< The root's wall seconds in each phase add up to `seconds`.
 

@@ -21,6 +21,10 @@ public:
   /// The next step, or nothing if the run is done.
   std::optional<Step> next(const StepHistory &history) const;
   std::optional<int> steps_left(const output::History &rows) const;
+  /// A shorter advance of the cracks, if the solved `row` has gone far beyond where Loading/Stop when begins
+  /// to hold. The life would otherwise depend on the advances.
+  std::optional<StepTarget> shorten_to_stop(const StepHistory &history, StepTarget target,
+                                            const output::History::Row &row) const;
   /// Throws an input::Error if a resumed run has taken steps that this schedule would not.
   void check_past(const StepHistory &history) const;
   std::vector<std::string> notes() const;

@@ -23,12 +23,14 @@ public:
   }
 
 private:
-  /// The size of the typed cracks within the body, as the faces of the patch have it.
+  /// The size of the typed cracks within the body, as the faces of the patch have it. A law grows slits and
+  /// cracks in the mesh too, so then those count.
   static double sharp_size(const SolutionView<dim> &solution) {
     const mesh::Specimen<dim> &specimen = solution.model.specimen;
     double size = 0;
     for (const mesh::OpenFace<dim> &face : solution.fine.patch.open_faces()) {
-      if (face.cell < 0 || face.flaw < 0 || face.slit >= 0 || specimen.fronts().is_meshed(face.flaw))
+      if (face.cell < 0 || face.flaw < 0 ||
+          (!specimen.grown_shapes && (face.slit >= 0 || specimen.fronts().is_meshed(face.flaw))))
         continue;
       const std::vector<int> &fronts = specimen.fronts().outlines[face.flaw].fronts;
       const bool is_alone = !fronts.empty() && specimen.fronts().fronts[fronts.front()].is_on_surface;

@@ -64,6 +64,22 @@ private:
   bool wanted;
 };
 
+/// The columns that CrackGrowth fills in under a growth law.
+template <int dim> class LifeColumns final : public Postprocessor<dim> {
+public:
+  explicit LifeColumns(const PostprocessorInput<dim> &input)
+      : wanted(input.parameters["Crack growth/Law"].text() != "none") {}
+
+  std::vector<std::string> columns() const override {
+    return wanted ? std::vector<std::string>{"blocks", "life_end"} : std::vector<std::string>();
+  }
+  std::vector<double> evaluate(const SolutionView<dim> & /*solution*/) const override { return {0, 0}; }
+
+private:
+  bool wanted;
+};
+
+const bool life_columns_registered = PostprocessorPlugin::add<LifeColumns>("life", "");
 const bool cycle_count_registered =
     PostprocessorPlugin::add<CycleCount>("cycles", "cycles counts the load cycles of Loading/Cycles.");
 const bool jump_error_registered =

@@ -59,10 +59,8 @@ void number_grown_fronts(std::vector<TipLoading> &tips, const std::vector<mesh::
 /// The rows of tips.csv, and the largest K and G among them.
 template <int dim> class Tips final : public Postprocessor<dim> {
 public:
-  explicit Tips(const PostprocessorInput<dim> &input) : specimen(input.model.specimen) {
-    if (specimen.has_flaws())
-      given = specimen.fronts().points(input.parameters.whole("Output/Front points"));
-  }
+  explicit Tips(const PostprocessorInput<dim> &input)
+      : specimen(input.model.specimen), rows_per_front(input.parameters.whole("Output/Front points")) {}
 
   std::vector<std::string> columns() const override { return {"K_max", "G_max"}; }
 
@@ -72,8 +70,17 @@ public:
     tips.reset();
     if (zone.empty() && !specimen.has_flaws())
       return {0, 0};
-    const std::vector<mesh::FrontPoint> points = zone.front_points(given);
+    std::vector<mesh::FrontPoint> points = zone.front_points(specimen.fronts().points(rows_per_front));
+    const int n_rows = static_cast<int>(points.size());
+    if (specimen.grown_shapes)
+      for (const mesh::FrontPoint &point : specimen.fronts().growth_points())
+        points.emplace_back(point).number += n_rows;
     tips = tip_loadings(solution, points, lost);
+    growth_points.clear();
+    while (specimen.grown_shapes && !tips->empty() && tips->back().number > n_rows) {
+      growth_points.insert(growth_points.begin(), tips->back())->number -= n_rows;
+      tips->pop_back();
+    }
     if (!specimen.has_sharp_cracks())
       drop_false_tips(points);
     number_grown_fronts(*tips, points, static_cast<int>(specimen.fronts().fronts.size()) + 1);
@@ -95,8 +102,9 @@ public:
 
   void tabulate(const SolutionView<dim> & /*solution*/, Measurement &measurement) const override {
     measurement.tips = std::move(tips);
+    measurement.growth_points = std::move(growth_points);
     for (std::size_t k = 0; k < std::min(lost.size(), most_named_tips); ++k)
-      if (const auto &[point, reason] = lost[k]; point.front >= 0)
+      if (const auto &[point, reason] = lost[k]; point.front >= 0 && !specimen.grown_shapes)
         measurement.warnings.push_back(
             fmt::format("The tip of {} at ({:g}) has no row in tips.csv, at least in some steps: {}.",
                         specimen.name_of_flaw(specimen.fronts().fronts[point.front].flaw),
@@ -120,9 +128,10 @@ private:
   }
 
   const mesh::Specimen<dim> &specimen;
-  std::vector<mesh::FrontPoint> given;
+  int rows_per_front;
   /// What `evaluate` has found, for `tabulate`.
   mutable std::optional<std::vector<TipLoading>> tips;
+  mutable std::vector<TipLoading> growth_points;
   mutable std::vector<LostTip> lost;
 };
 

@@ -104,9 +104,7 @@ private:
   }
 
   std::pair<double, int> nearest_other(const Space &position) const {
-    return owner.flaws.nearest(position, [&](const Crack &other) {
-      return &other == &crack ? std::numeric_limits<double>::infinity() : other.distance(position);
-    });
+    return owner.nearest_other(flaw, position);
   }
 
   /// A band cannot resolve a ligament of less than half a cell.
@@ -211,17 +209,22 @@ private:
 };
 
 template <int dim>
-CrackFronts<dim>::CrackFronts(const Specimen<dim> &specimen)
-    : surface(specimen.mesh, specimen.holes),
-      n_typed(static_cast<int>(specimen.slits.size() + specimen.cracks.size())) {
+CrackFronts<dim>::CrackFronts(const Specimen<dim> &specimen) : surface(specimen.mesh, specimen.holes) {
   std::vector<Crack> all;
   for (const Slit &slit : specimen.slits)
     all.push_back(Crack::through_depth(slit.from, slit.to, slit.entry));
   all.insert(all.end(), specimen.cracks.begin(), specimen.cracks.end());
   for (Crack &crack : meshed_cracks(specimen.mesh, FlawList(all)))
     all.push_back(std::move(crack));
+  outlines.resize(all.size());
+  for (std::size_t flaw = specimen.slits.size() + specimen.cracks.size(); flaw < all.size(); ++flaw)
+    outlines[flaw].is_meshed = true;
+  if (specimen.grown_shapes)
+    for (const auto &[flaw, shape] : *specimen.grown_shapes) {
+      all[flaw].shape = shape;
+      outlines[flaw].is_meshed = false;
+    }
   flaws = FlawList(std::move(all));
-  outlines.resize(flaws.size());
 
   std::vector<Front> list;
   std::vector<Junction> ends;
@@ -262,6 +265,32 @@ template <int dim> std::vector<FrontPoint> CrackFronts<dim>::points(int count) c
       point.half_width = step / 2;
       point.number = static_cast<int>(result.size());
     }
+  return result;
+}
+
+template <int dim> std::vector<FrontPoint> CrackFronts<dim>::growth_points() const {
+  constexpr double points_per_scale = 3;
+  constexpr int least_intervals = 6;
+  if (dim == 2)
+    return points(1);
+  std::vector<FrontPoint> result;
+  for (const Front &front : fronts) {
+    std::vector<double> scales = {0};
+    for (std::size_t k = 1; k < front.samples.size(); ++k)
+      scales.push_back(scales.back() +
+                       2 * front.spacing / (front.samples[k - 1].scale + front.samples[k].scale));
+    const int count =
+        std::max(least_intervals, static_cast<int>(std::ceil(points_per_scale * scales.back())));
+    for (int k = 0; k <= count; ++k) {
+      const double wanted = scales.back() * k / count;
+      const std::size_t next =
+          std::upper_bound(scales.begin() + 1, scales.end() - 1, wanted) - scales.begin();
+      const double sample =
+          static_cast<double>(next) - (scales[next] - wanted) / (scales[next] - scales[next - 1]);
+      result.push_back(front.at(front.is_closed && k == count ? 0 : sample * front.spacing));
+      result.back().number = static_cast<int>(result.size());
+    }
+  }
   return result;
 }
 

@@ -18,7 +18,8 @@ constexpr double fastest_growth = 3;
 class CycleJumps final : public LoadControl {
 public:
   explicit CycleJumps(const ControlInput &input)
-      : entry(input.parameters["Loading/Cycles"]), total(entry.number()),
+      : entry(input.parameters["Loading/Cycles"]),
+        total(input.parameters["Crack growth/Law"].text() == "none" ? entry.number() : 0),
         ratio(input.parameters["Loading/Load ratio"].number()),
         tolerance(input.parameters["Loading/Cycle tolerance"].number()) {
     const input::Parameters &parameters = input.parameters;
@@ -30,7 +31,8 @@ public:
       parameters["Loading/Load ratio"].fail(
           "is 1, so the load does not cycle. It must be from -1 to below 1.");
     if (parameters["Fracture/Fatigue"].text() == "none")
-      entry.fail("would change nothing without fatigue. Set Fracture/Fatigue to asymptotic or logarithmic.");
+      entry.fail("would change nothing without fatigue. Give a Crack growth/Law, or set Fracture/Fatigue to "
+                 "asymptotic or logarithmic.");
     if (parameters["Loading/Control"].text() == "t" &&
         std::abs(input.steps.factors.back()) <= 1e-9 * std::abs(input.steps.factors.front()))
       entry.fail("would cycle about the last t, which is 0. Let Steps end at the peak of the cycles.");
