@@ -9,8 +9,8 @@ from pathlib import Path
 from common import OUTPUT, ROOT, Run, Targets, heading, load, measure, prepare, require_gmsh, row, run
 from part_picture import draw
 
-# The size of the tetrahedra that gives about so many of them.
 PLAIN = "Fracture/Formulation=plain"
+# The size of the tetrahedra that gives about so many of them.
 PLATE_SIZES = {56_000: 1.4, 200_000: 0.9}
 
 
@@ -78,6 +78,16 @@ def penny_bar(targets: Targets) -> None:
     targets.at_most("penny_bar's CPU time over single-scale's", ours.cost.cpu_seconds / whole.cost.cpu_seconds, 1)
 
 
+def slanted_penny(targets: Targets) -> None:
+    mesh = meshed("slanted_penny", "-3")
+    sharp = run("parts/slanted_penny", "sharp", mesh)
+    show("`slanted_penny`", sharp)
+    band = run("parts/slanted_penny", "band", mesh, PLAIN)
+    show("The same as a band, with `plain`", band)
+    targets.at_most("The sharp penny's CPU time over the band's", sharp.cost.cpu_seconds / band.cost.cpu_seconds, 1 / 5)
+    targets.at_most("Its memory over the band's", sharp.cost.megabytes / band.cost.megabytes, 1 / 3)
+
+
 def bracket(targets: Targets, picture: bool) -> None:
     result = run("bracket", "global-local", PLAIN, f"Solver/Threads={min(2, os.cpu_count() or 1)}")
     show("`bracket`, two threads", result)
@@ -89,7 +99,7 @@ def bracket(targets: Targets, picture: bool) -> None:
 
 
 def main() -> None:
-    parts = ["hole", "plate", "large-plate", "penny-bar", "bracket"]
+    parts = ["hole", "plate", "large-plate", "penny-bar", "slanted-penny", "bracket"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run only this part")
     parser.add_argument("--release", help="another build of glofrac, which runs the plate too")
@@ -107,6 +117,8 @@ def main() -> None:
         large_plate(targets)
     if "penny-bar" in wanted:
         penny_bar(targets)
+    if "slanted-penny" in wanted:
+        slanted_penny(targets)
     if "bracket" in wanted:
         bracket(targets, arguments.picture)
     targets.show()

@@ -79,9 +79,9 @@ path, in mm. Nothing is fitted.""")
         ours = [own for own, (x, y, radius) in holes.items() if math.dist(corners[-1], (x, y)) < radius + 1]
         common.row(name, hole, ours[0] if ours else "none", f"{distance:.2f}", f"{result.cost.cpu_seconds:.1f}")
     print("""
-The aim of 1 mm is missed: our cracks are drawn more to the large holes than the measured ones, and that of 17-155 passes
-above the small hole. Finer advances widen the gap. The paths hang on the pins, which turn freely here; pins that cannot
-turn leave all three cracks too straight.""")
+The aim of 1 mm is missed: our cracks are drawn more to the large holes than the measured ones, and that of 17-155
+passes above the small hole. Finer advances widen the gap. The paths hang on the pins, which turn freely here;
+pins that cannot turn leave all three cracks too straight.""")
 
 
 def write() -> None:

@@ -116,7 +116,7 @@ template <int dim> void add_body_and_loads(IdleSettings &idle, const Setup<dim> 
            "Loading/Spectrum takes its place");
   for (const auto &[path, value] : idle.parameters.values())
     if (path.rfind("Crack growth/", 0) == 0 || path == "Loading/Spectrum")
-      idle.add({path.c_str()}, !grows, "Crack growth/Law is none");
+      idle.add({path}, !grows, "Crack growth/Law is none");
   idle.add({"Local domain/K tolerance"}, !specimen.has_sharp_cracks(),
            "only the corrected formulation without a crack model has sharp cracks");
   idle.add({"Local domain/K tolerance"}, specimen.has_sharp_cracks() && !setup.domain.mesh_file.empty(),

@@ -17,7 +17,7 @@ std::vector<geometry::Triangle> read_binary_stl(const unsigned char *bytes, std:
   std::vector<geometry::Triangle> triangles(count);
   for (std::size_t k = 0; k < count; ++k)
     for (int number = 0; number < 9; ++number) {
-      const float value = boost::endian::endian_load<float, 4, boost::endian::order::little>(
+      const auto value = boost::endian::endian_load<float, 4, boost::endian::order::little>(
           bytes + stl_header_bytes + k * stl_triangle_bytes + 4 * (3 + number));
       if (!std::isfinite(value))
         throw FormatError("has a coordinate that is no number. Export it again.");

@@ -51,8 +51,9 @@ private:
 class PlaneShape : public CrackShape {
 public:
   /// The corners go counterclockwise around `turning`.
-  PlaneShape(const std::vector<Space> &corners, const Space &origin, const Space &turning)
-      : origin(origin), normal(oriented(turning)), axes(axes_across(turning)), curve(in_plane(corners)) {
+  PlaneShape(const std::vector<Space> &corners, Space origin, const Space &turning)
+      : origin(std::move(origin)), normal(oriented(turning)), axes(axes_across(turning)),
+        curve(in_plane(corners)) {
     for (const Space &corner : corners)
       bounds.extend(corner);
   }

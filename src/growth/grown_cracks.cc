@@ -178,6 +178,7 @@ void GrownCracks<dim>::advance_front(const mesh::Specimen<dim> &specimen, const 
     to.push_back(move.target());
   }
   to = without_zigzag(to, front.is_closed);
+  normals.reserve(to.size());
   // The new front's own tangent lets the crack twist, as its points turn by different angles.
   for (int k = 0; k < static_cast<int>(to.size()); ++k)
     normals.push_back((row_at(to, front.is_closed, k + 1) - row_at(to, front.is_closed, k - 1))

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <regex>
 
 namespace glofrac::input {
 namespace {
@@ -14,13 +15,22 @@ bool begins_with_number(const CsvRow &row) {
   return CsvNumbers::is_number(row.cells.front());
 }
 
+/// Whether a row starts with what a spreadsheet leaves of a missing or mistyped number. Such a row must not
+/// pass for a header, a footer or a remark.
+bool is_damaged(const CsvRow &row) {
+  static const std::regex damaged(
+      R"(([-+]?(nan|inf|infinity)|n/?a|null|#n/a|#\S+[!?]|[a-z]+\.? [-+]?[0-9][0-9.,e+-]*|\xEF\xBC[\s\S]*)?)");
+  return row.cells.front().size() < 100 && std::regex_match(canonical(row.cells.front()), damaged);
+}
+
 NumberColumns read_columns_of(CsvFile file, std::size_t least_columns) {
   const std::vector<CsvRow> &rows = file.rows;
-  const auto begin = std::find_if(rows.begin(), rows.end(), begins_with_number);
+  auto begin = std::find_if(rows.begin(), rows.end(), begins_with_number);
   if (begin == rows.end())
     throw Error(file.name + ": no row begins with a number.");
   const auto end = std::find_if(rows.rbegin(), rows.rend(), [](const CsvRow &row) {
-                     return row.cells.front().find_first_of("0123456789+-.") == 0;
+                     return row.cells.front().find_first_of("0123456789+-.") == 0 ||
+                            (is_damaged(row) && !is_total(row.cells.front()));
                    }).base();
   const auto count = static_cast<std::size_t>(
       std::find_if_not(begin->cells.begin(), begin->cells.end(), CsvNumbers::is_number) -
@@ -29,6 +39,9 @@ NumberColumns read_columns_of(CsvFile file, std::size_t least_columns) {
     file.fail(*begin,
               fmt::format("the row has fewer than {} numbers. Part them by commas, semicolons or tabs.",
                           least_columns));
+
+  if (begin - rows.begin() > 1 && is_damaged(begin[-1]))
+    --begin;
 
   NumberColumns table;
   // A line of units may stand between the names and the numbers. Names that are numbers tell the most.
@@ -47,7 +60,7 @@ NumberColumns read_columns_of(CsvFile file, std::size_t least_columns) {
     for (const std::string &cell : row->cells)
       numbers.learn_from(cell);
   for (auto row = begin; row != end; ++row) {
-    if (is_remark(row->cells.front()))
+    if (is_remark(row->cells.front()) && !is_damaged(*row))
       continue;
     if (row->cells.size() < count || (row->cells.size() > count && CsvNumbers::is_number(row->cells[count])))
       file.fail(*row, fmt::format("the row does not have {} numbers, as the first one has.", count));

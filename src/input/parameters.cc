@@ -194,7 +194,8 @@ void Parameters::apply(const Statement &statement) {
     std::vector<std::string> items = split_paths(value);
     for (std::string &item : items)
       if (canonical(item).rfind(keyword, 0) == 0)
-        item = keyword + boost::replace_all_copy(absolute(trim(item.substr(keyword.size()))), ";", "\\;");
+        item = fmt::format("{}{}", keyword,
+                           boost::replace_all_copy(absolute(trim(item.substr(keyword.size()))), ";", "\\;"));
     value = fmt::format("{}", fmt::join(items, "; "));
   }
   const Scope scope(*handler, slot.subsection);

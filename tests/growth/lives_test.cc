@@ -15,7 +15,7 @@ nlohmann::json summary_of(const Result &run) {
   return nlohmann::json::parse(run.file("summary.json"));
 }
 
-output::History tips_of(const Result &run) {
+output::History front_rows(const Result &run) {
   return output::History::read(run.folder / "tips.csv");
 }
 
@@ -80,12 +80,12 @@ TEST(Lives, TwoCracksInLineGoOnAsOne) {
 }
 
 TEST(Lives, ASlantedPennyTurnsIntoModeOne) {
-  const output::History tips =
-      tips_of(solve(source("prm/life_surface_flaw.prm"),
-                    {"Geometry/Size=40, 80, 40", "Geometry/Cells=8, 16, 8",
-                     "Geometry/Places=pin: point 0, 0, 0", "Geometry/Cracks=disc 20, 40, 0, 0.5, 0.866, 0, 2",
-                     "Loading/Displacement=pin x: 0; bottom y: 0; front z: 0",
-                     "Loading/Stop when=crack_size > 60", "Crack growth/Tolerance=0.08"}));
+  const output::History tips = front_rows(
+      solve(source("prm/life_surface_flaw.prm"),
+            {"Geometry/Size=40, 80, 40", "Geometry/Cells=8, 16, 8", "Geometry/Places=pin: point 0, 0, 0",
+             "Geometry/Cracks=disc 20, 40, 0, 0.5, 0.866, 0, 2",
+             "Loading/Displacement=pin x: 0; bottom y: 0; front z: 0", "Loading/Stop when=crack_size > 60",
+             "Crack growth/Tolerance=0.08"}));
   EXPECT_GT(std::abs(tips["K_III"].at(10)), 0.4 * tips["K_I"].at(10));
   for (std::size_t row = tips.size() - 21; row < tips.size(); ++row)
     EXPECT_LT(std::hypot(tips["K_II"][row], tips["K_III"][row]), 0.15 * tips["K_I"][row]);
@@ -95,7 +95,7 @@ TEST(Lives, AFlawBreaksThroughTheWallAndGoesOn) {
   const Result run = solve(source("prm/life_surface_flaw.prm"),
                            {"Geometry/Cracks=ellipse 0, 0, 0, 10, 0, 0, 0, 0, 8",
                             "Loading/Stop when=crack_size > 220", "Crack growth/Tolerance=0.08"});
-  const output::History tips = tips_of(run);
+  const output::History tips = front_rows(run);
   EXPECT_NEAR(std::abs(tips.last("z") - tips["z"].at(tips.size() - 21)), 10, 0.1);
   const double half_length = run.last("crack_size") / 10;
   EXPECT_NEAR(tips["K_I"].at(tips.size() - 11) /
@@ -113,7 +113,7 @@ TEST(Lives, APennyStaysRound) {
   EXPECT_NEAR(run.last("cycles") * coefficient * std::pow(200 / std::sqrt(M_PI), 3) /
                   (2 - 2 / std::sqrt(radius)),
               1, 0.05);
-  const output::History tips = tips_of(run);
+  const output::History tips = front_rows(run);
   for (std::size_t row = tips.size() - 21; row < tips.size(); ++row)
     EXPECT_NEAR(std::hypot(tips["x"][row], tips["z"][row]) / radius, 1, 0.02);
 }
@@ -121,7 +121,7 @@ TEST(Lives, APennyStaysRound) {
 TEST(Lives, WagnersCracksEndInTheUpperAndTheLowerHole) {
   const auto gap = [](const std::string &crack, double x, double y) {
     const output::History tips =
-        tips_of(solve(source("prm/life_holed_specimen.prm"), {"Geometry/Cracks=" + crack}));
+        front_rows(solve(source("prm/life_holed_specimen.prm"), {"Geometry/Cracks=" + crack}));
     return std::hypot(tips.last("x") - x, tips.last("y") - y) - 4;
   };
   EXPECT_LT(gap("0, 25.6, 18, 25.6", 28, 34), 0.7);
@@ -143,6 +143,10 @@ TEST(Lives, BadInputIsNamed) {
       {"does not rise", "line 3"}));
   EXPECT_TRUE(refused(execute(panel(), {"Loading/Spectrum=" + write("flat.txt", "1\n1\n").string()}),
                       {"never changes"}));
+  for (const char *text : {"load\nn/a\n1\n0\n", "0\n#DIV/0!\n1\n", "0\n1\nNaN\n"})
+    EXPECT_TRUE(refused(execute(panel(), {"Loading/Spectrum=" + write("gap.txt", text).string()}),
+                        {"is not a number"}))
+        << text;
   EXPECT_TRUE(refused(execute(panel(), {"Geometry/Cracks="}), {"nothing to grow"}));
   EXPECT_TRUE(said_once(execute(panel(), {"Crack growth/Critical K=200"}), 0, "critical at once"));
   EXPECT_TRUE(said_once(execute(panel(), {"Crack growth/Coefficient=1e-8", "Loading/Stop when=step > 1"}), 0,

@@ -12,7 +12,7 @@ namespace {
 
 /// The load ratio that heads a column, as in "0.1" or "R = 0.1".
 std::optional<double> ratio_in(std::string name) {
-  static const std::regex ratio(R"((?:.*\br ?[=_]? ?)?([-+]?[0-9.,]+)\)?)");
+  static const std::regex ratio(R"((?:.*\br ?[=_]? ?)?([-+]?[0-9.,]+(?:e[-+]?[0-9]+)?)\)?)");
   std::smatch match;
   name = input::canonical(name);
   if (name.size() > 100 || !std::regex_match(name, match, ratio))
