@@ -300,6 +300,18 @@ TEST(SharpCracks, RanksAgreeAndResumeEachOther) {
               rows_of(solve(tip_case("mode3_at_boundary"), solid))["K_III"].at(2), 1e-3);
 }
 
+TEST(Tips, ACrackThatTearsStraightHasOneTipInModeOne) {
+  const Result run = solve(tip_case("phantom_tip"), {"Geometry/Refinements=3"});
+  const output::History tips = rows_of(run);
+  EXPECT_EQ(tips.largest("tip"), 1);
+  EXPECT_GT(tips.last("x"), 40);
+  for (std::size_t row = 0; row < tips.size(); ++row) {
+    EXPECT_GT(tips["G"][row], 0) << row;
+    EXPECT_FALSE(std::abs(tips["K_II"][row]) > 0.1 * tips["K_I"][row]) << row;
+  }
+  EXPECT_GT(run.last("K_max"), 0);
+}
+
 TEST(SharpCracks, ATableWithFewerColumnsGoesOn) {
   const Result begun = solve(tip_case("no_tips"), {"Loading/Steps=1 x 0.5"});
   std::ofstream(begun.folder / "tips.csv") << "step,tip,x,y,z,G,K_I,K_II,K_III\n1,1,2,200,0,0.1,141,0,0\n";

@@ -89,8 +89,10 @@ public:
     std::vector<double> values = {0, 0};
     for (const TipLoading &tip : *tips) {
       largest[tip.front] = std::max(largest[tip.front], tip.equivalent());
-      // Once it is NaN, for a material that has no K, it stays so.
-      values[0] = std::isnan(tip.intensity[0]) ? tip.intensity[0] : std::max(values[0], tip.equivalent());
+      // Once it is NaN, for a material that has no K, it stays so. One that yields has K from J in any case.
+      values[0] = std::isnan(tip.intensity[0]) && !solution.model.materials.inelastic()
+                      ? tip.intensity[0]
+                      : std::max(values[0], tip.equivalent());
       values[1] = std::max(values[1], tip.release_rate);
     }
     for (TipLoading &tip : *tips) {
