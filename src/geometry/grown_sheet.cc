@@ -2,6 +2,9 @@
 #include <glofrac/geometry/plane_curve.h>
 #include <glofrac/geometry/triangle.h>
 
+#include <boost/geometry/algorithms/convex_hull.hpp>
+#include <boost/geometry/geometries/geometries.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
 #include <boost/polygon/polygon.hpp>
 
 #include <deque>
@@ -64,9 +67,68 @@ std::vector<Ring> united(const std::vector<Ring> &rings, const std::vector<Ring>
   return result;
 }
 
+Ring convex_hull(const Ring &points) {
+  namespace model = boost::geometry::model;
+  using Point = model::point<double, 2, boost::geometry::cs::cartesian>;
+  model::multi_point<Point> all;
+  for (const Eigen::Vector2d &point : points)
+    all.emplace_back(point.x(), point.y());
+  model::ring<Point, false, false> hull;
+  boost::geometry::convex_hull(all, hull);
+  Ring ring;
+  for (const Point &point : hull)
+    ring.emplace_back(point.get<0>(), point.get<1>());
+  return ring;
+}
+
+/// The curves of an outline, which tell how far within it a point of the plane lies.
+class Region {
+public:
+  explicit Region(const std::vector<Ring> &rings) {
+    for (Ring ring : rings) {
+      ring.push_back(ring.front());
+      curves.emplace_back(std::move(ring));
+    }
+  }
+
+  double depth(const Eigen::Vector2d &point) const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const PlaneCurve &curve : curves)
+      if (const double height = curve.nearest(point).height; std::abs(height) < std::abs(least))
+        least = height;
+    return least;
+  }
+
+private:
+  std::deque<PlaneCurve> curves;
+};
+
+/// The point of a crack, or of its flat continuation, that lies on a line. It has the crack's normal there.
+Foot pierce(const CrackShape &crack, Space point, const Space &direction) {
+  Foot below = crack.foot(point);
+  for (int iteration = 0; iteration < 8 && below.height != 0; ++iteration) {
+    point -= below.height / below.normal.dot(direction) * direction;
+    below = crack.foot(point);
+  }
+  below.position = point;
+  return below;
+}
+
+class NoSheet final : public CrackShape {
+public:
+  explicit NoSheet(double crack_width) { width = crack_width; }
+
+  Foot foot(const Space &point) const override {
+    constexpr double far = 1e100;
+    return {point - far * Space::UnitZ(), Space::UnitZ(), far, true};
+  }
+  std::vector<Rim> rims(double /*lowest_z*/, double /*highest_z*/) const override { return {}; }
+};
+
 class GrownSheet final : public CrackShape {
 public:
-  GrownSheet(Growth grown, double crack_width) : growth(std::move(grown)), tree(boxes()) {
+  GrownSheet(Growth grown, double crack_width)
+      : growth(std::move(grown)), tree(boxes()), region(growth.outline) {
     for (Ring ring : growth.outline) {
       Rim &rim = edges.emplace_back(Rim{{}, {}, 1, false});
       ring.push_back(ring.front());
@@ -78,7 +140,6 @@ public:
       }
       rim.points.push_back(rim.points.front());
       rim.normals.push_back(rim.normals.front());
-      curves.emplace_back(std::move(ring));
     }
     if (!growth.first->goes_through_depth)
       bounds.extend(growth.first->bounds);
@@ -90,12 +151,7 @@ public:
   Foot foot(const Space &point) const override {
     Foot result = on_surface(point);
     const Space projected = point - result.height * result.normal;
-    const Eigen::Vector2d in_plane = growth.axes.transpose() * (projected - growth.origin);
-    double least = std::numeric_limits<double>::infinity();
-    for (const PlaneCurve &curve : curves)
-      if (const double height = curve.nearest(in_plane).height; std::abs(height) < std::abs(least))
-        least = height;
-    result.is_on_rim = least <= 0;
+    result.is_on_rim = region.depth(growth.axes.transpose() * (projected - growth.origin)) <= 0;
     if (!result.is_on_rim)
       result.position = projected;
     return result;
@@ -133,19 +189,15 @@ private:
     Space point = growth.origin + growth.axes * in_plane;
     if (!rim.points.empty())
       point += growth.normal.dot(rim.points.back() - point) * growth.normal;
-    Foot below = on_surface(point);
-    for (int iteration = 0; iteration < 8 && below.height != 0; ++iteration) {
-      point -= below.height / below.normal.dot(growth.normal) * growth.normal;
-      below = on_surface(point);
-    }
-    rim.points.push_back(point);
+    const Foot below = pierce(*this, point, growth.normal);
+    rim.points.push_back(below.position);
     rim.normals.push_back(below.normal);
-    bounds.extend(point);
+    bounds.extend(below.position);
   }
 
   Growth growth;
   mesh::BoxTree<3> tree;
-  std::deque<PlaneCurve> curves;
+  Region region;
   std::vector<Rim> edges;
 };
 
@@ -201,7 +253,54 @@ void Growth::add_strip(const std::vector<Space> &behind, const std::vector<Space
   outline = united(outline, swept);
 }
 
+void Growth::enclose(const std::vector<Space> &points, const Growth *other, double width) {
+  const auto projected = [&](const std::vector<Space> &row) {
+    Ring ring;
+    for (const Space &point : row)
+      ring.emplace_back(axes.transpose() * (point - origin));
+    return ring;
+  };
+  const SharedShape own = shape(width);
+  const SharedShape further = other == nullptr ? own : other->shape(width);
+  std::vector<Ring> added;
+  if (points.size() > 2)
+    added.push_back(convex_hull(projected(points)));
+  if (other != nullptr)
+    for (const Rim &rim : further->rims(0, 0))
+      added.push_back(projected(rim.points));
+  const Region before(outline);
+  outline = united(outline, added);
+  const Region after(outline);
+
+  const auto lifted = [&](const Eigen::Vector2d &in_plane) -> Space {
+    const double way = std::clamp(-2 * before.depth(in_plane) / width, 0.0, 1.0);
+    const double weight = way * way * (3 - 2 * way);
+    const Space point = origin + axes * in_plane;
+    return (1 - weight) * pierce(*own, point, normal).position +
+           weight * pierce(*further, point, normal).position;
+  };
+  Eigen::AlignedBox2d box;
+  for (const Ring &ring : added)
+    for (const Eigen::Vector2d &point : ring)
+      box.extend(point);
+  const double step = std::max(width / 12, box.diagonal().norm() / 200);
+  for (int row = 0; row * step < box.sizes().y(); ++row)
+    for (int column = 0; column * step < box.sizes().x(); ++column) {
+      const auto at = [&](double x, double y) -> Eigen::Vector2d {
+        return box.min() + step * Eigen::Vector2d(column + x, row + y);
+      };
+      if (before.depth(at(0.5, 0.5)) > 0 || after.depth(at(0.5, 0.5)) < 0)
+        continue;
+      const std::array corners = {lifted(at(0, 0)), lifted(at(1, 0)), lifted(at(1, 1)), lifted(at(0, 1))};
+      const Space up = (corners[2] - corners[0]).cross(corners[3] - corners[1]).normalized();
+      facets.push_back({{corners[0], corners[1], corners[2]}, {up, up, up}});
+      facets.push_back({{corners[0], corners[2], corners[3]}, {up, up, up}});
+    }
+}
+
 SharedShape Growth::shape(double width) const {
+  if (outline.empty())
+    return std::make_shared<NoSheet>(width);
   return std::make_shared<GrownSheet>(*this, width);
 }
 

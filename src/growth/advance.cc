@@ -44,7 +44,7 @@ void Advance<dim>::limit(std::vector<GrowthPoint> &points, const mesh::CrackFron
     const double width = cracks.flaws[own.flaw].width();
     if (dim == 2)
       own.longest = relative_length(tolerance) *
-                    std::clamp(2 * ligament_of(cracks, own.point), 0.05 * width,
+                    std::clamp(2 * room_of(cracks, own.point), 0.05 * width,
                                width / static_cast<double>(cracks.outlines[own.flaw].fronts.size()));
     else
       own.longest = std::min(relative_length(tolerance) * width / 2,

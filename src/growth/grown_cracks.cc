@@ -1,3 +1,4 @@
+#include <glofrac/geometry/triangle.h>
 #include <glofrac/growth/grown_cracks.h>
 
 #include <fmt/format.h>
@@ -9,6 +10,8 @@ using mesh::Space;
 
 /// A tip breaks through a ligament of less than this fraction of its crack, which takes next to no cycles.
 constexpr double last_ligament = 0.015;
+/// Two cracks in 3D can become one if the cosine between their planes is above this.
+constexpr double parallel_cosine = 0.7;
 
 /// The point of a row at a position that may lie beyond the ends. A closed row repeats its first point, and
 /// an open one goes on as a parabola.
@@ -79,11 +82,6 @@ template <int dim> geometry::Growth growth_of(const mesh::Crack &crack, const me
 
 } // namespace
 
-template <int dim> double ligament_of(const mesh::CrackFronts<dim> &cracks, const mesh::FrontPoint &tip) {
-  return std::min(cracks.surface.room_at(tip),
-                  cracks.nearest_other(cracks.fronts[tip.front].flaw, tip.position).first);
-}
-
 template <int dim>
 void GrownCracks<dim>::advance(const mesh::Specimen<dim> &specimen, const std::vector<Move> &moves) {
   const mesh::CrackFronts<dim> &cracks = specimen.fronts();
@@ -125,20 +123,60 @@ void GrownCracks<dim>::advance(const mesh::Specimen<dim> &specimen, const std::v
 }
 
 template <int dim>
+bool GrownCracks<dim>::break_through(const mesh::Specimen<dim> &specimen, const Ligament &ligament) {
+  const mesh::CrackFronts<dim> &cracks = specimen.fronts();
+  if constexpr (dim == 2) {
+    extend(cracks, ligament.from, ligament.end);
+    return true;
+  }
+  // The wider crack takes in the other.
+  int flaw = cracks.fronts[ligament.from.front].flaw;
+  int other = ligament.flaw;
+  if (other >= 0 && cracks.flaws[other].width() > cracks.flaws[flaw].width())
+    std::swap(flaw, other);
+  if (other >= 0 &&
+      std::abs(growth_of(cracks.flaws[flaw], specimen.mesh)
+                   .normal.dot(growth_of(cracks.flaws[other], specimen.mesh).normal)) < parallel_cosine)
+    return false;
+
+  Sheet &sheet = sheet_of(specimen, flaw);
+  const std::size_t first = sheet.growth.facets.size();
+  sheet.growth.enclose(points_around(cracks, ligament),
+                       other < 0 ? nullptr : &sheet_of(specimen, other).growth,
+                       cracks.flaws[other < 0 ? flaw : other].width());
+  for (std::size_t k = first; k < sheet.growth.facets.size(); ++k)
+    if (const auto &corners = sheet.growth.facets[k].corners;
+        cracks.surface.contains((corners[0] + corners[1] + corners[2]) / 3))
+      sheet.area += geometry::area_vector(corners).norm();
+  known_shapes[flaw] = sheet.growth.shape(sheet.width);
+  if (other >= 0) {
+    Sheet &taken = sheets.at(other);
+    taken.growth.outline.clear();
+    known_shapes[other] = taken.growth.shape(taken.width);
+  }
+  return true;
+}
+
+template <int dim>
+typename GrownCracks<dim>::Sheet &GrownCracks<dim>::sheet_of(const mesh::Specimen<dim> &specimen, int flaw) {
+  if (const auto known = sheets.find(flaw); known != sheets.end())
+    return known->second;
+  const mesh::CrackFronts<dim> &cracks = specimen.fronts();
+  const mesh::Crack &crack = cracks.flaws[flaw];
+  double length = 0;
+  for (const int front : cracks.outlines[flaw].fronts)
+    length += cracks.fronts[front].length();
+  return sheets
+      .emplace(flaw, Sheet{growth_of(crack, specimen.mesh), crack.width() * length / 4, crack.width()})
+      .first->second;
+}
+
+template <int dim>
 void GrownCracks<dim>::advance_tip(const mesh::CrackFronts<dim> &cracks, const Move &move) {
   const int flaw = cracks.fronts[move.from.front].flaw;
   const double reach = move.length + last_ligament * cracks.flaws[flaw].width();
-  Space end = move.target();
-  constexpr int probes = 64;
-  for (int k = 1; k <= probes; ++k) {
-    const Space point = move.from.position + k * reach / probes * move.direction();
-    const auto [distance, other] = cracks.nearest_other(flaw, point);
-    if (distance < reach / probes || !cracks.surface.contains(point)) {
-      end = distance < reach / probes ? cracks.flaws[other].shape->foot(point).position : point;
-      break;
-    }
-  }
-  extend(cracks, move.from, end);
+  const std::optional<Ligament> ligament = ligament_along(cracks, move.from, reach * move.direction());
+  extend(cracks, move.from, ligament ? ligament->end : move.target());
 }
 
 template <int dim>
@@ -158,15 +196,7 @@ template <int dim>
 void GrownCracks<dim>::advance_front(const mesh::Specimen<dim> &specimen, const std::vector<Move> &moves) {
   const mesh::CrackFronts<dim> &cracks = specimen.fronts();
   const mesh::Front &front = cracks.fronts[moves.front().from.front];
-  if (sheets.count(front.flaw) == 0) {
-    const mesh::Crack &crack = cracks.flaws[front.flaw];
-    double length = 0;
-    for (const int own : cracks.outlines[front.flaw].fronts)
-      length += cracks.fronts[own].length();
-    sheets.emplace(front.flaw,
-                   Sheet{growth_of(crack, specimen.mesh), crack.width() * length / 4, crack.width()});
-  }
-  Sheet &sheet = sheets.at(front.flaw);
+  Sheet &sheet = sheet_of(specimen, front.flaw);
 
   std::vector<Space> behind;
   std::vector<Space> from;
@@ -254,7 +284,5 @@ void GrownCracks<dim>::restore(const State &state, const mesh::Specimen<dim> &sp
 
 template class GrownCracks<2>;
 template class GrownCracks<3>;
-template decltype(ligament_of<2>) ligament_of<2>;
-template decltype(ligament_of<3>) ligament_of<3>;
 
 } // namespace glofrac::growth

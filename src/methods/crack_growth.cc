@@ -16,6 +16,10 @@ using growth::GrowthPoint;
 /// whole one beyond that.
 constexpr double overshoot = 0.1;
 constexpr int most_shortenings = 3;
+/// K has no bound as a ligament vanishes, though the crack may be stable without it. So below this fraction
+/// of the crack's width, a critical K is that of the ligament. Cracks in 3D touch below the second fraction.
+constexpr double own_ligament = 0.25;
+constexpr double touching_ligament = 0.05;
 
 double &column_named(Measurement &measurement, const std::string &name) {
   return std::find_if(measurement.columns.begin(), measurement.columns.end(),
@@ -191,10 +195,61 @@ template <int dim> void CrackGrowth<dim>::advance(double fraction, StepControl &
 }
 
 template <int dim>
+template <class Test>
+std::optional<growth::Ligament> CrackGrowth<dim>::shortest_ligament(double fraction,
+                                                                    const Test &counts) const {
+  std::optional<growth::Ligament> shortest;
+  for (const GrowthPoint &own : trial.points)
+    if (const auto ligament = growth::short_ligament(setup.model.specimen.fronts(), own.point, fraction);
+        ligament && counts(own, *ligament) && (!shortest || ligament->length() < shortest->length()))
+      shortest = ligament;
+  return shortest;
+}
+
+template <int dim>
+bool CrackGrowth<dim>::solve_without(const growth::Ligament &ligament, StepControl &control, Work &work) {
+  try {
+    if (!trial.cracks.break_through(setup.model.specimen, ligament) || !take_shape(trial.cracks))
+      return false;
+  } catch (const geometry::BadShape &) {
+    return false;
+  }
+  solve_cycles(control, work);
+  return true;
+}
+
+template <int dim> void CrackGrowth<dim>::break_ligaments(StepControl &control, Work &work) {
+  const auto joins_cracks = [](const GrowthPoint & /*own*/, const growth::Ligament &ligament) {
+    return dim == 3 && ligament.flaw >= 0;
+  };
+  const auto runs = [&](const GrowthPoint &own, const growth::Ligament & /*ligament*/) {
+    return std::isinf(setup.rates.rate(own.point.position, own.intensities));
+  };
+  // If the crack runs without its ligaments too, the life has ended with them.
+  Stage standing = trial;
+  for (std::size_t count = 0; count < 2 * first_cracks.size() + 1 && trial.end != LifeEnd::cycles; ++count) {
+    const std::optional<growth::Ligament> ligament = trial.end == LifeEnd::critical
+                                                         ? shortest_ligament(own_ligament, runs)
+                                                         : shortest_ligament(touching_ligament, joins_cracks);
+    if (!ligament || !solve_without(*ligament, control, work))
+      break;
+    if (trial.end != LifeEnd::critical || standing.end != LifeEnd::critical)
+      standing = trial;
+  }
+  if (present_shapes != standing.cracks.shapes()) {
+    take_shape(standing.cracks);
+    solve_cycles(control, work);
+  }
+  trial = std::move(standing);
+}
+
+template <int dim>
 double CrackGrowth<dim>::reach(const StepTarget &target, StepControl &control, Work &work) {
   is_advance = target.advance > 0;
   if (is_advance) {
     advance(target.advance, control, work);
+    if (trial.end != LifeEnd::severed)
+      break_ligaments(control, work);
     return setup.peak_t;
   }
   trial = accepted;
@@ -207,6 +262,7 @@ double CrackGrowth<dim>::reach(const StepTarget &target, StepControl &control, W
     trial.end = LifeEnd::not_yet;
   }
   trial.first_size = column_named(measured, "crack_size");
+  break_ligaments(control, work);
   return target.t;
 }
 

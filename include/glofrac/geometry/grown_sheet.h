@@ -21,6 +21,10 @@ struct Growth {
   /// lies within the crack, so that no gap is left.
   void add_strip(const std::vector<Space> &behind, const std::vector<Space> &from,
                  const std::vector<Space> &to, const std::vector<Space> &normals);
+  /// Adds the convex hull of some points, and all of another crack if there is one. The surface passes from
+  /// this crack's to the other's within half of `width`, which also sizes the new facets.
+  void enclose(const std::vector<Space> &points, const Growth *other, double width);
+  /// Without an outline it is nowhere, as is a crack that another one has taken in.
   SharedShape shape(double width) const;
 
   SharedShape first;

@@ -2,7 +2,7 @@
 
 #include <glofrac/fields/results.h>
 #include <glofrac/geometry/grown_sheet.h>
-#include <glofrac/mesh/crack_fronts.h>
+#include <glofrac/growth/ligament.h>
 
 namespace glofrac::growth {
 
@@ -22,6 +22,11 @@ public:
   /// order along it. Throws a BadShape if a crack would cross itself.
   void advance(const mesh::Specimen<dim> &specimen, const std::vector<Move> &moves);
 
+  /// Takes a ligament away, as assessments of flaws do (BS 7910, annex E): two cracks become one without a
+  /// bay between them, and a crack near a wall goes through it with all its length. Returns false, and does
+  /// nothing, for two cracks in 3D that are far from parallel.
+  bool break_through(const mesh::Specimen<dim> &specimen, const Ligament &ligament);
+
   const std::map<int, geometry::SharedShape> &shapes() const { return known_shapes; }
 
   void save(State &state) const;
@@ -36,6 +41,7 @@ private:
     double area, width;
   };
 
+  Sheet &sheet_of(const mesh::Specimen<dim> &specimen, int flaw);
   void advance_tip(const mesh::CrackFronts<dim> &cracks, const Move &move);
   /// Adds a straight piece to a polyline, from one of its tips.
   void extend(const mesh::CrackFronts<dim> &cracks, const mesh::FrontPoint &from, const mesh::Space &end);
@@ -44,8 +50,5 @@ private:
   std::map<int, geometry::SharedShape> known_shapes;
   std::map<int, Sheet> sheets;
 };
-
-/// The distance of a tip from the surface and from other cracks.
-template <int dim> double ligament_of(const mesh::CrackFronts<dim> &cracks, const mesh::FrontPoint &tip);
 
 } // namespace glofrac::growth

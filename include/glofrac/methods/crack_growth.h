@@ -52,6 +52,15 @@ private:
   /// its end.
   void solve_cycles(StepControl &control, Work &work);
   void advance(double fraction, StepControl &control, Work &work);
+  /// Joins the cracks of `trial` that touch, and lets those that are critical only at a short ligament go
+  /// through it. None of that takes any cycles.
+  void break_ligaments(StepControl &control, Work &work);
+  /// The shortest ligament below a fraction of its crack's width, among the points that pass a test.
+  template <class Test>
+  std::optional<growth::Ligament> shortest_ligament(double fraction, const Test &counts) const;
+  /// Solves `trial` without the ligament. Returns false if that cannot be taken away, or if it holds the body
+  /// together.
+  bool solve_without(const growth::Ligament &ligament, StepControl &control, Work &work);
   std::vector<std::string> doubts_of_start() const;
 
   GrowthCase<dim> setup;
