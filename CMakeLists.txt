@@ -44,7 +44,7 @@ target_precompile_headers(glofrac_library PRIVATE <Eigen/Core> <Eigen/SparseCore
 # Files of one folder instantiate the same templates, so a folder is compiled as one unit. The kernels are not,
 # since a large unit makes the compiler inline less.
 set_target_properties(glofrac_library PROPERTIES UNITY_BUILD ${GLOFRAC_UNITY} UNITY_BUILD_MODE GROUP)
-foreach(folder adaptivity analysis app body case formats geometry global growth input interface local mesh output stepping)
+foreach(folder adaptivity analysis app body case deck formats geometry global growth input interface local mesh output stepping)
   file(GLOB_RECURSE folder_sources src/${folder}/*.cc)
   set_source_files_properties(${folder_sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()

@@ -61,6 +61,8 @@ find_package(CLI11 QUIET)
 require(CLI11_FOUND "CLI11 (libcli11-dev)")
 find_package(nlohmann_json 3 QUIET)
 require(nlohmann_json_FOUND "nlohmann-json (nlohmann-json3-dev)")
+find_package(pugixml QUIET)
+require(pugixml_FOUND "pugixml (libpugixml-dev)")
 find_package(Boost QUIET)
 require(Boost_FOUND "Boost's headers (libboost-dev)")
 find_package(ICU QUIET COMPONENTS uc i18n)
@@ -130,7 +132,7 @@ if(NOT GLOFRAC_NATIVE)
   target_compile_options(glofrac_dependencies INTERFACE ${processor_flags})
 endif()
 target_link_libraries(glofrac_dependencies INTERFACE ${deal_ii_target} Eigen3::Eigen fmt::fmt CLI11::CLI11
-  nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX TBB::tbb ICU::uc ICU::i18n
+  nlohmann_json::nlohmann_json Boost::headers OpenMP::OpenMP_CXX TBB::tbb ICU::uc ICU::i18n pugixml::pugixml
   ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUPARSER_LIBRARY} ${GMSH_LIBRARY} ${DEFLATE_LIBRARY} ${cluster_libraries}
   ${MPI_C_LIBRARIES})
 

@@ -28,9 +28,16 @@ public:
       cover_fronts();
     for (const int cell : LoadChecks<dim>(model.loading).too_coarse(t))
       depths[cell] = std::max(depths[cell], base[cell]);
-    for (int cell = 0; cell < global.n_cells() && model.loading.heat.temperature; ++cell)
-      warmest = std::max(warmest,
-                         std::abs((*model.loading.heat.temperature)(global.centre(global.cells[cell]), t)));
+    for (const input::Expression &source : model.loading.eigenstrains.sources) {
+      double &largest = largest_sources.emplace_back(0);
+      for (const mesh::Cell<dim> &cell : global.cells)
+        largest = std::max(largest, std::abs(source(global.centre(cell), t)));
+    }
+    // The components of a stress are judged by the largest of them.
+    const auto stresses =
+        largest_sources.begin() + (model.loading.eigenstrains.temperature() != nullptr ? 1 : 0);
+    if (stresses != largest_sources.end())
+      std::fill(stresses, largest_sources.end(), double{*std::max_element(stresses, largest_sources.end())});
     for (const mesh::Hole &hole : specimen.holes)
       hole_depths.push_back(depth_at(hole));
     // Holes whose fine layers may touch get the same depth.
@@ -198,10 +205,10 @@ private:
         if (specimen.regions.membership(corner, global_cell) !=
             specimen.regions.membership(centre, global_cell))
           return true;
-    if (const auto &temperature = model.loading.heat.temperature;
-        temperature && is_rough([&](const auto &point) { return (*temperature)(point, t); },
-                                warmest > 0 ? warmest : -1, 0.02))
-      return true;
+    for (std::size_t k = 0; k < largest_sources.size(); ++k)
+      if (is_rough([&](const auto &point) { return model.loading.eigenstrains.sources[k](point, t); },
+                   largest_sources[k] > 0 ? largest_sources[k] : -1, 0.02))
+        return true;
     const double radius = mesh::box_around(corners).diagonal().norm() / 2;
     return cracks.flaws.any_near(corners, 0, [&](const mesh::Crack &crack) {
       const auto &pressure = model.loading.loads.crack_pressure;
@@ -257,8 +264,8 @@ private:
   std::vector<int> depths, base;
   double widest_slope;
   std::vector<int> hole_depths;
-  /// The largest magnitude of the temperature.
-  double warmest = 0;
+  /// The largest magnitude of each source of eigenstrain.
+  std::vector<double> largest_sources;
 };
 
 template <int dim>

@@ -55,7 +55,7 @@ public:
       add_point(cell, k, own);
     if (&part == &solution.fine) {
       for (const auto &face : faces.faces_of(member.cell))
-        add_face(cell, face, faces.held.components(face.face->nodes), own);
+        add_face(cell, face, faces.held.directions(face.face->nodes), own);
       for (const auto &contact : faces.contacts_of(member.cell))
         add_contact(cell, contact);
     }
@@ -193,7 +193,8 @@ private:
 
     Space load = Space::Zero();
     for (const LoadItem<dim> &item : solution.model.loading.loads.body_forces)
-      load[item.component] += item.value(mesh::Point<dim>(position.head<dim>()), solution.t);
+      load[item.component] +=
+          item.weight_in(&cell.law) * item.value(mesh::Point<dim>(position.head<dim>()), solution.t);
     // By the divergence theorem, the pressure on a band's faces acts as a stress p and a load -grad p.
     const Space pressure_slope = cell.intact[k] * frame.axes * (gradients * cell.pressure);
     load = frame.axes * load - pressure_slope;
@@ -268,8 +269,8 @@ private:
 
   double circumference(const Space &position) const { return is_axisymmetric ? 2 * M_PI * position.x() : 1; }
 
-  void add_face(const CellData &cell, const typename FaceLoads<dim>::Face &face, unsigned int held,
-                std::array<Forces, 1 << dim> &own) {
+  void add_face(const CellData &cell, const typename FaceLoads<dim>::Face &face,
+                const typename HeldFaces<dim>::Projector &held, std::array<Forces, 1 << dim> &own) {
     const std::vector<mesh::SurfacePoint<dim>> points = solution.fine.patch.points_of(*face.face);
     for (const mesh::SurfacePoint<dim> &point : points) {
       const Space position = mesh::in_space(point.position);
@@ -316,8 +317,7 @@ private:
           add_mean(Result::face_stress, frame.point.arc, traction.dot(normal), area.norm());
       } else if (!is_in_plane) {
         const Space reaction = frame.axes.transpose() * state.stress * frame.axes * normal;
-        for (int axis = 0; axis < dim; ++axis)
-          traction[axis] = (held >> axis & 1U) != 0 ? reaction[axis] : traction[axis];
+        traction.head<dim>() += held * (reaction - traction).template head<dim>();
         sum = -area.norm() * frame.axes.transpose() *
               on_surface(state, frame, frame.axes * normal, frame.axes * traction, cell.size);
       }

@@ -28,7 +28,7 @@ FaceLoads<dim>::FaceLoads(const SolutionView<dim> &solution)
   for (const auto *items : {&loads.tractions, &loads.pressures, &loads.total_forces})
     for (const LoadItem<dim> &item : *items) {
       const auto add = [&](int cell, const auto &is_meant) {
-        const auto &[area, centre] = solution.model.loading.places.extents.at(item.place);
+        const auto &[area, centre, spread] = solution.model.loading.places.extents.at(item.place);
         for (Face &own : faces[cell])
           if (is_meant(*own.face))
             (item.component < 0 ? own.pressure : own.traction[item.component]) +=

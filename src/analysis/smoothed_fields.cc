@@ -8,9 +8,10 @@ SmoothedFields<dim>::SmoothedFields(const SolutionView<dim> &solution, const Bod
                                     const std::vector<int> &cells, Compliances<dim> &compliances)
     : mesh(part.mesh) {
   const Model<dim> &model = solution.model;
-  const std::optional<input::Expression> &temperature = model.loading.heat.temperature;
+  const Eigenstrains<dim> &eigenstrains = model.loading.eigenstrains;
   const bool has_pressure = model.loading.loads.crack_pressure && !model.specimen.has_sharp_cracks();
-  if (!temperature && !has_pressure && model.materials.regions().empty() && !model.materials.varies())
+  if (!eigenstrains.exist() && !has_pressure && model.materials.regions().empty() &&
+      !model.materials.varies())
     return;
 
   const auto at_corners = [&](const input::Expression &field, int cell) {
@@ -25,8 +26,7 @@ SmoothedFields<dim>::SmoothedFields(const SolutionView<dim> &solution, const Bod
       component = solved.shape.at_corners(component);
     const Lanes<dim> normal_stress = solved.shape.at_corners(solved.response.normal_stress);
     const material::Strain<dim> eigenstrain =
-        temperature ? law.elasticity.thermal_strain(at_corners(*temperature, cell))
-                    : material::Strain<dim>::zero();
+        eigenstrains.of(law, [&](std::size_t k) { return at_corners(eigenstrains.sources[k], cell); });
     const Lanes<dim> pressure =
         has_pressure ? at_corners(*model.loading.loads.crack_pressure, cell) : Lanes<dim>::Zero();
     for (int corner = 0; corner < 1 << dim; ++corner) {

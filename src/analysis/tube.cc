@@ -52,7 +52,7 @@ Tube<dim>::Tube(const SolutionView<dim> &solution, const mesh::Front &front, dou
 template <int dim> const TipMedium<dim> &Tube<dim>::medium_at(double arc) const {
   const Model<dim> &model = solution.model;
   const bool is_uniform =
-      model.materials.regions().empty() && !model.materials.varies() && !model.loading.heat.temperature;
+      model.materials.regions().empty() && !model.materials.varies() && !model.loading.eigenstrains.exist();
   const std::size_t sample = is_uniform ? 0 : sample_at(arc);
   auto found = media.find(sample);
   if (found == media.end())
@@ -94,9 +94,11 @@ template <int dim> TipMedium<dim> Tube<dim>::find_medium(const mesh::FrontPoint 
                         {Tensor::Zero(), Tensor::Zero()},
                         {materials[0]->elasticity, materials[1]->elasticity,
                          front.flaw < 0 ? radius : model.specimen.fronts().flaws[front.flaw].width()}};
-  for (int side = 0; side < 2 && model.loading.heat.temperature; ++side) {
-    const material::Strain<dim> strain = materials[side]->elasticity.thermal_strain(
-        Lanes<dim>::Constant((*model.loading.heat.temperature)(position_at(-nearer, 0), solution.t)));
+  const Eigenstrains<dim> &eigenstrains = model.loading.eigenstrains;
+  for (int side = 0; side < 2; ++side) {
+    const material::Strain<dim> strain = eigenstrains.of(*materials[side], [&](std::size_t k) {
+      return Lanes<dim>::Constant(eigenstrains.sources[k](position_at(-nearer, 0), solution.t));
+    });
     medium.eigenstrains[side] = tensor_at<dim>(strain.voigt, strain.normal, 0, 0.5);
   }
   return medium;

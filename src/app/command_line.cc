@@ -3,6 +3,7 @@
 #include <glofrac/app/sweep.h>
 #include <glofrac/app/together.h>
 #include <glofrac/case/case.h>
+#include <glofrac/formats/whole_deck.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/limits.h>
 #include <glofrac/input/prm_reader.h>
@@ -37,7 +38,7 @@ struct Options {
 
 void define_options(CLI::App &app, Options &options) {
   app.set_version_flag("--version", "glofrac " GLOFRAC_VERSION);
-  app.add_option("CASE", options.case_file, "The .prm file");
+  app.add_option("CASE", options.case_file, "The .prm file, or a deck of CalculiX or Abaqus");
   app.add_option("--set", options.assignments,
                  "Override a parameter: 'Subsection/Name=value', or @FILE with one such line for each")
       ->allow_extra_args(false);
@@ -72,8 +73,13 @@ input::Parameters read_parameters(const Options &options) {
   input::Parameters parameters;
   declare_case(parameters);
   OutputSettings::declare(parameters);
-  if (!options.case_file.empty())
+  if (mesh::is_deck(options.case_file)) {
+    parameters.name_case(options.case_file);
+    parameters.set("Geometry/Shape", "model");
+    parameters.set("Geometry/Mesh file", options.case_file);
+  } else if (!options.case_file.empty()) {
     parameters.read(options.case_file);
+  }
   for (const std::string &assignment : options.assignments) {
     if (assignment.rfind('@', 0) != 0) {
       parameters.assign(assignment);
@@ -92,6 +98,7 @@ input::Parameters read_parameters(const Options &options) {
 
 ExitStatus check(input::Parameters &parameters, std::ostream &results, Console &console) {
   const auto problem = read_whole_case(parameters, OutputSettings(parameters));
+  results << problem->deck_model;
   for (const std::string &note : problem->notes)
     results << note << '\n';
   for (const std::string &warning : problem->warnings)
@@ -177,14 +184,14 @@ ExitStatus sweep(const Options &options, input::Parameters &parameters, std::ost
     command.insert(command.end(), {"--set", assignment});
   for (const std::string &list : options.sweeps)
     command.insert(command.end(), {"--sweep", list});
-  console.note(
-      fmt::format("Submit with: sbatch --time=HH:MM:SS {}", shell_word(members.write_slurm_script(command))));
+  console.note(fmt::format("Submit with: sbatch --time=HH:MM:SS {}",
+                           input::shell_word(members.write_slurm_script(command))));
   return done;
 }
 
 ExitStatus dispatch(const Options &options, std::ostream &results, Console &console) {
   if (options.case_file.empty() && !options.list_parameters)
-    throw input::Error("Give a .prm file: glofrac CASE.prm. See glofrac --help.");
+    throw input::Error("Give a .prm file or a deck: glofrac CASE.prm. See glofrac --help.");
   input::Parameters parameters = read_parameters(options);
   if (options.list_parameters) {
     results << parameters.print(true);

@@ -17,6 +17,7 @@ bool may_change(const std::string &path) {
                                "Output/",
                                "Loading/Steps",
                                "Loading/Tables",
+                               "Loading/Fields",
                                "Loading/Spectrum",
                                "Crack growth/Table",
                                "Loading/Stop when",
@@ -59,7 +60,7 @@ void check_same_case(const output::Checkpoint &checkpoint, const input::Paramete
     parameters["Loading/Tables"].fail(
         fmt::format("has changed since the checkpoint was made{}. Restore it, or run without --resume.",
                     has_mesh_file ? ", or a named set of the mesh has" : ""));
-  for (const char *path : {"Loading/Spectrum", "Crack growth/Table"})
+  for (const char *path : {"Loading/Fields", "Loading/Spectrum", "Crack growth/Table"})
     if (!parameters[path].empty() && now.matches({checkpoint.mesh_fingerprint, now.sets}))
       parameters[path].fail(
           "or another table has changed since the checkpoint was made. Restore it, or run without --resume.");
@@ -92,6 +93,11 @@ void adopt_stored_model(const output::Path &directory, input::Parameters &parame
       if (const std::string path = "Fracture/Formulation";
           !parameters.is_set(path) && checkpoint->parameters[path] == "plain")
         parameters.set(path, "plain");
+      // A run from before decks gave their sections goes on with its own.
+      for (const char *path : {"Material/Plane", "Geometry/Thickness"})
+        if (!parameters.is_set(path) && checkpoint->parameters.count("Geometry/Deck step") == 0 &&
+            checkpoint->parameters.count(path) > 0)
+          parameters.set(path, checkpoint->parameters[path]);
       return;
     }
 }

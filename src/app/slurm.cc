@@ -1,6 +1,6 @@
 #include <glofrac/app/slurm.h>
+#include <glofrac/input/text.h>
 
-#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -14,14 +14,10 @@ constexpr std::size_t most_array_tasks = 1000;
 
 } // namespace
 
-std::string shell_word(const std::string &text) {
-  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
-}
-
 std::string slurm_script(const std::vector<std::string> &command, std::size_t members, int threads) {
   std::string words;
   for (const std::string &word : command)
-    words += shell_word(word) + " \\\n  ";
+    words += input::shell_word(word) + " \\\n  ";
   if (members > most_array_tasks)
     words += fmt::format("--stride {} ", most_array_tasks);
   // mpirun would bind a rank, and with it all its threads, to one core.
@@ -42,7 +38,7 @@ launcher=()
 exec "${{launcher[@]}}" {}--index "${{SLURM_ARRAY_TASK_ID:?}}"
 )",
                      std::min(members, most_array_tasks) - 1, threads,
-                     shell_word(std::filesystem::current_path()), binding, words);
+                     input::shell_word(std::filesystem::current_path()), binding, words);
 }
 
 } // namespace glofrac::app

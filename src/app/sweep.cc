@@ -87,6 +87,8 @@ Sweep::Sweep(const std::string &name, input::Parameters &parameters,
 }
 
 void Sweep::select(std::size_t index) {
+  // What one member has taken from its deck is no part of the next one's request.
+  parameters.inherit({}, "");
   parameters.set("Output/Directory", output::member_folder(directory, index));
   const std::vector<std::string> values = plan.member(index);
   for (std::size_t k = 0; k < plan.paths.size(); ++k)

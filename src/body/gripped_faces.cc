@@ -13,8 +13,10 @@ template <int dim> Vector gripped_areas(const Loading<dim> &loading, const mesh:
       const Eigen::Matrix<double, dim, dim - 1> edges =
           mesh.corners(face) * mesh::shape_gradients<dim - 1>(mesh::Point<dim - 1>::Constant(0.5));
 
-      const bool mirrors =
-          item != nullptr && edges.row(item->component).norm() < 1e-6 * edges.norm() && item->value.is_zero();
+      const auto directions = item == nullptr ? std::vector<mesh::Point<dim>>() : item->directions_at(centre);
+      const bool mirrors = directions.size() == 1 && item->value.is_zero() &&
+                           (directions[0].transpose() * edges).norm() <
+                               (item->slants ? least_roller_angle : 1e-6) * edges.norm();
       if (!mirrors && charged.insert(face).second)
         areas(face).array() +=
             part.circumference(centre) * std::sqrt((edges.transpose() * edges).determinant()) / face.size();

@@ -3,41 +3,57 @@
 
 namespace glofrac {
 
+namespace {
+
+/// Makes a projector take in a vector of at most unit length, unless that lies nearly within its range.
+template <class Projector, class Direction> void widen(Projector &projector, const Direction &direction) {
+  if (const auto rest = (direction - projector * direction).eval(); rest.norm() > 0.2)
+    projector += rest * rest.transpose() / rest.squaredNorm();
+}
+
+} // namespace
+
 template <int dim>
 HeldFaces<dim>::HeldFaces(const Loading<dim> &loading, const mesh::Patch<dim> &patch) : mesh(patch.mesh()) {
-  const auto hold = [&](const mesh::Place<dim> &place, unsigned int components) {
-    const mesh::Selection<dim> part = place.on(patch);
-    for (const mesh::Face<dim> &face : part.faces)
-      held[face] |= components;
+  const auto faces_of = [&](const mesh::Place<dim> &place) {
+    mesh::Selection<dim> part = place.on(patch);
     for (const mesh::OpenFace<dim> *face : part.cut_faces)
-      held[face->nodes] |= components;
+      part.faces.push_back(face->nodes);
+    return part.faces;
   };
   for (const LoadItem<dim> &item : loading.supports.items)
-    if (item.component < dim)
-      hold(*item.place, 1U << item.component);
+    for (const mesh::Face<dim> &face : faces_of(*item.place))
+      for (const mesh::Point<dim> &direction : item.directions_at(mesh.centre(face)))
+        widen(held.try_emplace(face, Projector::Zero()).first->second, direction);
   for (const mesh::Place<dim> *place : loading.places.rigid)
-    hold(*place, (1U << dim) - 1);
+    for (const mesh::Face<dim> &face : faces_of(*place))
+      held[face].setIdentity();
 }
 
 template <int dim>
 typename HeldFaces<dim>::Plane HeldFaces<dim>::plane_at(const mesh::Space &point, const mesh::Space &normal,
                                                         double distance) const {
-  Eigen::Array3d is_held = Eigen::Array3d::Zero();
-  for (const auto &[face, components] : held) {
+  Projector sum = Projector::Zero();
+  for (const auto &[face, projector] : held) {
     const auto offsets = (mesh.corners(face).colwise() - point.head<dim>()).eval();
     if (mesh::box_around(offsets).exteriorDistance(mesh::Point<dim>::Zero()) < distance &&
         (normal.head<dim>().transpose() * offsets).cwiseAbs().maxCoeff() <
             0.01 * offsets.cwiseAbs().maxCoeff())
-      for (int axis = 0; axis < dim; ++axis)
-        is_held[axis] = std::max<double>(is_held[axis], components >> axis & 1U);
+      sum += projector;
   }
-  parallel::max(is_held.data(), is_held.size());
-  const double across = (is_held * normal.array().square()).sum();
-  if (is_held.sum() == 0)
+  parallel::sum(sum.data(), sum.size());
+  Projector any = Projector::Zero();
+  // The columns of a sum of projectors span all their ranges.
+  for (int axis = 0; axis < dim; ++axis)
+    if (sum.col(axis).norm() > 1e-3 * sum.norm())
+      widen(any, sum.col(axis).normalized());
+  const auto n_held = std::lround(any.trace());
+  const double across = normal.head<dim>().dot(any * normal.head<dim>());
+  if (n_held == 0)
     return Plane::free;
-  if (is_held.sum() == 1 && across > 0.999)
+  if (n_held == 1 && across > 0.999)
     return Plane::symmetric;
-  return is_held.sum() == dim - 1 && across < 0.001 ? Plane::antisymmetric : Plane::bonded;
+  return n_held == dim - 1 && across < 0.001 ? Plane::antisymmetric : Plane::bonded;
 }
 
 template <int dim>

@@ -10,6 +10,13 @@ template <int dim> void Linkage<dim>::hold(int piece, const mesh::Point<dim> &po
   block(piece, piece) += row * row.transpose();
 }
 
+template <int dim>
+void Linkage<dim>::hold_along(int piece, const mesh::Point<dim> &position,
+                              const mesh::Point<dim> &direction) {
+  const Motion<dim> row = motion_along<dim>((position - centre) / size, direction);
+  block(piece, piece) += row * row.transpose();
+}
+
 template <int dim> void Linkage<dim>::join(int a, int b, const mesh::Point<dim> &position) {
   for (int component = 0; component < dim && a != b; ++component) {
     const Motion<dim> row = factors(position, component);

@@ -18,12 +18,12 @@ void add_cells_at(const mesh::GlobalMesh<dim> &mesh, const Nodes &nodes, std::se
 /// two layers, since the stress of a narrow load is still steep in the second.
 template <int k, int dim>
 void add_misfits(const mesh::Specimen<dim> &specimen, const std::vector<std::array<int, 1 << k>> &parts,
-                 const input::Expression &value, double t, double largest_misfit, std::set<int> &cells) {
+                 const input::Expression &value, double t, double largest_misfit, std::set<int> &cells,
+                 double magnitude = 0) {
   if (!value.varies_in_space())
     return;
   const LoadSampler<k, dim> sampler(value, specimen.refinements, parts.size());
   std::vector<double> misfits;
-  double magnitude = 0;
   for (const auto &part : parts) {
     // An expression need not make sense within a hole, and the cells there are fine anyway.
     const auto corners = specimen.mesh.corners(part);
@@ -89,8 +89,7 @@ template <int dim> void LoadChecks<dim>::check_surroundings(const std::vector<do
   };
   for (const LoadItem<dim> &item : loads.body_forces)
     check_within(item.value);
-  if (temperature)
-    check_within(*temperature);
+  std::for_each(eigenstrains.sources.begin(), eigenstrains.sources.end(), check_within);
 }
 
 template <int dim>
@@ -117,13 +116,14 @@ bool LoadChecks<dim>::are_proportional(const std::vector<double> &load_factors, 
           return false;
     return true;
   };
-  for (const std::vector<LoadItem<dim>> *items :
-       {&displacements, &loads.tractions, &loads.pressures, &loads.total_forces, &loads.body_forces})
+  for (const std::vector<LoadItem<dim>> *items : {&displacements, &loads.tractions, &loads.pressures,
+                                                  &loads.total_forces, &loads.moments, &loads.body_forces})
     for (const LoadItem<dim> &item : *items)
       if (!scales(item.value, item.place))
         return false;
   return (!loads.crack_pressure || scales(*loads.crack_pressure, nullptr)) &&
-         (!temperature || scales(*temperature, nullptr));
+         std::all_of(eigenstrains.sources.begin(), eigenstrains.sources.end(),
+                     [&](const input::Expression &source) { return scales(source, nullptr); });
 }
 
 template <int dim>
@@ -147,11 +147,17 @@ void LoadChecks<dim>::check_values(const mesh::Patch<dim> &patch,
       check(item.value, patch.mesh(), item.place->on(patch));
       check(item.value, specimen.mesh, item.place->on_complement(patch.covered()));
     }
-  for (const LoadItem<dim> &item : loads.total_forces)
-    for (const double t : sample_steps(load_factors))
-      item.value(places.extents.at(item.place).centre, t);
+  for (const auto *items : {&loads.total_forces, &loads.moments})
+    for (const LoadItem<dim> &item : *items)
+      for (const double t : sample_steps(load_factors))
+        if (!item.place->is_discrete())
+          item.value(places.extents.at(item.place).centre, t);
 
   const auto check_within = [&](const input::Expression &value) {
+    for (int node = 0; value.uses_fields() && node < specimen.mesh.n_nodes(); ++node)
+      if (!specimen.mesh.cells_at(node).empty() &&
+          specimen.holes.nearest(specimen.mesh.nodes[node]).first >= 0)
+        value(specimen.mesh.nodes[node], load_factors.back());
     for (const double t : {load_factors.front(), load_factors.back()}) {
       for (int cell = 0; cell < specimen.mesh.n_cells(); ++cell)
         if (!patch.covered()[cell])
@@ -162,9 +168,9 @@ void LoadChecks<dim>::check_values(const mesh::Patch<dim> &patch,
   };
   for (const LoadItem<dim> &item : loads.body_forces)
     check_within(item.value);
-  for (const auto *field : {&temperature, &loads.crack_pressure})
-    if (field->has_value())
-      check_within(field->value());
+  std::for_each(eigenstrains.sources.begin(), eigenstrains.sources.end(), check_within);
+  if (loads.crack_pressure)
+    check_within(*loads.crack_pressure);
 }
 
 template <int dim> std::set<int> LoadChecks<dim>::too_coarse(double t) const {
@@ -177,8 +183,16 @@ template <int dim> std::set<int> LoadChecks<dim>::too_coarse(double t) const {
             item.value, t, items == &displacements ? largest_field_misfit : largest_load_misfit, cells);
   for (const LoadItem<dim> &item : loads.body_forces)
     add_misfits<dim>(specimen, specimen.mesh.cells, item.value, t, largest_load_misfit, cells);
-  if (temperature)
-    add_misfits<dim>(specimen, specimen.mesh.cells, *temperature, t, largest_field_misfit, cells);
+  // The components of a stress are judged by the largest of them.
+  double largest_stress = 0;
+  for (const input::Expression &source : eigenstrains.sources)
+    for (std::size_t cell = 0; &source != eigenstrains.temperature() && cell < specimen.mesh.cells.size();
+         ++cell)
+      largest_stress =
+          std::max(largest_stress, std::abs(source(specimen.mesh.centre(specimen.mesh.cells[cell]), t)));
+  for (const input::Expression &source : eigenstrains.sources)
+    add_misfits<dim>(specimen, specimen.mesh.cells, source, t, largest_field_misfit, cells,
+                     &source == eigenstrains.temperature() ? 0 : largest_stress);
   return cells;
 }
 

@@ -16,7 +16,8 @@ LoadSampler<k, dim>::LoadSampler(const input::Expression &load, int bisections, 
   if (!load.varies_in_space())
     return;
   bisections = std::min(bisections, most_part_bits / k);
-  while (bisections > 0 && std::ldexp(static_cast<double>(count), k * (bisections + 1)) > most_load_samples)
+  while (bisections > 0 && std::ldexp(static_cast<double>(count), k * (bisections + 1)) >
+                               most_load_samples / (load.uses_fields() ? 20 : 1))
     --bisections;
   const int n = 1 << bisections;
   samples.resize(mesh::power(2 * n, k));

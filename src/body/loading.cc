@@ -7,8 +7,8 @@ namespace {
 /// The text of all loads, in which tables may be called.
 std::string all_expressions(const input::Parameters &parameters) {
   std::string text;
-  for (const char *name :
-       {"Displacement", "Traction", "Pressure", "Force", "Body force", "Crack pressure", "Temperature"})
+  for (const char *name : {"Displacement", "Traction", "Pressure", "Force", "Body force", "Crack pressure",
+                           "Temperature", "Gravity", "Rotation", "Initial stress"})
     text += parameters[std::string("Loading/") + name].text() + ';';
   return text;
 }
@@ -22,7 +22,9 @@ void declare_loading(input::Parameters &parameters) {
       "Loading/Displacement", "", list,
       "The supports, as \"PLACE COMPONENT: EXPRESSION; ...\" in x, y, z and t. Where two meet, the later "
       "one holds. A rigid place also has the component rotation, or rotation_x to rotation_z in 3D, in "
-      "radians. Unit: length.");
+      "radians. On a slanted or curved place, \"PLACE normal\" holds the displacement along the outward "
+      "normal, and "
+      "\"PLACE along nx, ny\" that along a direction, which may be given by expressions. Unit: length.");
   parameters.declare("Loading/Rigid", "", list,
                      "Each of these places, as \"PLACE; ...\", moves as a rigid body. Displacement and Force "
                      "act on its centre, and what they leave out is free.");
@@ -34,15 +36,33 @@ void declare_loading(input::Parameters &parameters) {
                      "places hole1, hole2 and so on. Unit: force / area.");
   parameters.declare("Loading/Force", "", list,
                      "The total forces, as \"PLACE COMPONENT: EXPRESSION; ...\". Each acts on a rigid place "
-                     "or a point, or is spread evenly over any other place. Unit: force.");
+                     "or a point, or is spread evenly over any other place. With the component rotation, or "
+                     "rotation_x to rotation_z "
+                     "in 3D, it is a moment on a rigid place. Unit: force.");
   parameters.declare("Loading/Body force", "", list,
                      "The loads within the body, as \"COMPONENT: EXPRESSION; ...\". Unit: force / volume.");
+  parameters.declare("Loading/Gravity", "", list,
+                     "The loads on each unit of Material/Density, as \"COMPONENT: EXPRESSION; ...\". Unit: "
+                     "length / time^2.");
+  parameters.declare("Loading/Rotation", "",
+                     "The body spins at this speed, which is an expression in t, about z or the axis of an "
+                     "axisymmetric body. "
+                     "\"SPEED about x, y, z, ax, ay, az\" gives a point and the direction of another axis. "
+                     "Unit: radians / time.");
   parameters.declare("Loading/Crack pressure", "",
                      "This expression is the pressure inside all cracks and slits, also on faces that form "
                      "later. Unit: force / area.");
   parameters.declare("Loading/Temperature", "",
                      "This expression is the rise in temperature over the state that is free of stress. It "
                      "acts through Material/Thermal expansion. Unit: degrees.");
+  parameters.declare("Loading/Initial stress", "", list,
+                     "The residual stress before any load or crack, as \"xx: EXPRESSION; ...\", or as the "
+                     "name of one of Fields. "
+                     "It is first brought to equilibrium. Unit: stress.");
+  parameters.declare_named_paths(
+      "Loading/Fields", "Each item \"NAME: FILE\" or \"NAME: FILE, ARRAY\" reads nodal results from a .frd, "
+                        "a .vtu or a CSV file with x, y and z. "
+                        "NAME, or NAME_x and NAME_xx for components, is then a variable in all expressions.");
   parameters.declare_named_paths(
       "Loading/Tables",
       "Each item \"NAME: FILE\" makes NAME(t) a function in the expressions of Loading. It is "
@@ -55,11 +75,15 @@ template <int dim>
 Loading<dim>::Loading(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen)
     : tables(input::read_tables(parameters["Loading/Tables"], all_expressions(parameters), notes, warnings)),
       places(parameters, specimen, tables), supports(parameters, places), rigid(supports),
-      loads(parameters, places), heat{places.read_field(parameters["Loading/Temperature"])},
+      loads(parameters, places), eigenstrains(parameters, tables),
       measured(places.find(input::canonical(parameters["Loading/Measured at"].text()),
                            parameters["Loading/Measured at"])) {
-  if (heat.temperature && input::to_number(parameters["Material/Thermal expansion"].text()) == 0.0)
+  if (eigenstrains.temperature() != nullptr &&
+      input::to_number(parameters["Material/Thermal expansion"].text()) == 0.0)
     warnings.emplace_back("Loading/Temperature has no effect, since Material/Thermal expansion is 0.");
+  for (const char *path : {"Loading/Gravity", "Loading/Rotation"})
+    if (!parameters[path].empty() && input::to_number(parameters["Material/Density"].text()) == 0.0)
+      parameters[path].fail("needs a mass to act on. Give Material/Density.");
   mesh::check_places(specimen, parameters["Geometry/Places"]);
 }
 

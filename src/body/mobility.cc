@@ -45,6 +45,13 @@ template <int dim> void hold_rings(Linkage<dim> &linkage, const mesh::Point<dim>
       linkage.hold(piece, anywhere, component);
 }
 
+template <int dim>
+void hold_point(Linkage<dim> &linkage, int piece, const mesh::Point<dim> &position,
+                const LoadItem<dim> &item) {
+  for (const mesh::Point<dim> &direction : item.directions_at(position))
+    linkage.hold_along(piece, position, direction);
+}
+
 /// The body as a linkage. Its pieces are the rigid places, the parts of the complement, and the parts of each
 /// rank's fine cells.
 template <int dim> class Pieces {
@@ -199,10 +206,10 @@ private:
       if (loading.places.is_rigid(item.place))
         continue;
       for (const int node : item.place->on(patch).nodes)
-        linkage.hold(fine.at_nodes[node], positions[node], item.component);
+        hold_point(linkage, fine.at_nodes[node], positions[node], item);
       for (const int node : item.place->on_complement(patch.covered()).nodes)
         if (coarse.at_nodes[node] >= 0)
-          linkage.hold(coarse.at_nodes[node], global.nodes[node], item.component);
+          hold_point(linkage, coarse.at_nodes[node], global.nodes[node], item);
     }
     // Whether the surroundings of a zone are held shows once their matrix is factorized.
     for (int axis = 0; axis < dim; ++axis) {
@@ -217,7 +224,8 @@ private:
       for (const int node : body.place->on(patch).nodes)
         linkage.join(piece, fine.at_nodes[node], positions[node]);
       for (const auto &hold : body.holds)
-        linkage.hold(piece, hold.position, hold.component);
+        hold.component < 0 ? linkage.hold_along(piece, hold.position, hold.direction)
+                           : linkage.hold(piece, hold.position, hold.component);
       ++piece;
     }
     if (loading.places.axisymmetric)
@@ -277,9 +285,8 @@ template <int dim> bool holds_global_mesh(const Loading<dim> &loading) {
   const std::vector<int> bodies = number_bodies(global, count);
   Linkage<dim> linkage(count, global.lowest, global.highest);
   for (const LoadItem<dim> &item : displacements)
-    if (item.component < dim)
-      for (const int node : item.place->global_nodes())
-        linkage.hold(bodies[global.cells_at(node).front()], global.nodes[node], item.component);
+    for (const int node : item.place->global_nodes())
+      hold_point(linkage, bodies[global.cells_at(node).front()], global.nodes[node], item);
   if (loading.places.axisymmetric)
     hold_rings(linkage, global.lowest);
   return linkage.any_free_motion().size() == 0;

@@ -39,7 +39,9 @@ RigidPlace<dim>::RigidPlace(const mesh::Place<dim> &place, const mesh::Patch<dim
     return true;
   };
   for (const Hold &hold : candidates)
-    if (take(factors(hold.position, hold.component), 1e-6))
+    if (take(hold.component < 0 ? motion_along<dim>((hold.position - centre) / radius, hold.direction)
+                                : factors(hold.position, hold.component),
+             hold.component < 0 ? 1e-3 : 1e-6))
       holds.push_back(hold);
   while (n_rows < n_motions) {
     int freest = 0;

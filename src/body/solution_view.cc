@@ -13,7 +13,7 @@ void FinePart<dim>::visit(const std::function<void(const CellView<dim> &)> &visi
 template <int dim> double FinePart<dim>::work_of_step() const {
   const StateStore<dim> &state = solid.state();
   const std::vector<material::Strain<dim>> eigenstrains =
-      state.path.has_begun() ? model.loading.heat.eigenstrains(solid.discretization, state.path.t)
+      state.path.has_begun() ? model.loading.eigenstrains.in_cells(solid.discretization, state.path.t)
                              : std::vector<material::Strain<dim>>();
   return this->nodes.sum(solid.sum_over_cells([&](int first, int end) {
     Eigen::Array<double, 1, 1> sum{0.0};

@@ -2,13 +2,14 @@
 #include <glofrac/case/case.h>
 #include <glofrac/case/checks.h>
 #include <glofrac/case/fingerprints.h>
+#include <glofrac/case/front_plan.h>
 #include <glofrac/case/migrations.h>
+#include <glofrac/deck/inputs.h>
 #include <glofrac/input/limits.h>
 #include <glofrac/interface/mortar.h>
 #include <glofrac/mesh/crack_fronts.h>
 #include <glofrac/mesh/import.h>
-#include <glofrac/methods/crack_growth.h>
-#include <glofrac/methods/front_refinement.h>
+
 #include <glofrac/methods/global_local.h>
 #include <glofrac/methods/single_scale.h>
 
@@ -28,10 +29,10 @@ public:
     dimension = dim;
     thickness = model.specimen.thickness;
     steps = load_steps.factors;
-    mesh_fingerprint = first_levels ? fingerprint_of_fronts(model.specimen)
-                                    : fingerprint_of_meshes(model.specimen.mesh, patch);
+    mesh_fingerprint =
+        fronts ? fingerprint_of_fronts(model.specimen) : fingerprint_of_meshes(model.specimen.mesh, patch);
     sets_fingerprint =
-        fingerprint_of_sets(model.specimen.mesh, model.loading.tables) + (rates ? rates->fingerprint() : 0);
+        fingerprint_of_sets(model.specimen.mesh, model.loading.tables) + (fronts ? fronts->fingerprint() : 0);
     describe_meshes();
     check_resolution();
     if (!single_scale && domain.adaptive && (model.fractures() || model.materials.inelastic()))
@@ -49,20 +50,7 @@ public:
       method = std::make_unique<SingleScale<dim>>(setup, patch);
     else
       method = std::make_unique<GlobalLocal<dim>>(setup, patch);
-    if (!first_levels)
-      return method;
-    if (rates)
-      return std::make_unique<CrackGrowth<dim>>(
-          std::move(method),
-          GrowthCase<dim>{setup.model, patch, *front_grading, *rates, first_level(), steps.back(),
-                          most_cycles,
-                          LoadChecks<dim>(model.loading)
-                              .are_proportional({rates->block.lowest * steps.back(),
-                                                 rates->block.highest * steps.back(), steps.back()},
-                                                1)});
-    return std::make_unique<FrontRefinement<dim>>(
-        std::move(method), *front_grading, *first_levels, domain.k_tolerance,
-        [this] { setup.model.loading.places.measure_again(patch); });
+    return fronts ? fronts->wrap(std::move(method), patch) : std::move(method);
   }
 
   void migrate(output::Checkpoint &checkpoint, const output::History &past) const override {
@@ -75,7 +63,7 @@ private:
     const input::Entry region = parameters["Geometry/Refined region"];
     const std::vector<bool> refined = specimen.cells_where(region);
     const std::vector<bool> initial = specimen.cells_where(domain.initial);
-    setup.model.specimen.mesh.quadratic = has_degree_two(parameters, model) && !single_scale;
+    setup.model.specimen.mesh.quadratic = has_degree_two(parameters, model);
     if (!single_scale && !domain.mesh_file.empty() && !growth::has_growth_law(parameters)) {
       const mesh::Specimen<dim> file(mesh::import_mesh<dim>(domain.mesh_file),
                                      parameters["Local domain/Mesh refinements"]);
@@ -89,8 +77,9 @@ private:
     std::vector<bool> fine = model.fine_cells();
     for (std::size_t cell = 0; cell < fine.size(); ++cell)
       fine[cell] = fine[cell] || (single_scale ? region.empty() || refined[cell] : initial[cell]);
+
     // An exported matrix is factorized once, so no coarse cell within it may yield.
-    if (specimen.mesh.surroundings.exist() && model.materials.inelastic())
+    if (!parameters["Global problem/Matrix"].empty() && model.materials.inelastic())
       fine.assign(fine.size(), true);
     if (specimen.mesh.quadratic)
       fine = fine_for_degree_two(model, std::move(fine));
@@ -102,50 +91,10 @@ private:
           fine[cell] = fine[cell] || single_scale;
     mesh::Forest<dim> forest(single_scale ? specimen.graded_levels(fine) : specimen.levels(),
                              single_scale ? std::vector<bool>(fine.size(), true) : fine);
-    if (growth::has_growth_law(parameters))
-      prepare_growth(parameters);
-    else if (!specimen.has_sharp_cracks() || !specimen.has_flaws() || specimen.fronts().fronts.empty() ||
-             domain.k_tolerance == 0)
+    if (!FrontPlan<dim>::is_needed(parameters, setup))
       return planned(parameters, std::move(forest));
-    front_grading.emplace(model, forest, single_scale ? refined : initial, !single_scale && domain.adaptive);
-    first_levels.emplace(*front_grading, specimen.fronts().fronts.size(), first_level(),
-                         rates ? load_steps.factors.back() : load_steps.factors.front());
-    return planned(parameters, *first_levels->forest);
-  }
-
-  /// The level that fronts start with. K is then refined further, and level 1 about meets a tolerance of 2%.
-  /// Under a growth law they keep their level, and the errors of K average out over the advances and along
-  /// the fronts.
-  double first_level() const {
-    if (!rates)
-      return std::clamp(std::trunc(std::log2(0.02 / domain.k_tolerance)), -2.0, 0.0);
-    return std::clamp(1 + std::log2(0.01 / domain.k_tolerance) +
-                          std::log2(0.02 / rates->tolerance) / (dim - 1),
-                      -1.5, dim == 2 ? 5.0 : 2.5);
-  }
-
-  void prepare_growth(const input::Parameters &parameters) {
-    const input::Entry law = parameters["Crack growth/Law"];
-    const mesh::Specimen<dim> &specimen = model.specimen;
-    if (model.fractures())
-      law.fail("grows sharp cracks, so Fracture/Model must be none. For the fatigue of a phase field, leave "
-               "the law out.");
-    if (!specimen.has_sharp_cracks())
-      law.fail("needs the sharp cracks of Fracture/Formulation = corrected.");
-    if (model.materials.inelastic())
-      law.fail("takes the body to be elastic. Remove Material/Yield stress.");
-    if (specimen.mesh.surroundings.exist())
-      law.fail("cannot be combined with Global problem/Matrix, since a crack would take the edge of the zone "
-               "for a surface.");
-    if (!single_scale && (!domain.adaptive || domain.k_tolerance == 0))
-      law.fail("needs a patch that follows the fronts. Leave Local domain/Adaptive, Mesh file and K "
-               "tolerance as they are by default.");
-    if (!specimen.has_flaws() || specimen.fronts().fronts.empty())
-      law.fail("has nothing to grow. Give Geometry/Cracks with a front within the body.");
-    rates.emplace(parameters, specimen.mesh);
-    setup.model.specimen.set_grown_shapes({});
-    if (const double cycles = parameters["Loading/Cycles"].number(); cycles > 0)
-      most_cycles = cycles;
+    fronts.emplace(parameters, setup, load_steps.factors, forest, single_scale ? refined : initial);
+    return planned(parameters, fronts->first_forest());
   }
 
   /// Builds a nested patch, once it is known to fit into the memory.
@@ -202,7 +151,7 @@ private:
                                    input::limits::fine_cells_of_all_ranks);
     for (int cell = 0; cell < model.specimen.mesh.n_cells(); ++cell)
       if (patch.covered()[cell])
-        room -= first_levels ? patch.forest().count_leaves(cell) : std::ldexp(1.0, dim * levels[cell]);
+        room -= fronts ? patch.forest().count_leaves(cell) : std::ldexp(1.0, dim * levels[cell]);
       else
         outside.push_back(cell);
     std::stable_sort(outside.begin(), outside.end(), [&](int a, int b) { return levels[a] < levels[b]; });
@@ -259,14 +208,8 @@ private:
     if (parallel::is_distributed())
       notes.push_back(fmt::format("The fine cells are shared by {} ranks.", parallel::n_ranks()));
     notes.push_back(memory_note);
-    if (rates) {
-      notes.insert(notes.end(), rates->notes.begin(), rates->notes.end());
-      warnings.insert(warnings.end(), rates->warnings.begin(), rates->warnings.end());
-      if (rates->block.swings.size() > 1)
-        notes.push_back(
-            fmt::format("The spectrum has {} cycles in a block, between {:g} and {:g} times the last t.",
-                        rates->block.swings.size(), rates->block.lowest, rates->block.highest));
-    }
+    if (fronts)
+      fronts->describe(notes, warnings);
     review_flaws(model, patch, notes, warnings);
   }
 
@@ -337,12 +280,8 @@ private:
   const LocalDomainSettings &domain = setup.domain;
   const Model<dim> &model = setup.model;
   std::string memory_note;
-  /// Both are there if the fronts of sharp cracks are refined.
-  std::optional<FrontGrading<dim>> front_grading;
-  std::optional<FirstLevels<dim>> first_levels;
-  /// It is there if a law grows them.
-  std::optional<growth::GrowthRates<dim>> rates;
-  double most_cycles = std::numeric_limits<double>::infinity();
+  /// It is there if the fronts of sharp cracks are refined or grow.
+  std::optional<FrontPlan<dim>> fronts;
   mesh::Patch<dim> patch;
 };
 
@@ -368,12 +307,19 @@ void declare_case(input::Parameters &parameters) {
 }
 
 std::unique_ptr<Case> read_case(input::Parameters &parameters) {
+  const deck::Inputs inputs = deck::take_inputs(parameters);
   // A value that no chosen model reads may still not be nonsense.
   for (const auto &[path, value] : parameters.values())
     parameters[path];
+  std::unique_ptr<Case> problem;
   if (parameters.whole("Dimension") == 2)
-    return std::make_unique<CaseIn<2>>(parameters);
-  return std::make_unique<CaseIn<3>>(parameters);
+    problem = std::make_unique<CaseIn<2>>(parameters);
+  else
+    problem = std::make_unique<CaseIn<3>>(parameters);
+  problem->notes.insert(problem->notes.begin(), inputs.notes.begin(), inputs.notes.end());
+  problem->deck_model = inputs.model;
+  problem->sets_fingerprint += inputs.fingerprint;
+  return problem;
 }
 
 } // namespace glofrac

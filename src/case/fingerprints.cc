@@ -84,7 +84,11 @@ double fingerprint_of_sets(const mesh::GlobalMesh<dim> &mesh, const input::Table
       hash = (hash ^ static_cast<std::uint32_t>(item)) * 0x100000001b3;
     hash = (hash ^ 0xffffffff) * 0x100000001b3;
   };
+  bool has_sets = false;
   for (const auto &[name, set] : mesh.sets) {
+    if (mesh::is_internal_name(name))
+      continue;
+    has_sets = true;
     add(std::vector<unsigned char>(name.begin(), name.end()));
     add(std::set<int>(set.cells.begin(), set.cells.end()));
     add(set.faces);
@@ -95,7 +99,7 @@ double fingerprint_of_sets(const mesh::GlobalMesh<dim> &mesh, const input::Table
         fmt::format("{}: {} | {}", name, fmt::join(table->arguments, " "), fmt::join(table->values, " "));
     add(std::vector<unsigned char>(text.begin(), text.end()));
   }
-  return mesh.sets.empty() && tables.empty() ? 0 : static_cast<double>(1 + (hash ^ hash >> 32U) % 0x7fffffff);
+  return !has_sets && tables.empty() ? 0 : static_cast<double>(1 + (hash ^ hash >> 32U) % 0x7fffffff);
 }
 
 template decltype(fingerprint_of_meshes<2>) fingerprint_of_meshes<2>;

@@ -3,17 +3,19 @@
 namespace glofrac {
 
 template <int dim> bool has_degree_two(const input::Parameters &parameters, const Model<dim> &model) {
-  const input::Entry degree = parameters["Global problem/Degree"];
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
-
-  if (degree.text() == "2" && mesh.surroundings.exist())
-    degree.fail("is 2, but the zone of a Matrix has degree 1. Set it to 1.");
-  return degree.text() != "1" && mesh.is_split() && !mesh.surroundings.exist();
+  // A zone meets its surroundings on a frame with either method.
+  if (mesh.surroundings.exist())
+    return mesh.surroundings.is_quadratic;
+  return parameters["Global problem/Degree"].text() != "1" && mesh.is_split() &&
+         parameters["Method"].text() != "single-scale";
 }
 
 template <int dim> std::vector<bool> fine_for_degree_two(const Model<dim> &model, std::vector<bool> fine) {
   const mesh::GlobalMesh<dim> &mesh = model.specimen.mesh;
   for (const auto &[name, place] : model.loading.places.all) {
+    if (place.is_exact())
+      continue;
     const std::vector<int> &members = place.global_nodes();
     const auto is_member = [&](int node) { return std::binary_search(members.begin(), members.end(), node); };
     std::set<int> touched;

@@ -82,7 +82,8 @@ template <int dim> void add_global_problem(IdleSettings &idle, const Setup<dim> 
              "this crack model has no damage below its strength");
   }
   if (idle.is("Solver/Global solver", {"multigrid"}))
-    idle.add({"Solver/Global solver"}, mesh.surroundings.exist(), "an exported matrix is always factorized");
+    idle.add({"Solver/Global solver"}, mesh.surroundings.exist(),
+             "an exported matrix and the constraints of a deck are always factorized");
   idle.add({"Coupling/Robin stiffness"}, !idle.is("Coupling/Condition", {"robin"}),
            "Coupling/Condition is not robin");
   idle.add({"Coupling/Global material"}, model.materials.regions().empty() && !model.materials.varies(),
@@ -108,6 +109,7 @@ template <int dim> void add_body_and_loads(IdleSettings &idle, const Setup<dim> 
   const mesh::Specimen<dim> &specimen = setup.model.specimen;
   idle.add({"Geometry/Sharp angle"}, !idle.is("Geometry/Boundary", {"curved"}),
            "Geometry/Boundary is straight");
+  idle.add({"Geometry/Deck step"}, !idle.is("Geometry/Shape", {"model"}), "Geometry/Shape is not model");
   const bool grows = specimen.grown_shapes.has_value();
   idle.add({"Loading/Load ratio", "Loading/Cycle tolerance"},
            !grows && idle.parameters["Loading/Cycles"].number() == 0, "Loading/Cycles is 0");
@@ -135,8 +137,8 @@ void report_idle_settings(const input::Parameters &parameters, const Setup<dim> 
                           std::vector<std::string> &notes, std::vector<std::string> &warnings) {
   IdleSettings idle(parameters);
   add_switched_off(idle, setup);
-  idle.add({"Geometry/Size", "Geometry/Cells"}, idle.is("Geometry/Shape", {"file"}),
-           "Geometry/Shape is file");
+  idle.add({"Geometry/Size", "Geometry/Cells"}, idle.is("Geometry/Shape", {"file", "model"}),
+           "Geometry/Shape is " + parameters["Geometry/Shape"].text());
   add_solvers(idle);
   idle.move_findings_to(notes);
   add_local_domain(idle, setup);

@@ -103,6 +103,11 @@ void migrate_parameters(output::Checkpoint &checkpoint) {
   if (!checkpoint.parameters["Geometry/Mesh file"].empty() &&
       (checkpoint.parameters.count(path) == 0 || checkpoint.state.count("global/cells") > 0))
     checkpoint.parameters[path] = "1";
+  // Until decks were read as models, every zone had degree 1.
+  if (const auto matrix = checkpoint.parameters.find("Global problem/Matrix");
+      matrix != checkpoint.parameters.end() && !matrix->second.empty() &&
+      checkpoint.parameters.count("Geometry/Deck step") == 0)
+    checkpoint.parameters[path] = "1";
 }
 
 template <int dim>

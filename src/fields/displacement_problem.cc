@@ -7,6 +7,8 @@ void DisplacementProblem::impose(const Prescribed &prescribed, Vector &u) const 
   for (const auto &[dof, value] : prescribed)
     u[dof] = value;
   constraints.distribute(u);
+  if (offsets.size() > 0)
+    u += offsets;
 }
 
 Vector DisplacementProblem::predict(const LoadPath &path, const Generations<Vector> &past, double t,
@@ -30,7 +32,10 @@ Vector DisplacementProblem::predict(const LoadPath &path, const Generations<Vect
 }
 
 void DisplacementProblem::follow(const Prescribed &prescribed, Vector &u) {
+  const Vector with_offsets = offsets.size() > 0 ? u : Vector();
   constraints.distribute(u);
+  if (offsets.size() > 0)
+    u = (offsets.array() != 0).select(with_offsets, u);
   Vector gradient;
   evaluate(u, gradient);
   Vector moved = u;

@@ -16,15 +16,19 @@ void AbaqusReader::read_model() {
     read_keyword();
   if (body == &instance_body)
     deck.line().fail("is the last, and within an *Instance. Add *End Instance, or export the mesh again.");
+  end_part();
   if (instances.empty())
     for (const auto &[name, part] : parts)
       instantiate(name, part, Eigen::Isometry3d::Identity());
   model.require_nodes();
-  name_sets();
+  read_waiting_cards();
+  for (AbaqusDeck::Card &card : std::exchange(model.mechanics, {}))
+    cards.push_back({std::move(card), "", Eigen::Isometry3d::Identity()});
 }
 
 RawMesh AbaqusReader::read() {
   read_model();
+  name_sets();
   model.apply_joints();
   if (!left_out.empty())
     model.mesh.notes.push_back(fmt::format("Elements of type {} are no part of the body, and were left out.",
@@ -35,33 +39,24 @@ RawMesh AbaqusReader::read() {
   for (const auto &[keyword, spelling] : passed_over)
     keywords.push_back(spelling);
   if (!keywords.empty())
-    model.mesh.notes.push_back(fmt::format("Only the mesh is read from the deck, and not its {}. Materials, "
-                                           "supports and loads come from the .prm file.",
-                                           fmt::join(keywords, ", ")));
+    model.mesh.notes.push_back(
+        fmt::format("Only the mesh is read from the deck, and not its {}. Materials, "
+                    "supports and loads come from the .prm file, unless Shape is model.",
+                    fmt::join(keywords, ", ")));
   return std::move(model.mesh);
 }
 
 void AbaqusReader::read_keyword() {
   using Handler = void (AbaqusReader::*)();
   static const std::map<std::string, Handler> handlers = {
-      {"heading", &AbaqusReader::read_heading},
-      {"part", &AbaqusReader::begin_part},
-      {"endpart", &AbaqusReader::end_part},
-      {"instance", &AbaqusReader::begin_instance},
-      {"endinstance", &AbaqusReader::end_instance},
-      {"system", &AbaqusReader::read_system},
-      {"node", &AbaqusReader::read_nodes},
-      {"userelement", &AbaqusReader::read_user_type},
-      {"element", &AbaqusReader::read_elements},
-      {"nset", &AbaqusReader::read_set},
-      {"elset", &AbaqusReader::read_set},
-      {"surface", &AbaqusReader::read_surface},
-      {"tie", &AbaqusReader::read_tie},
-      {"mpc", &AbaqusReader::read_mpc},
-      {"equation", &AbaqusReader::read_equations},
-      {"rigidbody", &AbaqusReader::read_rigid_body},
-      {"coupling", &AbaqusReader::read_coupling},
-      {"kinematiccoupling", &AbaqusReader::read_coupling}};
+      {"heading", &AbaqusReader::read_heading},     {"part", &AbaqusReader::begin_part},
+      {"endpart", &AbaqusReader::end_part},         {"instance", &AbaqusReader::begin_instance},
+      {"endinstance", &AbaqusReader::end_instance}, {"system", &AbaqusReader::read_system},
+      {"node", &AbaqusReader::read_nodes},          {"userelement", &AbaqusReader::read_user_type},
+      {"element", &AbaqusReader::read_elements}};
+  static const std::set<std::string> of_mesh = {"nset", "elset", "surface", "solidsection", "tie"};
+  static const std::set<std::string> constraints = {"mpc", "equation", "rigidbody", "coupling",
+                                                    "kinematiccoupling"};
   static const std::set<std::string> generators = {"ngen",  "nfill",  "ncopy",  "nmap",
                                                    "elgen", "elcopy", "import", "symmetricmodelgeneration"};
   const std::string &keyword = deck.keyword();
@@ -72,9 +67,17 @@ void AbaqusReader::read_keyword() {
   if (const auto handler = handlers.find(keyword); handler != handlers.end()) {
     deck.follow_input();
     (this->*handler->second)();
-  } else {
-    pass_over();
+    return;
   }
+  const bool waits = of_mesh.count(keyword) > 0 || (constraints.count(keyword) > 0 && !keeps_mechanics);
+  if (!waits && !keeps_mechanics)
+    return pass_over();
+  deck.follow_input();
+  const AbaqusDeck::Card card = deck.take_card();
+  if (waits)
+    body->waiting.push_back(card);
+  if (keeps_mechanics && (!waits || keyword == "solidsection"))
+    body->mechanics.push_back(card);
 }
 
 /// Lists the keyword in a note, unless it concerns only the output or the control of a job.
@@ -97,10 +100,14 @@ void AbaqusReader::enter(AbaqusModel &scope) {
 }
 
 void AbaqusReader::begin_part() {
-  enter(parts[deck.value("name")]);
+  const std::string name = deck.value("name");
+  end_part();
+  enter(parts[name]);
 }
 
 void AbaqusReader::end_part() {
+  if (body != &model)
+    read_waiting_cards();
   enter(model);
 }
 
@@ -140,6 +147,7 @@ void AbaqusReader::begin_instance() {
 void AbaqusReader::end_instance() {
   if (body != &instance_body)
     deck.keyword_line().fail("ends an instance that has not begun. Remove it, or add *Instance above.");
+  read_waiting_cards();
   instantiate(instance_name, std::exchange(instance_body, {}), placement);
   enter(model);
 }
@@ -156,6 +164,8 @@ void AbaqusReader::instantiate(const std::string &name, const AbaqusModel &part,
     instance.element_labels[label] = static_cast<int>(model.mesh.elements.size()) + position;
   for (const auto &[key, set] : part.mesh.sets)
     instance.sets.push_back(key);
+  for (const AbaqusDeck::Card &card : part.mechanics)
+    cards.push_back({card, name, motion});
   model.add_instance(name, part, motion);
 }
 
@@ -250,6 +260,12 @@ AbaqusElementType AbaqusReader::element_type() const {
   std::string name = deck.value("type");
   if (name.empty())
     deck.keyword_line().fail("has an *Element without a type. Add one, such as type=CPE4.");
+  if (is_whole) {
+    const auto user = user_types.find(name);
+    return user != user_types.end()
+               ? AbaqusElementType{ElementShape::none, user->second.first}
+               : abaqus_element_type(name, false).value_or(AbaqusElementType{ElementShape::none, 0});
+  }
   if (const auto user = user_types.find(name); user != user_types.end()) {
     // Plane user elements often ask for three coordinates too.
     const auto [n_nodes, coordinates] = user->second;
@@ -268,39 +284,56 @@ AbaqusElementType AbaqusReader::element_type() const {
   return *type;
 }
 
+/// The label of an element and its nodes, which may go on over several lines.
+AbaqusReader::Fields AbaqusReader::element_fields(const AbaqusElementType &type) {
+  Fields fields = deck.fields();
+  // An element of unknown type goes on only after a full line, which has 16 entries.
+  const auto is_short = [&] {
+    return type.n_nodes > 0 ? static_cast<int>(fields.size()) <= type.n_nodes
+                            : deck.line().line().back() == ',' && deck.fields().size() >= 16;
+  };
+  const LineReader first = deck.line();
+  while (is_short() && deck.next_data())
+    for (const std::string_view field : deck.fields())
+      fields.push_back(field);
+  // A beam may have a further node, which only turns its section.
+  if (type.shape == ElementShape::line && static_cast<int>(fields.size()) == 2 + type.n_nodes)
+    fields.pop_back();
+  if (type.n_nodes > 0 && static_cast<int>(fields.size()) != 1 + type.n_nodes)
+    first.fail(fmt::format("should have an element's label and its {} nodes.", type.n_nodes));
+  // A quadratic line has its middle node second, though meshio leaves it last.
+  if (type.shape == ElementShape::line && type.n_nodes == 3 && !from_meshio)
+    std::swap(fields[2], fields[3]);
+  return fields;
+}
+
 void AbaqusReader::read_elements() {
-  if (is_whole)
-    return read_any_elements();
   const AbaqusElementType type = element_type();
+  const std::string type_name = deck.value("type");
   RawMesh::Set *set = named_set("elset", "elset");
   if (type.shape == ElementShape::none)
     left_out.insert(deck.parameter("type").value_or(""));
   while (deck.next_data()) {
-    Fields fields = deck.fields();
-    while (static_cast<int>(fields.size()) <= type.n_nodes && deck.line().line().back() == ',' &&
-           deck.next_data())
-      for (const std::string_view field : deck.fields())
-        fields.push_back(field);
-    if (type.n_nodes > 0 && static_cast<int>(fields.size()) != 1 + type.n_nodes)
-      deck.line().fail(fmt::format("should have an element's label and its {} nodes.", type.n_nodes));
-    // A quadratic line has its middle node second, though meshio leaves it last.
-    if (type.shape == ElementShape::line && type.n_nodes == 3 && !from_meshio)
-      std::swap(fields[2], fields[3]);
+    const Fields fields = element_fields(type);
     RawMesh::Element element{type.shape, deck.line().integer(fields[0]), {}};
-    for (int corner = 0; corner < corner_count(element.shape); ++corner)
-      element.corners[corner] = node_of_element(fields[1 + corner]);
-    if (type.links && fields.size() > 2 && !fields[1].empty())
-      add_equation(deck.line(), "an element of type " + deck.parameter("type").value_or(""),
-                   {fields[1], fields[2]});
+    const int n_corners = corner_count(type.shape);
+    // A mid-side node may be left out, as a blank or a zero, and so may the grounded end of a spring.
+    std::vector<int> nodes;
+    for (int k = 0; k + 1 < static_cast<int>(fields.size()); ++k)
+      if (k < n_corners || (!fields[1 + k].empty() && fields[1 + k] != "0"))
+        nodes.push_back(node_of_element(fields[1 + k]));
+      else if (is_whole && n_corners > 0)
+        deck.line().fail("leaves out a mid-side node. Give all nodes of the element.");
+    std::copy_n(nodes.begin(), n_corners, element.corners.begin());
+    if (type.links && !is_whole && nodes.size() > 1)
+      add_joint(AbaqusJoint::equation, deck.line(),
+                "an element of type " + deck.parameter("type").value_or(""), {{{nodes[0], nodes[1]}, {}}});
     const int position = add_element(element);
-    // A mid-side node may be left out, as a blank or a zero.
-    for (int k = corner_count(type.shape); dimension_of(type.shape) > 1 && k < type.n_nodes; ++k)
-      if (const auto label = input::to_number(std::string(fields[1 + k])); label && std::abs(*label) < 1e18)
-        if (const auto node = body->node_labels.find(static_cast<long long>(*label));
-            node != body->node_labels.end())
-          body->mesh.add_higher_node(position, node->second);
+    for (std::size_t k = n_corners; dimension_of(type.shape) > 1 && k < nodes.size(); ++k)
+      body->mesh.add_higher_node(position, nodes[k]);
     if (!body->element_labels.emplace(element.label, position).second)
       deck.line().fail("repeats an element's label. Give each element its own.");
+    body->typed_elements.push_back({position, type_name, std::move(nodes)});
     if (set != nullptr)
       set->elements.push_back(position);
   }

@@ -2,6 +2,8 @@
 
 #include <glofrac/input/text.h>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace glofrac::mesh {
@@ -103,21 +105,48 @@ bool AbaqusDeck::look_ahead() {
 }
 
 bool AbaqusDeck::next_keyword() {
+  replayed.reset();
   while (next_data())
-    if (name.empty())
+    if (card.name.empty())
       line().fail("has data before any keyword. Export the mesh again.");
   if (!look_ahead())
     return false;
   unused = false;
-  start = line();
-  name = keyword_of(start.line());
-  spelt = input::shortened(input::trim(start.line().substr(0, start.line().find(','))), 40);
-  if (name.empty())
+  const LineReader start = line();
+  card = {keyword_of(start.line()),
+          input::shortened(input::trim(start.line().substr(0, start.line().find(','))), 40),
+          {},
+          start};
+  if (card.name.empty())
     start.fail("has a star without a keyword. Start a comment with two stars.");
-  parameters = read_parameters();
-  if (name == "parameter")
+  card.parameters = read_parameters();
+  if (card.name == "parameter")
     read_variables();
   return true;
+}
+
+AbaqusDeck::Card AbaqusDeck::take_card() {
+  Card kept = card;
+  while (next_data()) {
+    kept.rows.push_back(line());
+    line().check_room(kept.rows.size());
+  }
+  return kept;
+}
+
+void AbaqusDeck::replay(Card kept) {
+  card = std::move(kept);
+  replayed = 0;
+}
+
+void AbaqusDeck::allow_only(const std::vector<std::string_view> &full_names) const {
+  for (const auto &[typed, value] : card.parameters)
+    if (!typed.empty() &&
+        std::none_of(full_names.begin(), full_names.end(),
+                     [&, &typed = typed](std::string_view full) { return abbreviates(typed, full, 1); }))
+      card.start.fail(fmt::format("has {} with the parameter \"{:.40}\", which glofrac cannot honour. Remove "
+                                  "it, or model that in the case.",
+                                  card.spelt, typed));
 }
 
 void AbaqusDeck::read_variables() {
@@ -139,7 +168,7 @@ std::string_view AbaqusDeck::substituted(std::string_view field) const {
 }
 
 std::optional<std::string> AbaqusDeck::parameter(std::string_view full_name) const {
-  return find_parameter(parameters, full_name);
+  return find_parameter(card.parameters, full_name);
 }
 
 std::string AbaqusDeck::value(std::string_view full_name) const {
@@ -152,10 +181,12 @@ void AbaqusDeck::follow_input() {
 }
 
 bool AbaqusDeck::next_data() {
+  if (replayed)
+    return *replayed < card.rows.size() && ++*replayed > 0;
   while (look_ahead() && line().line().front() != '*') {
     unused = false;
     // Commas alone are a translation of zero, or the whole exterior. Elsewhere they are an empty row.
-    if (name == "instance" || name == "surface" ||
+    if (card.name == "instance" || card.name == "surface" ||
         line().line().find_first_not_of(", \t") != std::string_view::npos)
       return true;
   }

@@ -16,6 +16,34 @@ void keep_distinct(std::vector<int> &nodes) {
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
 }
 
+/// The shortest edge beside each corner of the body's cells. All other nodes have infinity.
+std::vector<double> node_spacing(const RawMesh &mesh) {
+  const int dimension = mesh.dimension();
+  std::vector<double> spacing(mesh.nodes.size(), INFINITY);
+  for (const RawMesh::Element &element : mesh.elements)
+    for (int k = 0, n = corner_count(element.shape); dimension_of(element.shape) == dimension && k < n; ++k) {
+      const int node = element.corners[k];
+      const double edge = (Eigen::Vector3d(mesh.nodes[node].data()) -
+                           Eigen::Vector3d(mesh.nodes[element.corners[(k + 1) % n]].data()))
+                              .norm();
+      spacing[node] = std::min(spacing[node], edge > 0 ? edge : spacing[node]);
+    }
+  return spacing;
+}
+
+/// Drops the other nodes from a joint, and returns the least spacing of the rest.
+double keep_nodes_of_body(const std::vector<double> &spacing, AbaqusJoint &joint) {
+  double shortest = INFINITY;
+  for (std::vector<int> &side : joint.sides) {
+    side.erase(std::remove_if(side.begin(), side.end(), [&](int node) { return std::isinf(spacing[node]); }),
+               side.end());
+    keep_distinct(side);
+    for (const int node : side)
+      shortest = std::min(shortest, spacing[node]);
+  }
+  return shortest;
+}
+
 /// Pairs each node of the smaller side of a tie with the node of the other side at the same point.
 std::vector<std::pair<int, int>> matching_nodes(const RawMesh &mesh, AbaqusJoint tie, double tolerance) {
   if (tie.sides[0].size() > tie.sides[1].size())
@@ -24,7 +52,7 @@ std::vector<std::pair<int, int>> matching_nodes(const RawMesh &mesh, AbaqusJoint
   const auto refuse = [&](int node) {
     throw FormatError(
         fmt::format("{}, whose sides have no matching nodes near ({:g}). Only matching meshes can "
-                    "be tied: mesh the parts as one body, or give both sides the same nodes.",
+                    "be tied in a mesh file. Set Shape = model, or mesh the parts as one body.",
                     tie.description, fmt::join(mesh.nodes[node], ", ")));
   };
   std::vector<Eigen::AlignedBox3d> points;
@@ -74,7 +102,7 @@ std::optional<AbaqusElementType> abaqus_element_type(const std::string &name, bo
     return {{Shape::none, 0, true}};
   if (std::regex_match(name, aside) && !(from_meshio && name == "r3d3"))
     return {{Shape::none, 0}};
-  if (!std::regex_match(name, match, cell) || (!from_meshio && match[1] == "cax"))
+  if (!std::regex_match(name, match, cell))
     return std::nullopt;
   static const std::map<int, Shape> plane = {{3, Shape::triangle},
                                              {6, Shape::triangle},
@@ -109,6 +137,22 @@ std::vector<int> AbaqusModel::nodes_of(const RawMesh::Set &set) const {
   return nodes;
 }
 
+const WholeDeck::Element *AbaqusModel::typed(int position) const {
+  const auto found =
+      std::lower_bound(typed_elements.begin(), typed_elements.end(), position,
+                       [](const WholeDeck::Element &element, int other) { return element.position < other; });
+  return found != typed_elements.end() && found->position == position ? &*found : nullptr;
+}
+
+std::vector<int> AbaqusModel::all_nodes_of(const RawMesh::Set &set) const {
+  std::vector<int> nodes = nodes_of(set);
+  for (const int position : set.elements)
+    if (const WholeDeck::Element *element = typed(position))
+      nodes.insert(nodes.end(), element->nodes.begin(), element->nodes.end());
+  keep_distinct(nodes);
+  return nodes;
+}
+
 std::size_t AbaqusModel::members() const {
   std::size_t count = 0;
   for (const auto &[key, set] : mesh.sets)
@@ -138,15 +182,27 @@ void AbaqusModel::add_instance(const std::string &name, const AbaqusModel &part,
   }
   for (const auto &[element, node] : part.mesh.higher_nodes)
     mesh.add_higher_node(first_element + element, first_node + node);
-  for (const auto &[key, set] : part.mesh.sets) {
-    RawMesh::Set &copy = mesh.sets[{name + "." + key.first, key.second}];
+  const auto append_set = [&](RawMesh::Set &copy, const RawMesh::Set &set) {
     append(copy.nodes, set.nodes, first_node);
     append(copy.elements, set.elements, first_element);
     append(copy.outlined, set.outlined, first_element);
-  }
+  };
+  for (const auto &[key, set] : part.mesh.sets)
+    append_set(mesh.sets[{name + "." + key.first, key.second}], set);
   for (const WholeDeck::Element &element : part.typed_elements) {
-    typed_elements.push_back({first_element + element.position, element.type, {}});
+    typed_elements.push_back(
+        {first_element + element.position,
+         element.type,
+         {},
+         element.section < 0 ? -1 : static_cast<int>(sections.size()) + element.section});
     append(typed_elements.back().nodes, element.nodes, first_node);
+  }
+  for (const WholeDeck::Section &section : part.sections)
+    sections.emplace_back(section).instance = name;
+  for (const WholeDeck::Tie &tie : part.ties) {
+    WholeDeck::Tie &copy = ties.emplace_back(WholeDeck::Tie{{}, tie.tolerance, tie.where});
+    for (const int side : {0, 1})
+      append_set(copy.sides[side], tie.sides[side]);
   }
   for (const AbaqusJoint &joint : part.joints) {
     AbaqusJoint &copy = joints.emplace_back(AbaqusJoint{joint.kind, joint.description, {}});
@@ -155,37 +211,73 @@ void AbaqusModel::add_instance(const std::string &name, const AbaqusModel &part,
   }
 }
 
+std::vector<int> AbaqusModel::merge_matching_ties() {
+  const std::vector<double> spacing = node_spacing(mesh);
+  NodeMerges merges(mesh);
+  const auto merge = [&](int node, int twin) {
+    if (const int from = merges.survivor(node), to = merges.survivor(twin); from != to)
+      merges.merge(from, to);
+  };
+  for (WholeDeck::Tie &tie : std::exchange(ties, {}))
+    try {
+      AbaqusJoint joint{AbaqusJoint::tie, tie.where, {nodes_of(tie.sides[0]), nodes_of(tie.sides[1])}};
+      const double shortest = keep_nodes_of_body(spacing, joint);
+      if (joint.sides[0].empty() || joint.sides[1].empty())
+        throw FormatError("");
+      for (const auto &[node, twin] : matching_nodes(mesh, joint, 1e-3 * shortest))
+        merge(node, twin);
+    } catch (const FormatError &) {
+      ties.push_back(std::move(tie));
+    }
+  // Edges that have become one share their middle too.
+  merges.apply_to(mesh);
+  std::map<std::pair<int, int>, int> middles;
+  for (const WholeDeck::Element &element : typed_elements) {
+    std::size_t next = corner_count(mesh.elements[element.position].shape);
+    for (const auto &[from, to] : edges_of(mesh.elements[element.position]))
+      if (next < element.nodes.size() && from != to && std::isfinite(spacing[from])) {
+        const int middle = element.nodes[next++];
+        if (const int first = middles.emplace(std::minmax(from, to), middle).first->second;
+            first != middle &&
+            (Eigen::Vector3d(mesh.nodes[first].data()) - Eigen::Vector3d(mesh.nodes[middle].data())).norm() <
+                0.01 * spacing[from])
+          merge(middle, first);
+      } else {
+        ++next;
+      }
+  }
+  merges.apply_to(mesh);
+  std::vector<int> survivors(mesh.nodes.size());
+  for (int node = 0; node < static_cast<int>(survivors.size()); ++node)
+    survivors[node] = merges.survivor(node);
+  const auto follow = [&](std::vector<int> &nodes) {
+    for (int &node : nodes)
+      node = survivors[node];
+  };
+  for (WholeDeck::Element &element : typed_elements)
+    follow(element.nodes);
+  for (WholeDeck::Tie &tie : ties)
+    for (RawMesh::Set &side : tie.sides)
+      follow(side.nodes);
+  for (auto &[element, node] : mesh.higher_nodes)
+    node = survivors[node];
+  return survivors;
+}
+
 void AbaqusModel::apply_joints() {
   if (joints.empty())
     return;
-  // Each node of the body learns the shortest edge beside it; all other nodes keep infinity.
-  const int dimension = mesh.dimension();
-  std::vector<double> spacing(mesh.nodes.size(), INFINITY);
-  for (const RawMesh::Element &element : mesh.elements)
-    for (int k = 0, n = corner_count(element.shape); dimension_of(element.shape) == dimension && k < n; ++k) {
-      const int node = element.corners[k];
-      const double edge = (Eigen::Vector3d(mesh.nodes[node].data()) -
-                           Eigen::Vector3d(mesh.nodes[element.corners[(k + 1) % n]].data()))
-                              .norm();
-      spacing[node] = std::min(spacing[node], edge > 0 ? edge : spacing[node]);
-    }
+  const std::vector<double> spacing = node_spacing(mesh);
 
   NodeMerges merges(mesh);
   int merged = 0;
   bool noted = false;
   for (AbaqusJoint &joint : joints) {
-    double shortest = INFINITY;
-    for (std::vector<int> &side : joint.sides) {
-      side.erase(
-          std::remove_if(side.begin(), side.end(), [&](int node) { return std::isinf(spacing[node]); }),
-          side.end());
-      keep_distinct(side);
-      for (const int node : side)
-        shortest = std::min(shortest, spacing[node]);
-    }
+    const double shortest = keep_nodes_of_body(spacing, joint);
     if (joint.kind == AbaqusJoint::equation && joint.sides[0].size() > 1)
       throw FormatError(joint.description +
-                        ", which joins nodes of the body and cannot be honoured. Mesh the "
+                        ", which joins nodes of the body and cannot be honoured in a mesh file. Set Shape = "
+                        "model, mesh the "
                         "body with shared nodes, or remove the keyword if it only applies a load.");
     if (joint.sides[0].empty() || joint.sides[1].empty()) {
       if (joint.kind == AbaqusJoint::tie && !std::exchange(noted, true))

@@ -8,10 +8,35 @@ namespace glofrac::mesh {
 /// Builds the model of a deck, keyword by keyword.
 class AbaqusReader {
 public:
-  AbaqusReader(const std::filesystem::path &file, std::string text) : deck(file, std::move(text)) {}
+  AbaqusReader(const std::filesystem::path &file, std::string text)
+      : deck(file, std::move(text)), folder(file.parent_path()) {}
 
   RawMesh read();
-  WholeDeck read_whole();
+  /// With a step, the mechanics are read too.
+  WholeDeck read_whole(std::optional<int> step);
+
+  /// The nodes or elements that a field of the present card stands for: LABEL, INSTANCE.LABEL or a set.
+  std::vector<int> members(std::string_view field, bool nodes) const;
+  /// `kind` is nset, elset or surface. This is null if there is none of that name.
+  const RawMesh::Set *find_set(const std::string &name, const char *kind) const;
+  const RawMesh::Set &require_set(const std::string &name, const char *kind) const;
+  /// The face of an element that a deck calls S or P with a number, which counts from 0 here.
+  RawMesh::Element face_of(int element, std::size_t number) const;
+
+  AbaqusDeck deck;
+  const std::filesystem::path folder;
+  AbaqusModel model;
+  /// A card of the mechanics. That of a part comes once for each instance, whose names it then uses.
+  struct PlacedCard {
+    AbaqusDeck::Card card;
+    std::string instance;
+    Eigen::Isometry3d motion;
+  };
+  std::vector<PlacedCard> cards;
+  /// The instance whose card is being read.
+  std::string card_instance;
+  /// Whether a set has asked to keep its order, which a model does not do.
+  bool has_unsorted_sets = false;
 
 private:
   using Fields = std::vector<std::string_view>;
@@ -39,15 +64,17 @@ private:
   int node_of_element(std::string_view field);
   void read_user_type();
   AbaqusElementType element_type() const;
+  Fields element_fields(const AbaqusElementType &type);
   void read_elements();
   int add_element(const RawMesh::Element &element);
 
   // abaqus_sets.cc reads what refers to those: sets, surfaces and constraints.
   const Labels &labels_in(const std::string &instance, bool nodes) const;
-  const RawMesh::Set *find_set(const std::string &name, const char *kind) const;
-  const RawMesh::Set &require_set(const std::string &name, const char *kind) const;
-  std::vector<int> members(std::string_view field, bool nodes) const;
+
+  std::string instance_in_force() const;
   std::vector<int> generated(bool nodes) const;
+  void read_waiting_cards();
+  void read_section();
   void append(std::vector<int> &list, std::vector<int> items);
   void read_set();
   void read_surface();
@@ -62,18 +89,17 @@ private:
   void read_coupling();
   void name_sets();
 
-  // abaqus_whole.cc reads elements and constraints whose stiffness a matrix holds.
-  void read_any_elements();
+  // abaqus_whole.cc lists the constraints whose stiffness a matrix holds.
   void list_constraint(const LineReader &line, const Fields &terms);
   void list_coupling();
 
-  AbaqusDeck deck;
   bool is_whole = false;
+  bool keeps_mechanics = false;
   bool from_meshio = false;
   std::map<std::string, std::pair<int, int>> user_types; ///< with their numbers of nodes and coordinates
   std::optional<Eigen::Isometry3d> nodal_system;
 
-  AbaqusModel model, instance_body;
+  AbaqusModel instance_body;
   std::map<std::string, AbaqusModel> parts;
   AbaqusModel *body = &model; ///< that the keywords now add to
   std::string instance_name;

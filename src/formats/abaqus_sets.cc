@@ -6,8 +6,56 @@
 
 #include <algorithm>
 #include <numeric>
+#include <regex>
 
 namespace glofrac::mesh {
+
+/// CalculiX sorts its cards before it reads them, so a deck may use a set before it defines it.
+void AbaqusReader::read_waiting_cards() {
+  using Handler = void (AbaqusReader::*)();
+  static const std::vector<std::pair<std::string, Handler>> stages = {
+      {"elset", &AbaqusReader::read_set},
+      {"nset", &AbaqusReader::read_set},
+      {"surface", &AbaqusReader::read_surface},
+      {"solidsection", &AbaqusReader::read_section},
+      {"tie", &AbaqusReader::read_tie},
+      {"mpc", &AbaqusReader::read_mpc},
+      {"equation", &AbaqusReader::read_equations},
+      {"rigidbody", &AbaqusReader::read_rigid_body},
+      {"coupling", &AbaqusReader::read_coupling},
+      {"kinematiccoupling", &AbaqusReader::read_coupling}};
+  std::vector<AbaqusDeck::Card> waiting = std::exchange(body->waiting, {});
+  for (const auto &[keyword, handler] : stages)
+    for (AbaqusDeck::Card &card : waiting)
+      if (card.name == keyword) {
+        deck.replay(std::exchange(card, {}));
+        (this->*handler)();
+      }
+}
+
+std::string AbaqusReader::instance_in_force() const {
+  return card_instance.empty() ? deck.value("instance") : card_instance;
+}
+
+void AbaqusReader::read_section() {
+  pass_over();
+  const RawMesh::Set *set =
+      keeps_mechanics ? &require_set(deck.value("elset"), "elset") : find_set(deck.value("elset"), "elset");
+  if (keeps_mechanics)
+    deck.allow_only({"elset", "material", "orientation", "controls", "stackdirection"});
+  WholeDeck::Section section{deck.value("material"),
+                             deck.value("orientation"),
+                             {},
+                             deck.keyword_line().location() + " has a *Solid Section"};
+  if (const double thickness = deck.next_data() ? input::to_number(deck.fields().front()).value_or(0) : 0;
+      thickness > 0)
+    section.thickness = thickness;
+  for (const int position : set == nullptr ? std::vector<int>() : set->elements)
+    if (const WholeDeck::Element *element = body->typed(position))
+      body->typed_elements[element - body->typed_elements.data()].section =
+          static_cast<int>(body->sections.size());
+  body->sections.push_back(std::move(section));
+}
 
 const Labels &AbaqusReader::labels_in(const std::string &instance, bool nodes) const {
   if (instance.empty())
@@ -21,7 +69,7 @@ const Labels &AbaqusReader::labels_in(const std::string &instance, bool nodes) c
 }
 
 const RawMesh::Set *AbaqusReader::find_set(const std::string &name, const char *kind) const {
-  const std::string instance = deck.value("instance");
+  const std::string instance = instance_in_force();
   const auto set = body->mesh.sets.find({instance.empty() ? name : instance + "." + name, kind});
   return set == body->mesh.sets.end() ? nullptr : &set->second;
 }
@@ -29,12 +77,11 @@ const RawMesh::Set *AbaqusReader::find_set(const std::string &name, const char *
 const RawMesh::Set &AbaqusReader::require_set(const std::string &name, const char *kind) const {
   const RawMesh::Set *set = find_set(name, kind);
   if (set == nullptr)
-    deck.line().fail(fmt::format("uses the {} \"{}\", which is not defined above it. Check its name.", kind,
+    deck.line().fail(fmt::format("uses the {} \"{}\", which is not defined. Check its name.", kind,
                                  input::shortened(name)));
   return *set;
 }
 
-/// The nodes or elements that a field stands for: LABEL, INSTANCE.LABEL or a set.
 std::vector<int> AbaqusReader::members(std::string_view field, bool nodes) const {
   const std::string name = abaqus_name(field);
   const std::size_t dot = name.rfind('.');
@@ -45,7 +92,7 @@ std::vector<int> AbaqusReader::members(std::string_view field, bool nodes) const
     return nodes ? set.nodes : set.elements;
   }
   const Labels &labels =
-      labels_in(dot == std::string::npos ? deck.value("instance") : name.substr(0, dot), nodes);
+      labels_in(dot == std::string::npos ? instance_in_force() : name.substr(0, dot), nodes);
   return {deck.line().find(labels, deck.line().integer(label), nodes ? "node" : "element")};
 }
 
@@ -57,7 +104,7 @@ std::vector<int> AbaqusReader::generated(bool nodes) const {
   const long long first = line.integer(fields[0]);
   const long long last = line.integer(fields[1]);
   const long long stride = fields.size() > 2 ? line.integer(fields[2]) : 1;
-  const Labels &labels = labels_in(deck.value("instance"), nodes);
+  const Labels &labels = labels_in(instance_in_force(), nodes);
   std::vector<int> result;
   if ((last - first) / stride > static_cast<long long>(labels.size())) {
     for (const auto &[label, position] : labels)
@@ -84,7 +131,8 @@ void AbaqusReader::read_set() {
     deck.keyword_line().fail("has a set without a name. Add nset=NAME or elset=NAME.");
   std::vector<int> &list = nodes ? set->nodes : set->elements;
   if (nodes && !deck.value("elset").empty())
-    append(list, body->nodes_of(require_set(deck.value("elset"), "elset")));
+    append(list, body->all_nodes_of(require_set(deck.value("elset"), "elset")));
+  has_unsorted_sets |= deck.parameter("unsorted").has_value();
   const bool generate = deck.parameter("generate").has_value();
   while (deck.next_data())
     if (generate)
@@ -135,14 +183,26 @@ void AbaqusReader::add_faces(RawMesh::Set &set, std::string_view owners, const s
     return append(set.elements, elements);
   if (face.size() != 2 || (face[0] != 's' && face[0] != 'e'))
     return pass_over();
+  static const std::regex shell("s[0-9].*");
   for (const int element : elements) {
-    const std::vector<RawMesh::Element> sides = sides_of(body->mesh.elements[element]);
-    if (const std::size_t side = face[1] - '1'; side < sides.size())
-      set.elements.push_back(add_element(sides[side]));
-    else if (!sides.empty())
-      deck.line().fail(fmt::format("names the face {}, which the element {} does not have. Correct it.", face,
-                                   body->mesh.elements[element].label));
+    // CalculiX numbers the two sides of a shell first, and then its edges.
+    const WholeDeck::Element *typed = body->typed(element);
+    const bool is_shell = face[0] == 's' && typed != nullptr && typed->type[0] == 's' &&
+                          std::regex_match(typed->type.substr(0, 16), shell);
+    const std::size_t number = face[1] - '1';
+    if (is_shell && number < 2)
+      set.elements.push_back(element);
+    else if (dimension_of(body->mesh.elements[element].shape) > 1)
+      set.elements.push_back(add_element(face_of(element, number - (is_shell ? 2 : 0))));
   }
+}
+
+RawMesh::Element AbaqusReader::face_of(int element, std::size_t number) const {
+  const std::vector<RawMesh::Element> sides = sides_of(body->mesh.elements[element]);
+  if (number >= sides.size())
+    deck.line().fail(fmt::format("names a face that the element {} does not have. Correct it.",
+                                 body->mesh.elements[element].label));
+  return sides[number];
 }
 
 void AbaqusReader::add_joint(AbaqusJoint::Kind kind, const LineReader &line, const std::string &what,
@@ -163,12 +223,20 @@ void AbaqusReader::add_equation(const LineReader &line, const std::string &what,
 }
 
 void AbaqusReader::read_tie() {
+  if (keeps_mechanics)
+    deck.allow_only({"name", "positiontolerance", "adjust", "type", "nothickness", "norotation"});
+  const std::optional<double> tolerance = input::to_number(deck.value("positiontolerance"));
   while (deck.next_data()) {
     const Fields fields = deck.fields();
     if (fields.size() != 2)
       deck.line().fail("should name the two surfaces of a *Tie.");
-    const auto side = [&](int k) { return body->nodes_of(require_set(abaqus_name(fields[k]), "surface")); };
-    add_joint(AbaqusJoint::tie, deck.keyword_line(), "a *Tie", {side(0), side(1)});
+    const auto side = [&](int k) -> auto & {
+      return require_set(abaqus_name(fields[k]), "surface");
+    };
+    add_joint(AbaqusJoint::tie, deck.keyword_line(), "a *Tie",
+              {body->nodes_of(side(0)), body->nodes_of(side(1))});
+    if (is_whole)
+      body->ties.push_back({{side(0), side(1)}, tolerance, body->joints.back().description});
   }
 }
 
@@ -211,7 +279,7 @@ void AbaqusReader::read_coupling() {
   const std::vector<int> reference = members(deck.value("refnode"), true);
   std::vector<int> followers;
   for (const auto &[parameter, kind] :
-       {std::pair{"surface", "surface"}, {"tienset", "nset"}, {"pinnset", "nset"}})
+       {std::pair{"surface", "surface"}, {"nset", "nset"}, {"tienset", "nset"}, {"pinnset", "nset"}})
     if (const std::string name = deck.value(parameter); !name.empty())
       append(followers, body->nodes_of(require_set(name, kind)));
   while (deck.keyword() == "kinematiccoupling" && deck.next_data())
@@ -230,7 +298,7 @@ void AbaqusReader::read_rigid_body() {
               {body->nodes_of(require_set(name, "elset")), {}});
 }
 
-/// Hides internal sets, restores spellings, and gives a part's set its short name unless the assembly has
+/// Restores spellings, and gives a part's set its short name unless the assembly has
 /// it.
 void AbaqusReader::name_sets() {
   std::set<std::string> taken;
@@ -244,7 +312,7 @@ void AbaqusReader::name_sets() {
           std::copy((from.*list).begin(), (from.*list).end(), std::back_inserter(model.mesh.sets[key].*list));
       }
   for (auto &[key, set] : std::exchange(model.mesh.sets, {}))
-    if (const std::string &name = key.first; name.front() != '_' && name.find("._") == std::string::npos)
+    if (const std::string &name = key.first; !name.empty())
       model.mesh.sets[{spellings.count(name) > 0 ? spellings[name] : name, key.second}] = std::move(set);
 }
 

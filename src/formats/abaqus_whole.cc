@@ -1,16 +1,18 @@
-// A deck whose stiffness is given by a matrix. Its elements may be of any type, and of its constraints only
-// the nodes matter.
+// A deck with elements of any type, as a model or for a matrix that holds their stiffness. For a matrix, only
+// the nodes of its constraints matter.
 
-#include "abaqus_reader.h"
+#include "abaqus_mechanics.h"
 
 #include <glofrac/input/text.h>
 
 #include <fmt/format.h>
+#include <fstream>
 
 namespace glofrac::mesh {
 
-WholeDeck AbaqusReader::read_whole() {
+WholeDeck AbaqusReader::read_whole(std::optional<int> step) {
   is_whole = true;
+  keeps_mechanics = step.has_value();
   read_model();
   WholeDeck result;
   result.labels.resize(model.mesh.nodes.size());
@@ -19,6 +21,28 @@ WholeDeck AbaqusReader::read_whole() {
   for (const auto &[name, instance] : instances)
     for (const auto &[label, position] : instance.node_labels)
       result.labels[position] = label;
+  if (step) {
+    // A set has each member once, and its nodes in the order of their labels.
+    for (auto &[key, set] : model.mesh.sets) {
+      std::sort(set.elements.begin(), set.elements.end());
+      std::sort(set.nodes.begin(), set.nodes.end(),
+                [&](int a, int b) { return std::tie(result.labels[a], a) < std::tie(result.labels[b], b); });
+      for (std::vector<int> *list : {&set.nodes, &set.elements})
+        list->erase(std::unique(list->begin(), list->end()), list->end());
+    }
+    const std::vector<int> survivors = model.merge_matching_ties();
+    for (auto &[label, position] : model.node_labels)
+      position = survivors[position];
+    for (auto &[name, instance] : instances)
+      for (auto &[label, position] : instance.node_labels)
+        position = survivors[position];
+    model.joints.clear();
+    result.mechanics = read_mechanics(*this, *step);
+  }
+  name_sets();
+  result.sections = std::move(model.sections);
+  result.ties = std::move(model.ties);
+  result.is_from_meshio = from_meshio;
   for (const AbaqusJoint &joint : model.joints) {
     result.followers.insert(joint.sides[0].begin(), joint.sides[0].end());
     result.leaders.insert(joint.sides[1].begin(), joint.sides[1].end());
@@ -30,50 +54,8 @@ WholeDeck AbaqusReader::read_whole() {
   for (const char *keyword : {"boundary", "cload", "dload", "dsload"})
     if (result.other_keywords.count(keyword) > 0 && result.mesh.notes.empty())
       result.mesh.notes.emplace_back(
-          "The deck's supports and loads are not read. They come from the .prm file.");
+          "The deck's supports and loads are not read. They come from the .prm file, unless Shape is model.");
   return result;
-}
-
-void AbaqusReader::read_any_elements() {
-  const std::string name = deck.value("type");
-  if (name.empty())
-    deck.keyword_line().fail("has an *Element without a type. Add one, such as type=CPE4.");
-  AbaqusElementType type =
-      abaqus_element_type(name, false).value_or(AbaqusElementType{ElementShape::none, 0});
-  if (const auto user = user_types.find(name); user != user_types.end())
-    type = {ElementShape::none, user->second.first};
-  RawMesh::Set *set = named_set("elset", "elset");
-  while (deck.next_data()) {
-    Fields fields = deck.fields();
-    // An element of unknown type goes on only after a full line, which has 16 entries.
-    const auto is_short = [&] {
-      return type.n_nodes > 0 ? static_cast<int>(fields.size()) <= type.n_nodes
-                              : deck.line().line().back() == ',' && deck.fields().size() >= 16;
-    };
-    while (is_short() && deck.next_data())
-      for (const std::string_view field : deck.fields())
-        fields.push_back(field);
-    // A beam may have a further node, which only turns its section.
-    if (type.shape == ElementShape::line && static_cast<int>(fields.size()) == 2 + type.n_nodes)
-      fields.pop_back();
-    if (type.n_nodes > 0 && static_cast<int>(fields.size()) != 1 + type.n_nodes)
-      deck.line().fail(fmt::format("should have an element's label and its {} nodes.", type.n_nodes));
-    if (type.shape == ElementShape::line && type.n_nodes == 3)
-      std::swap(fields[2], fields[3]);
-    RawMesh::Element element{type.shape, deck.line().integer(fields[0]), {}};
-    std::vector<int> nodes;
-    for (int k = 0; k + 1 < static_cast<int>(fields.size()); ++k)
-      if (k < std::max(type.n_nodes, corner_count(type.shape)) ||
-          (!fields[1 + k].empty() && fields[1 + k] != "0"))
-        nodes.push_back(node_of_element(fields[1 + k]));
-    std::copy_n(nodes.begin(), corner_count(type.shape), element.corners.begin());
-    const int position = add_element(element);
-    if (!body->element_labels.emplace(element.label, position).second)
-      deck.line().fail("repeats an element's label. Give each element its own.");
-    body->typed_elements.push_back({position, name, std::move(nodes)});
-    if (set != nullptr)
-      set->elements.push_back(position);
-  }
 }
 
 /// The first term of an equation or an *MPC is the one that follows.
@@ -99,16 +81,43 @@ void AbaqusReader::list_coupling() {
   add_joint(AbaqusJoint::equation, deck.keyword_line(), "a constraint", std::move(sides));
 }
 
-WholeDeck read_whole_deck(const std::filesystem::path &file) {
+namespace {
+
+bool begins_as_deck(const std::string &text) {
+  LineReader reader(text);
+  return reader.next("#") && reader.line().front() == '*';
+}
+
+WholeDeck read_deck(const std::filesystem::path &file, std::optional<int> step) {
   std::string text = input::decode(read_mesh_bytes(file));
-  if (LineReader reader(text); !reader.next("#") || reader.line().front() != '*')
+  if (!begins_as_deck(text))
     throw FormatError(
-        "is no deck of Abaqus or CalculiX, which Global problem/Matrix needs for its nodes' labels.");
-  WholeDeck deck = AbaqusReader(file, std::move(text)).read_whole();
+        step ? "is no deck of Abaqus or CalculiX, which Shape = model needs. For any other mesh, set Shape = "
+               "file."
+             : "is no deck of Abaqus or CalculiX, which Global problem/Matrix needs for its nodes' labels.");
+  WholeDeck deck = AbaqusReader(file, std::move(text)).read_whole(step);
   for (const auto &node : deck.mesh.nodes)
     if (!(Eigen::Array3d(node.data()).abs() < 1e30).all())
       throw FormatError("has a coordinate that is not finite or beyond 1e30. Export the mesh again.");
   return deck;
+}
+
+} // namespace
+
+WholeDeck read_whole_deck(const std::filesystem::path &file) {
+  return read_deck(file, std::nullopt);
+}
+
+WholeDeck read_model_deck(const std::filesystem::path &file, int step) {
+  return read_deck(file, step);
+}
+
+bool is_deck(const std::filesystem::path &file) {
+  std::error_code ignored;
+  std::string start(std::filesystem::is_regular_file(file, ignored) ? 4096 : 0, ' ');
+  if (!start.empty())
+    start.resize(std::ifstream(file, std::ios::binary).read(start.data(), 4096).gcount());
+  return begins_as_deck(input::decode(start));
 }
 
 } // namespace glofrac::mesh

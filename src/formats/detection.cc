@@ -1,5 +1,6 @@
 #include "line_reader.h"
 #include <glofrac/formats/formats.h>
+#include <glofrac/formats/nodal_results.h>
 
 #include <glofrac/input/text.h>
 
@@ -44,7 +45,12 @@ RawMesh read_any_format(const std::filesystem::path &file) {
   if (begins_with(bytes, "# vtk DataFile") && bytes.find('\n') != std::string::npos)
     return read_vtk(bytes);
 
+  if (is_vtu(bytes))
+    return read_vtu(bytes).mesh;
+
   bytes = input::decode(bytes);
+  if (is_vtu(bytes))
+    return read_vtu(bytes.substr(bytes.find("<VTKFile"))).mesh;
   if (begins_with(without_blanks_around(bytes), "# vtk DataFile"))
     return read_vtk(bytes);
   LineReader reader(bytes);
@@ -53,6 +59,9 @@ RawMesh read_any_format(const std::filesystem::path &file) {
   const std::string_view first = reader.line();
   if (const std::size_t start = bytes.find("$MeshFormat"); first.front() == '$' && start != std::string::npos)
     return read_gmsh(std::string_view(bytes).substr(start));
+  if (first == "$NOD")
+    throw FormatError("is in version 1 of Gmsh's format, which has no names. Open it in Gmsh, and save it as "
+                      "version 2.2 or 4.1.");
   if (first.front() == '*')
     return read_abaqus(file, std::move(bytes));
   if (begins_with(first, "MeshVersionFormatted"))
@@ -66,7 +75,7 @@ RawMesh read_any_format(const std::filesystem::path &file) {
     return read_nastran(file, std::move(bytes));
   throw FormatError(
       "is in no known format. Export the mesh as Gmsh 2.2 or 4.1 (.msh), Abaqus (.inp), Nastran "
-      "(.bdf), Medit text (.mesh), legacy VTK (.vtk), UNV, MED or UCD. Scripts such as .geo are "
+      "(.bdf), Medit text (.mesh), VTK (.vtk or .vtu), UNV, MED or UCD. Scripts such as .geo are "
       "never run: mesh them with Gmsh first.");
 }
 

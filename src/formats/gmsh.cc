@@ -15,6 +15,7 @@
 #include <cstring>
 #include <fstream>
 #include <memory>
+#include <set>
 #include <sstream>
 #include <unordered_map>
 
@@ -26,7 +27,8 @@ void check_headers(std::string_view bytes) {
   double version = 0;
   int binary = 0;
   std::istringstream(std::string(bytes.substr(bytes.find('\n'), 40))) >> version >> binary;
-  for (const std::string_view section : {"\n$Nodes", "\n$Elements"}) {
+  const bool is_parametric = bytes.find("\n$ParametricNodes") != std::string_view::npos;
+  for (const std::string_view section : {is_parametric ? "\n$ParametricNodes" : "\n$Nodes", "\n$Elements"}) {
     const std::size_t start = bytes.find('\n', std::min(bytes.find(section), bytes.size() - 1) + 1);
     if (start == std::string_view::npos ||
         bytes.find(fmt::format("$End{}", section.substr(2)), start) == std::string_view::npos)
@@ -106,8 +108,9 @@ bool lies_between_partitions(int dim, int tag) {
   return parent_dim > dim;
 }
 
-/// Appends the elements of one of Gmsh's entities.
-void add_entity(int dim, int tag, const std::unordered_map<std::size_t, int> &positions, RawMesh &mesh) {
+/// Appends the elements of one of Gmsh's entities, and puts them into these physical groups.
+void add_entity(int dim, int tag, const std::vector<int> &groups,
+                const std::unordered_map<std::size_t, int> &positions, RawMesh &mesh) {
   std::vector<int> types;
   std::vector<std::vector<std::size_t>> labels;
   std::vector<std::vector<std::size_t>> nodes;
@@ -132,8 +135,6 @@ void add_entity(int dim, int tag, const std::unordered_map<std::size_t, int> &po
     }
   }
 
-  std::vector<int> groups;
-  gmsh::model::getPhysicalGroupsForEntity(dim, tag, groups);
   for (const int group : groups) {
     std::string name;
     gmsh::model::getPhysicalName(dim, std::abs(group), name); // MED pads it with blanks.
@@ -145,9 +146,23 @@ void add_entity(int dim, int tag, const std::unordered_map<std::size_t, int> &po
   }
 }
 
-RawMesh read_with_gmsh(const std::filesystem::path &file) {
-  gmsh::initialize(0, nullptr, false);
+/// In version 2, each element names its entity and its physical group, and is repeated for a second group.
+/// Gmsh keeps the groups by entity, which mixes them up if a writer has put several into one.
+bool has_mixed_groups(const RawMesh &mesh, std::size_t first, std::size_t n_groups) {
+  std::set<std::array<int, 8>> distinct;
+  for (std::size_t k = first; n_groups > 1 && k < mesh.elements.size(); ++k)
+    distinct.insert(mesh.elements[k].corners);
+  return n_groups * distinct.size() > mesh.elements.size() - first;
+}
+
+/// `by_groups` has Gmsh take the physical groups for the entities.
+RawMesh read_with_gmsh(const std::filesystem::path &file, bool is_version_two, bool by_groups = false) {
+  if (by_groups)
+    gmsh::clear();
+  else
+    gmsh::initialize(0, nullptr, false);
   gmsh::option::setNumber("General.Terminal", 0);
+  gmsh::option::setNumber("Mesh.SwitchElementTags", by_groups ? 1 : 0);
   gmsh::merge(file.string());
 
   RawMesh mesh;
@@ -162,9 +177,17 @@ RawMesh read_with_gmsh(const std::filesystem::path &file) {
   }
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities);
-  for (const auto &[dim, tag] : entities)
-    if (!lies_between_partitions(dim, tag))
-      add_entity(dim, tag, positions, mesh);
+  for (const auto &[dim, tag] : entities) {
+    if (lies_between_partitions(dim, tag))
+      continue;
+    std::vector<int> groups = {tag};
+    if (!by_groups)
+      gmsh::model::getPhysicalGroupsForEntity(dim, tag, groups);
+    const std::size_t first = mesh.elements.size();
+    add_entity(dim, tag, groups, positions, mesh);
+    if (is_version_two && has_mixed_groups(mesh, first, groups.size()))
+      return read_with_gmsh(file, true, true);
+  }
   return mesh;
 }
 
@@ -229,7 +252,8 @@ rlim_t inherited_bytes() {
   return kilobytes << 10U;
 }
 
-[[noreturn]] void serve(const std::filesystem::path &file, std::size_t size, int descriptor) {
+[[noreturn]] void serve(const std::filesystem::path &file, std::string_view content, int descriptor) {
+  const std::size_t size = content.size();
   const rlimit seconds{5 + size / 1'000'000, 6 + size / 1'000'000};
   const rlim_t bytes = inherited_bytes() + (2UL << 30U) + 100 * size;
   const rlimit memory{bytes, bytes};
@@ -243,7 +267,7 @@ rlim_t inherited_bytes() {
   RawMesh mesh;
   std::string complaint;
   try {
-    mesh = read_with_gmsh(file);
+    mesh = read_with_gmsh(file, content.substr(0, 20).find("\n2") != std::string_view::npos);
   } catch (const FormatError &error) {
     complaint = error.what();
   } catch (const std::runtime_error &error) {
@@ -267,7 +291,7 @@ RawMesh read_in_child(std::string_view bytes, const char *name) {
     throw std::system_error(errno, std::generic_category(), "cannot start a process to read the mesh");
   close(ends[child == 0 ? 0 : 1]);
   if (child == 0)
-    serve(copy.file, bytes.size(), ends[1]);
+    serve(copy.file, bytes, ends[1]);
 
   RawMesh mesh;
   std::string complaint;

@@ -107,7 +107,7 @@ double LineReader::number(std::string_view word) const {
     return value;
   const auto value = input::to_number(word);
   if (!value)
-    fail(fmt::format("has \"{}\" where a coordinate belongs. Correct it, or export the mesh again.",
+    fail(fmt::format("has \"{}\" where a number belongs. Correct it, or export the mesh again.",
                      input::shortened(word, 40)));
   return *value;
 }

@@ -30,6 +30,8 @@ public:
   void require_next(std::string_view comment);
   /// The next word between blanks, on this line or a later one. It is empty at the end of the text.
   std::string_view next_word(std::string_view comment);
+  /// Makes the next word come from a later line.
+  void skip_words() { unread = {}; }
   /// The next `count` bytes after the current line, for binary data.
   std::string_view take_bytes(std::size_t count);
 

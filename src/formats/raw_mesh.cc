@@ -150,6 +150,23 @@ std::vector<RawElement> sides_of(const RawElement &element) {
   return sides;
 }
 
+std::vector<std::pair<int, int>> edges_of(const RawMesh::Element &element) {
+  using Shape = ElementShape;
+  static const std::map<Shape, std::vector<int>> table = {
+      {Shape::line, {0, 1}},
+      {Shape::triangle, {0, 1, 1, 2, 2, 0}},
+      {Shape::quadrilateral, {0, 1, 1, 2, 2, 3, 3, 0}},
+      {Shape::tetrahedron, {0, 1, 1, 2, 2, 0, 0, 3, 1, 3, 2, 3}},
+      {Shape::pyramid, {0, 1, 1, 2, 2, 3, 3, 0, 0, 4, 1, 4, 2, 4, 3, 4}},
+      {Shape::prism, {0, 1, 1, 2, 2, 0, 3, 4, 4, 5, 5, 3, 0, 3, 1, 4, 2, 5}},
+      {Shape::hexahedron, {0, 1, 1, 2, 2, 3, 3, 0, 4, 5, 5, 6, 6, 7, 7, 4, 0, 4, 1, 5, 2, 6, 3, 7}}};
+  std::vector<std::pair<int, int>> edges;
+  if (const auto found = table.find(element.shape); found != table.end())
+    for (std::size_t k = 0; k < found->second.size(); k += 2)
+      edges.emplace_back(element.corners[found->second[k]], element.corners[found->second[k + 1]]);
+  return edges;
+}
+
 void merge_coincident_corners(RawMesh &mesh) {
   // Files give about seven digits.
   constexpr double rounding = 1e-6;

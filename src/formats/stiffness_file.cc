@@ -30,7 +30,9 @@ double read_matrix_value(const LineReader &reader, std::string_view word) {
   try {
     return reader.number(word);
   } catch (const FormatError &) {
-    reader.fail(fmt::format("has \"{}\" where a finite stiffness belongs. Export the matrix again.",
+    reader.fail(fmt::format("has \"{}\" where a finite stiffness belongs. CalculiX exports NaN for an *MPC "
+                            "of type BEAM or PLANE, so "
+                            "write that as an *Equation or a *Rigid Body. Then export the matrix again.",
                             input::shortened(word, 40)));
   }
 }
@@ -159,6 +161,12 @@ Eigen::SparseMatrix<double> symmetric_matrix(const MatrixEntries &entries,
   for (int j = 0; j < n; ++j)
     for (Eigen::SparseMatrix<double>::InnerIterator entry(sum, j); entry; ++entry) {
       const auto i = static_cast<int>(entry.row());
+      if (diagonal[j] == 0 && std::abs(entry.value()) > 1e-12 * diagonal[i])
+        throw FormatError(
+            fmt::format("has a row without a diagonal at the node {} in direction {}. That is a Lagrange "
+                        "multiplier, as of a "
+                        "connector or a hybrid element. Replace that by an *Equation or a stiff spring.",
+                        rows[j].label, rows[j].direction));
       if (!is_triangle &&
           std::abs(entry.value() - 2 * given.coeff(i, j)) > 1e-7 * std::sqrt(diagonal[i] * diagonal[j]))
         throw FormatError(

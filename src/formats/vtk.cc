@@ -1,4 +1,5 @@
 #include "line_reader.h"
+#include "vtk_cells.h"
 #include <glofrac/formats/formats.h>
 
 #include <glofrac/input/text.h>
@@ -132,41 +133,12 @@ private:
   }
 
   void read_types() {
-    using Shape = ElementShape;
-    static const std::map<double, Shape> shapes = {
-        {1, Shape::point},          {3, Shape::line},           {21, Shape::line},
-        {68, Shape::line},          {5, Shape::triangle},       {22, Shape::triangle},
-        {34, Shape::triangle},      {69, Shape::triangle},      {8, Shape::quadrilateral},
-        {9, Shape::quadrilateral},  {23, Shape::quadrilateral}, {28, Shape::quadrilateral},
-        {70, Shape::quadrilateral}, {10, Shape::tetrahedron},   {24, Shape::tetrahedron},
-        {71, Shape::tetrahedron},   {11, Shape::hexahedron},    {12, Shape::hexahedron},
-        {25, Shape::hexahedron},    {29, Shape::hexahedron},    {72, Shape::hexahedron},
-        {13, Shape::prism},         {26, Shape::prism},         {32, Shape::prism},
-        {73, Shape::prism},         {14, Shape::pyramid},       {27, Shape::pyramid}};
-    constexpr int pixel = 8;
-    constexpr int voxel = 11;
     const std::vector<double> types = array(reader.count(word()), "int");
     if (types.size() != ranges.size() || !mesh.elements.empty())
       reader.fail("ends CELL_TYPES that do not match the CELLS. Export the mesh again.");
-    for (std::size_t cell = 0; cell < types.size(); ++cell) {
-      const auto shape = shapes.find(std::isnan(types[cell]) ? 0 : types[cell]);
-      const auto [begin, end] = ranges[cell];
-      if (shape == shapes.end() || end < begin + corner_count(shape->second))
-        reader.fail(
-            fmt::format("ends cells of which number {} is of type {} or lacks nodes. Mesh with triangles, "
-                        "quadrilaterals, tetrahedra, pyramids, wedges or hexahedra.",
-                        cell, types[cell]));
-      RawMesh::Element element{shape->second, static_cast<long long>(cell), {}};
-      for (int k = 0; k < corner_count(element.shape); ++k)
-        element.corners[k] = static_cast<int>(index(connectivity[begin + k], mesh.nodes.size()));
-      // Pixels and voxels list their corners row by row.
-      for (int k = 2; (types[cell] == pixel || types[cell] == voxel) && k < 8; k += 4)
-        std::swap(element.corners[k], element.corners[k + 1]);
-      for (auto k = begin + corner_count(element.shape); k < end; ++k)
-        mesh.add_higher_node(mesh.elements.size(),
-                             static_cast<int>(index(connectivity[k], mesh.nodes.size())));
-      mesh.elements.push_back(element);
-    }
+    for (std::size_t cell = 0; cell < types.size(); ++cell)
+      add_vtk_cell(types[cell], connectivity.data() + ranges[cell].first,
+                   connectivity.data() + ranges[cell].second, mesh);
   }
 
   void begin_data(bool of_cells) {
@@ -208,20 +180,33 @@ private:
         name = skip_metadata();
       const std::size_t components = reader.count(word());
       const std::size_t count = reader.count(word());
-      take_tags(name, array(components * count, word()));
+      if (const std::string_view type = word(); type == "string" || type == "utf8_string")
+        skip_strings(components * count);
+      else
+        take_tags(name, array(components * count, type));
     }
   }
 
-  /// The format has no sets. Gmsh, meshio and deal.II each put their tags in an array with a known name.
   void take_tags(std::string_view array_name, const std::vector<double> &tags) {
-    const std::string name = input::canonical(array_name);
-    if (!cell_data || tags.size() != mesh.elements.size() || !mesh.sets.empty() ||
-        (name != "cellentityids" && name != "gmsh:physical" && name != "medit:ref" && name != "materialid"))
-      return;
-    for (std::size_t cell = 0; cell < tags.size(); ++cell)
-      if (tags[cell] >= 0 && tags[cell] < std::numeric_limits<int>::max())
-        mesh.sets[{fmt::format("{:.0f}", tags[cell]), kind_of_tag(dimension_of(mesh.elements[cell].shape))}]
-            .elements.push_back(static_cast<int>(cell));
+    if (cell_data)
+      take_vtk_tags(array_name, tags, mesh);
+  }
+
+  /// A text has a line of its own. In a binary file it follows its length, whose first two bits say how many
+  /// bytes that takes.
+  void skip_strings(std::size_t count) {
+    for (; count > 0; --count) {
+      if (!binary) {
+        reader.require_next("");
+        reader.skip_words();
+        continue;
+      }
+      const auto first = static_cast<unsigned char>(reader.take_bytes(1).front());
+      std::size_t length = first & 0x3fU;
+      for (const char byte : reader.take_bytes((8U >> (first >> 6U)) - 1))
+        length = length << 8U | static_cast<unsigned char>(byte);
+      reader.take_bytes(length);
+    }
   }
 
   LineReader reader;

@@ -16,7 +16,7 @@ namespace {
 
 ZonedDeck::Role role_of(const std::string &type, ElementShape shape, int dim) {
   using Role = ZonedDeck::Role;
-  static const std::regex plane("cp[es][0-9].*");
+  static const std::regex plane("(cp[es]|cax)[0-9].*");
   static const std::regex solid("c3d[0-9].*");
   static const std::regex structure("(s|stri|m3d|b|pipe)[0-9].*");
   static const std::regex inert("mass|rotaryi|dashpot.*|heatcap|rb?[23]d[0-9]|rax2|dcoup[23]d|sfm3d.*");
@@ -110,26 +110,9 @@ void survey_nodes(ZonedDeck &deck) {
 
 } // namespace
 
-std::vector<std::pair<int, int>> edges_of(const RawMesh::Element &element) {
-  using Shape = ElementShape;
-  static const std::map<Shape, std::vector<int>> table = {
-      {Shape::line, {0, 1}},
-      {Shape::triangle, {0, 1, 1, 2, 2, 0}},
-      {Shape::quadrilateral, {0, 1, 1, 2, 2, 3, 3, 0}},
-      {Shape::tetrahedron, {0, 1, 1, 2, 2, 0, 0, 3, 1, 3, 2, 3}},
-      {Shape::pyramid, {0, 1, 1, 2, 2, 3, 3, 0, 0, 4, 1, 4, 2, 4, 3, 4}},
-      {Shape::prism, {0, 1, 1, 2, 2, 0, 3, 4, 4, 5, 5, 3, 0, 3, 1, 4, 2, 5}},
-      {Shape::hexahedron, {0, 1, 1, 2, 2, 3, 3, 0, 4, 5, 5, 6, 6, 7, 7, 4, 0, 4, 1, 5, 2, 6, 3, 7}}};
-  std::vector<std::pair<int, int>> edges;
-  if (const auto found = table.find(element.shape); found != table.end())
-    for (std::size_t k = 0; k < found->second.size(); k += 2)
-      edges.emplace_back(element.corners[found->second[k]], element.corners[found->second[k + 1]]);
-  return edges;
-}
-
-ZonedDeck read_zoned_deck(const input::Parameters &parameters, int dim) {
+ZonedDeck zone_deck(WholeDeck whole, const input::Parameters &parameters, int dim) {
   ZonedDeck deck;
-  static_cast<WholeDeck &>(deck) = read_whole_deck(parameters["Geometry/Mesh file"].text());
+  static_cast<WholeDeck &>(deck) = std::move(whole);
   std::map<std::string, ZonedDeck::Role> roles;
   for (const WholeDeck::Element &element : deck.elements) {
     RawMesh::Element &shape = deck.mesh.elements[element.position];
@@ -148,9 +131,7 @@ ZonedDeck read_zoned_deck(const input::Parameters &parameters, int dim) {
        {"contact", "contactpair", "cyclicsymmetrymodel", "distributingcoupling", "embeddedelement",
         "fastener", "foundation", "matrixassemble", "pre-tensionsection", "shelltosolidcoupling"})
     deck.has_hidden_links |= deck.other_keywords.count(keyword) > 0;
-  if (deck.other_keywords.count("transform") > 0)
-    throw FormatError("has a *Transform, which turns the directions of the matrix's rows. Export the matrix "
-                      "from a deck without it.");
+
   return deck;
 }
 

@@ -93,11 +93,9 @@ std::vector<int> CoarsePart<dim>::cells_near(const mesh::Point<dim> &point, doub
 template <int dim> SolvedCell<dim> CoarsePart<dim>::solved(int cell) const {
   const material::Material<dim> &law = material_of(cell);
   const auto corners = space.mesh.corners(space.mesh.cells[cell]);
-  SolvedCell<dim> result{
-      CellShape<dim>(corners, law.elasticity.axisymmetric), {}, material::Strain<dim>::zero()};
-  if (const auto &temperature = problem.model.loading.heat.temperature)
-    result.eigenstrain =
-        law.elasticity.thermal_strain(LoadSampler<dim, dim>(*temperature, 0, 1).values(corners, problem.t()));
+  SolvedCell<dim> result{CellShape<dim>(corners, law.elasticity.axisymmetric),
+                         {},
+                         problem.model.loading.eigenstrains.in_cell(law, corners, problem.t())};
   material::Strain<dim> strain =
       result.shape.full_strain(gather_displacement<dim>(space.mesh.cells[cell], this->displacement));
   strain -= result.eigenstrain;

@@ -50,7 +50,8 @@ template <int dim> Vector Complement<dim>::stress_ratios() const {
 template <int dim> std::vector<int> Complement<dim>::loaded_points() const {
   const std::vector<Support<dim>> &supports = problem.supports;
   const auto is_point = [](const auto &support) {
-    return support.item->place->global_points().count(support.dof / dim) > 0;
+    return !support.item->place->is_exact() &&
+           support.item->place->global_points().count(support.dof / dim) > 0;
   };
   const auto in_complement = [&](const auto &support) {
     const std::vector<int> &around = problem.space.mesh.cells_at(support.dof / dim);

@@ -57,7 +57,7 @@ template <int dim> void ExportedMatrix<dim>::factorize(GlobalStiffness<dim> &sti
       loosest = dof;
   outer.matrix_entry.fail(fmt::format(
       "and Loading/Displacement leave the model, or a part of it, free to slide or turn, as the node {} in "
-      "direction {}. Add supports; those of the deck are not read.",
+      "direction {}. Add supports; those of the deck are read only with Shape = model.",
       outer.unknowns[loosest].label, outer.unknowns[loosest].direction));
 }
 

@@ -57,12 +57,16 @@ template <int dim> void GlobalElements<dim>::cover(const std::vector<bool> &cell
 template <int dim>
 std::vector<material::Strain<dim>>
 GlobalElements<dim>::eigenstrains_at(double t, const std::vector<bool> &skipped) const {
-  if (!model.loading.heat.temperature)
+  const Eigenstrains<dim> &causes = model.loading.eigenstrains;
+  if (!causes.exist())
     return {};
-  const std::vector<Lanes<dim>> rises = space.sample(*model.loading.heat.temperature, t, skipped);
-  std::vector<Strain> result(rises.size());
+  std::vector<std::vector<Lanes<dim>>> values;
+  for (const input::Expression &source : causes.sources)
+    values.push_back(space.sample(source, t, skipped));
+  std::vector<Strain> result(space.batches.size());
   for (const Batch<dim> &batch : space.batches)
-    result[batch.own] = material(batch.element->number).elasticity.thermal_strain(rises[batch.own]);
+    result[batch.own] =
+        causes.of(material(batch.element->number), [&](std::size_t k) { return values[k][batch.own]; });
   return result;
 }
 

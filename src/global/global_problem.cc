@@ -9,7 +9,8 @@ GlobalProblem<dim>::GlobalProblem(const Model<dim> &model, GlobalMaterial kind,
     : model(model), space(model.specimen, model.loading.places.axisymmetric),
       state(space, model.materials.state()), elements(model, space, state, kind), damage(elements),
       exported(space), supports(find_supports()), is_held(find_held_unknowns()),
-      equilibrium(elements, {&foundation, &exported}, make_constraints(), space.positions(),
+      rollers(model, space, is_held),
+      equilibrium(elements, {&foundation, &exported, &rollers}, make_constraints(), space.positions(),
                   model.solver.newton_backend()),
       stiffness(space, equilibrium, model.solver) {
   equilibrium.tolerance = 1e-9;
@@ -45,7 +46,10 @@ template <int dim> Constraints GlobalProblem<dim>::make_constraints() const {
   for (const int dof : space.dofs)
     if (is_held[dof])
       fixed.push_back(space.own_dof(dof));
-  std::vector<mesh::Tie> ties = parallel::is_root() ? space.mesh.surroundings.ties : std::vector<mesh::Tie>();
+  std::vector<mesh::Tie> ties;
+  std::copy_if(space.mesh.surroundings.ties.begin(), space.mesh.surroundings.ties.end(),
+               std::back_inserter(ties),
+               [&](const mesh::Tie &tie) { return parallel::is_root() && space.has_unknowns[tie.node]; });
   for (mesh::Tie &tie : ties) {
     tie.node = space.own_dof(dim * tie.node) / dim;
     for (auto &master : tie.masters)
@@ -77,7 +81,7 @@ template <int dim> void GlobalProblem<dim>::cover(const std::vector<bool> &cells
 template <int dim> void GlobalProblem<dim>::factorize() {
   if (!elements.is_linear())
     holding_load();
-  if (exported.exists())
+  if (exported.exists() && (elements.is_linear() || equilibrium.assemblies() == 0))
     return exported.factorize(stiffness);
   // A perfectly plastic complement can have a singular tangent, hence the small shift.
   if (!stiffness.factorize(elements.is_linear() ? 0 : 1e-10))
@@ -89,6 +93,7 @@ template <int dim> void GlobalProblem<dim>::apply_loads() {
   const std::vector<bool> &covered = elements.covered();
   load.setZero(dim * space.mesh.n_nodes());
   elements.eigenstrains.clear();
+  rollers.move_to(step_started ? std::optional(step_t) : std::nullopt);
   if (!step_started)
     return;
   for (const LoadItem<dim> &item : loads.body_forces) {
@@ -97,13 +102,20 @@ template <int dim> void GlobalProblem<dim>::apply_loads() {
     for (const Batch<dim> &batch : space.batches)
       for (int node = 0; node < batch.n_nodes(); ++node)
         forces[dim * batch.element->nodes[node] + item.component] +=
+            item.weight_in(&elements.material(batch.element->number)) *
             (batch.volumes() * densities[batch.own] * batch.shape(node)).sum();
     load += space.sum_of(forces);
   }
-  if (space.degree == 1) {
-    loads.add_surface_forces(
-        space.mesh, [&](const auto &place) { return place.on_complement(covered); }, step_t, load);
-  } else {
+  // Faces of degree 2 follow below.
+  const auto of_degree_one = [&](const mesh::Place<dim> &place) {
+    mesh::Selection<dim> part = place.on_complement(covered);
+    const std::size_t skipped = space.degree == 1 ? 0 : part.faces.size() - place.outer_sides().size();
+    part.faces.erase(part.faces.begin(), part.faces.begin() + skipped);
+    part.insides.erase(part.insides.begin(), part.insides.begin() + skipped);
+    return part;
+  };
+  loads.add_surface_forces(space.mesh, of_degree_one, step_t, load);
+  if (space.degree == 2) {
     std::optional<ElementShapes<dim>> shapes;
     loads.visit_surface_forces(covered, step_t, [&](int cell, const auto &in_cell, const auto &force) {
       if (!shapes || cell < shapes->split->first_cell || cell >= shapes->split->end_cell)
@@ -114,7 +126,7 @@ template <int dim> void GlobalProblem<dim>::apply_loads() {
   }
   elements.eigenstrains = elements.eigenstrains_at(step_t, covered);
   // An eigenstrain acts through the elements, so its change is not in the change of the load.
-  if (model.loading.heat.temperature)
+  if (model.loading.eigenstrains.exist())
     balanced_load.reset();
 }
 
@@ -218,6 +230,14 @@ solvers::SparseMatrix GlobalProblem<dim>::stiffness_of(const std::vector<bool> &
   for (int dof = 0; are_fictitious && dof < foundation.stiffness.size(); ++dof)
     if (foundation.stiffness[dof] > 0)
       entries.emplace_back(space.dofs[dof], space.dofs[dof], foundation.stiffness[dof]);
+  // A roller on the frame belongs to the complement.
+  const auto is_fictitious = [&](int node) {
+    const std::vector<int> &cells = space.mesh.cells_at(node);
+    return !cells.empty() && !space.mesh.surroundings.is_bonded(node) &&
+           std::all_of(cells.begin(), cells.end(),
+                       [&](int cell) { return (are_fictitious ? marked : elements.covered())[cell]; });
+  };
+  rollers.add_entries([&](int node) { return is_fictitious(node) == are_fictitious; }, entries);
   entries = parallel::join(entries);
   solvers::SparseMatrix sum(load.size(), load.size());
   sum.setFromTriplets(entries.begin(), entries.end());

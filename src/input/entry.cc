@@ -12,7 +12,28 @@
 namespace glofrac::input {
 
 Entry Entry::piece(const std::string &text) const {
-  return {location, name, trim(text)};
+  return {location, name, trim(text), known_fields};
+}
+
+FieldVariables Entry::named_fields() const {
+  FieldVariables named;
+  const std::string text = known_fields ? canonical(content) : "";
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end =
+        std::min(text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_", start), text.size());
+    if (const auto field = known_fields->find(text.substr(start, end - start)); field != known_fields->end())
+      named.insert(*field);
+    start = end + 1;
+  }
+  return named;
+}
+
+std::vector<std::string> Entry::field_names() const {
+  std::vector<std::string> names;
+  if (known_fields)
+    for (const auto &[field, value] : *known_fields)
+      names.push_back(field);
+  return names;
 }
 
 double Entry::number() const {

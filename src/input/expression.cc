@@ -2,6 +2,7 @@
 #include <glofrac/input/limits.h>
 #include <glofrac/input/text.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <muParser.h>
@@ -97,7 +98,7 @@ std::string unknown_function(const std::string &text, const mu::ParserError &err
 } // namespace
 
 struct Expression::Parser {
-  double value() const;
+  double value();
 
   Entry entry;
   mu::Parser formula;
@@ -106,6 +107,9 @@ struct Expression::Parser {
   /// There are at least four, since a point and t are passed even to a formula that has no t.
   std::vector<double> arguments;
   std::set<std::string> used;
+  FieldVariables fields;
+  /// It has the order of `fields`.
+  std::vector<double> field_values;
 };
 
 Expression::Expression(const Entry &entry, Variables variables, const Tables &tables)
@@ -125,11 +129,19 @@ Expression::Expression(const Entry &entry, const std::vector<std::string> &varia
                            entry.text(), entry.text().size(), limits::expression_characters));
   if (has_assignment(entry.text()))
     entry.fail(fmt::format(R"(has "=" in "{}". Write "==" to compare.)", entry.text()));
-  const std::string text = with_c_exponents(canonical(entry.text()));
+  const bool is_in_space = variables.size() > 2 && variables[2] == "z";
+  if (is_in_space)
+    parser->fields = entry.named_fields();
+  parser->field_values.resize(parser->fields.size());
+  // muParser wants the parenthesis right after the name of a function.
+  const std::string text = boost::replace_all_copy(with_c_exponents(canonical(entry.text())), " (", "(");
   try {
     mu::Parser &formula = parser->formula;
     for (std::size_t k = 0; k < variables.size(); ++k)
       formula.DefineVar(canonical(variables[k]), &parser->arguments[k]);
+    double *field_value = parser->field_values.data();
+    for (const auto &[name, field] : parser->fields)
+      formula.DefineVar(name, field_value++);
     define_extras(formula);
     for (auto &[name, table] : parser->tables)
       formula.DefineFunUserData(name, look_up, &table, false);
@@ -138,11 +150,13 @@ Expression::Expression(const Entry &entry, const std::vector<std::string> &varia
     for (const auto &[name, address] : formula.GetUsedVar())
       parser->used.insert(name);
   } catch (const mu::ParserError &error) {
+    std::vector<std::string> names = is_in_space ? entry.field_names() : std::vector<std::string>();
+    names.insert(names.begin(), variables.begin(), variables.end());
     entry.fail(
         fmt::format("cannot read the expression \"{}\": {}{} Use numbers, {}, operators such as + * ^ < "
                     "&& ||, and functions such as exp().",
                     entry.text(), shortened(error.GetMsg()), unknown_function(text, error, tables),
-                    fmt::join(variables, ", ")));
+                    fmt::join(names, ", ")));
   }
   if (has_chained_comparison(entry.text()))
     entry.fail(fmt::format(R"(chains comparisons in "{}". Join them with &&, as in "0 < x && x < 0.5".)",
@@ -158,6 +172,10 @@ const Entry &Expression::entry() const {
 
 bool Expression::uses(const std::string &variable) const {
   return parser->used.count(canonical(variable)) > 0;
+}
+
+bool Expression::uses_fields() const {
+  return !parser->fields.empty();
 }
 
 bool Expression::is_free_name(const std::string &name) {
@@ -180,7 +198,10 @@ double Expression::evaluate_at(const std::array<double, 4> &arguments) const {
   return parser->value();
 }
 
-double Expression::Parser::value() const {
+double Expression::Parser::value() {
+  auto field_value = field_values.begin();
+  for (const auto &[name, field] : fields)
+    *field_value++ = field({arguments[0], arguments[1], arguments[2]});
   const double result = formula.Eval();
   if (std::isfinite(result))
     return result;

@@ -138,6 +138,18 @@ void Parameters::declare_file_items(const std::string &path, const std::string &
   slots.at(canonical(path)).holds = Slot::file_items;
 }
 
+void Parameters::expect_regional_paths(const std::string &path) {
+  slots.at(canonical(path)).holds = Slot::regional_paths;
+}
+
+void Parameters::inherit(const std::vector<Inherited> &values, const std::string &source) {
+  inherited_from = source;
+  for (auto &[path, slot] : slots)
+    slot.inherited.reset();
+  for (const Inherited &value : values)
+    slots.at(canonical(value.path)).inherited = value;
+}
+
 void Parameters::derive_default(const std::string &path,
                                 std::function<std::string(const Parameters &)> rule) {
   slots.at(canonical(path)).default_rule = std::move(rule);
@@ -181,12 +193,16 @@ void Parameters::apply(const Statement &statement) {
   };
   if (slot.holds == Slot::one_path && !value.empty())
     value = absolute(value);
-  if (slot.holds == Slot::named_paths) {
+  if (slot.holds == Slot::named_paths || slot.holds == Slot::regional_paths) {
     std::vector<std::string> items = split_paths(value);
-    for (std::string &item : items)
-      if (const std::size_t colon = item.find(':'); colon != std::string::npos && colon + 1 < item.size())
-        item = item.substr(0, colon) + ": " +
-               boost::replace_all_copy(absolute(trim(item.substr(colon + 1))), ";", "\\;");
+    for (std::string &item : items) {
+      const std::size_t start = item.find(':') + 1;
+      const std::string file = trim(item.substr(start));
+      if (!file.empty() &&
+          (slot.holds == Slot::named_paths ? start > 0 : !to_number(split(file, ',').front())))
+        item = item.substr(0, start) + (start > 0 ? " " : "") +
+               boost::replace_all_copy(absolute(file), ";", "\\;");
+    }
     value = fmt::format("{}", fmt::join(items, "; "));
   }
   if (const std::string keyword = "file ";
@@ -241,23 +257,29 @@ void Parameters::refuse_name(const Statement &statement) const {
 
 Entry Parameters::unchecked(const Slot &slot) const {
   const std::string path = join_path(slot.subsection, slot.name);
-  if (slot.location.empty() && slot.default_rule)
-    return {case_file, path, slot.default_rule(*this)};
+  if (slot.location.empty())
+    return {slot.inherited ? inherited_from : case_file, path, default_of(slot), fields};
   const Scope scope(*handler, slot.subsection);
-  return {slot.location.empty() ? case_file : slot.location, path,
-          boost::replace_all_copy(handler->get(slot.name), "\\#", "#")};
+  return {slot.location, path, boost::replace_all_copy(handler->get(slot.name), "\\#", "#"), fields};
 }
 
 Entry Parameters::operator[](const std::string &path) const {
   const Slot &slot = slots.at(canonical(path));
   Entry entry = unchecked(slot);
+  if (slot.inherited && slot.inherited->adds)
+    entry = entry.piece(slot.inherited->value + (entry.empty() ? "" : "; ") + entry.text());
   if (!entry.empty() || !slot.declared.default_value.empty())
     slot.declared.pattern.check(entry);
   return entry;
 }
 
 std::string Parameters::default_of(const std::string &path) const {
-  const Slot &slot = slots.at(canonical(path));
+  return default_of(slots.at(canonical(path)));
+}
+
+std::string Parameters::default_of(const Slot &slot) const {
+  if (slot.inherited && !slot.inherited->adds)
+    return slot.inherited->value;
   return slot.default_rule ? slot.default_rule(*this) : slot.declared.default_value;
 }
 
@@ -268,7 +290,7 @@ bool Parameters::is_set(const std::string &path) const {
 bool Parameters::is_changed(const std::string &path) const {
   const Slot &slot = slots.at(canonical(path));
   const std::string value = unchecked(slot).text();
-  const std::string &usual = slot.declared.default_value;
+  const std::string usual = slot.inherited ? default_of(slot) : slot.declared.default_value;
   return to_number(value) ? to_number(value) != to_number(usual) : canonical(value) != canonical(usual);
 }
 
@@ -287,8 +309,8 @@ std::map<std::string, std::string> Parameters::values() const {
 std::string Parameters::print(bool with_help) const {
   using Handler = dealii::ParameterHandler;
   for (const auto &[path, slot] : slots)
-    if (slot.location.empty() && slot.default_rule) {
-      const std::string value = slot.default_rule(*this);
+    if (slot.location.empty()) {
+      const std::string value = default_of(slot);
       const Scope scope(*handler, slot.subsection);
       handler->set(slot.name, value);
     }

@@ -91,6 +91,10 @@ std::string canonical(std::string_view name) {
   return result;
 }
 
+std::string shell_word(const std::string &text) {
+  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
+}
+
 std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> pieces;
   for (std::size_t start = 0; start <= text.size();) {

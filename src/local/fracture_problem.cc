@@ -5,6 +5,7 @@
 #include <glofrac/body/held_faces.h>
 #include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
+#include <glofrac/local/given_faces.h>
 #include <glofrac/local/patch_snapshot.h>
 
 namespace glofrac {
@@ -78,7 +79,7 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   node_layout.portions = {solid.tasks_of_nodes, 1};
   for (const int node : patch.seeded_nodes())
     state.iterate[node] = state.phase_field.trial[node] = state.phase_field.accepted[node] = 1;
-  place_contacts();
+  place_contacts(model.specimen, patch, solid);
 
   attach(frame);
   if (model.materials.are_corrected() && model.fractures())
@@ -87,40 +88,6 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   apply_loads();
   solid.reset_closure(displacement());
   mechanics->impose(prescribed(), state.displacement.trial);
-}
-
-template <int dim> void FractureProblem<dim>::place_contacts() {
-  using Role = typename material::Contact<dim>::Role;
-  // Beyond so many length scales from a crack, less than a tenth of the stiffness is lost.
-  constexpr double flank_width = 3;
-  std::vector<mesh::Crack> with_band = model.specimen.cracks.all();
-  for (std::size_t k = 0; k < model.specimen.slits.size(); ++k)
-    if (const mesh::Slit &slit = model.specimen.slits[k]; patch.seeded_lengths()[k] > slit.length() / 2)
-      with_band.push_back(mesh::Crack::through_depth(slit.from, slit.to, slit.entry));
-    else
-      for (const int end : {0, 1})
-        if (slit.seeded_lips[end].second > 0) {
-          const mesh::Point<2> tip = end == 0 ? slit.from : slit.to;
-          const mesh::Point<2> back = ((end == 0 ? slit.to : slit.from) - tip).normalized();
-          with_band.push_back(
-              mesh::Crack::through_depth(tip, tip + slit.seeded_lips[end].second * back, slit.entry));
-        }
-  const mesh::FlawList cracks(std::move(with_band));
-  for (int cell = 0; !cracks.empty() && !model.specimen.has_sharp_cracks() && cell < discretization.n_cells();
-       ++cell)
-    if (const auto &law = *discretization.materials[cell];
-        law.faces || !law.elasticity.split->resists_compression()) {
-      const auto centre = mesh::in_space(patch.mesh().centre(patch.mesh().cells[cell]));
-      const auto [distance, nearest] = cracks.nearest(centre);
-      if (distance >= flank_width * law.crack->length_scale)
-        continue;
-      if (law.faces)
-        solid.align_faces(cell, cracks[nearest].normal_at(centre));
-      else
-        solid.set_contact(cell, {Role::flank, cracks[nearest].normal_at(centre)});
-    }
-  for (const mesh::BandCell &piece : patch.band())
-    solid.set_contact(piece.cell, {Role::band, piece.normal});
 }
 
 template <int dim> void FractureProblem<dim>::attach(const Attachment &attachment) {
@@ -142,8 +109,16 @@ template <int dim> void FractureProblem<dim>::attach(const Attachment &attachmen
 
   // A node that hangs does so on the interface too, where its masters follow the frame.
   ties.insert(ties.begin(), patch.hanging_nodes().begin(), patch.hanging_nodes().end());
+  std::vector<mesh::Tie> dof_ties = rigid.ties;
+  std::vector<Roller<dim>> slanted =
+      model.loading.supports.rollers_on(patch.mesh(), [&](const auto &place) { return place.on(patch); });
+  std::set<int> bound;
+  for (std::size_t k = 0; !slanted.empty() && k < ties.size() + dof_ties.size(); ++k)
+    bound.insert(k < ties.size() ? ties[k].node : dof_ties[k - ties.size()].node / dim);
+  rollers = {std::move(slanted), fixed, bound};
+  dof_ties.insert(dof_ties.end(), rollers.ties.begin(), rollers.ties.end());
   build_displacement_problem(
-      ties, rigid.ties, fixed,
+      ties, dof_ties, fixed,
       stacked(rigid.positions.reshaped(), attachment.positions.reshaped()).reshaped(dim, Eigen::AutoSize),
       model.solver.backend);
   robin = {};
@@ -255,7 +230,10 @@ template <int dim> void FractureProblem<dim>::apply_loads() {
     model.loading.loads.add_surface_forces(
         patch.mesh(), [&](const auto &place) { return place.on(patch); }, step_t, outer_load);
     model.loading.loads.add_body_forces(discretization, {}, step_t, outer_load);
-    discretization.eigenstrains = model.loading.heat.eigenstrains(discretization, step_t);
+    discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, step_t);
+    mechanics->offsets = rollers.offsets(displacement().size(), step_t);
+    if (mechanics->offsets.size() > 0)
+      mechanics->constraints.distribute_between_nodes(mechanics->offsets);
   }
   mechanics->load = load_at(state.iterate);
   mechanics->least_energy = 1e-3 * state.path.peak_energy;
@@ -552,7 +530,7 @@ template <int dim> void FractureProblem<dim>::roll_back() {
   if (crack_mesh)
     crack_mesh->roll_back();
   if (state.path.has_begun())
-    discretization.eigenstrains = model.loading.heat.eigenstrains(discretization, state.path.t);
+    discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, state.path.t);
   else
     discretization.eigenstrains.clear();
   solid.reset_closure(displacement());

@@ -1,6 +1,7 @@
 #include <glofrac/input/text.h>
 #include <glofrac/material/catalogue.h>
 #include <glofrac/material/fatigue.h>
+#include <glofrac/material/hardening_table.h>
 
 #include <fmt/ranges.h>
 
@@ -15,7 +16,7 @@ std::vector<Declaration> elastic_parameters() {
            "strain",
            Pattern::text(),
            "What is zero out of the plane, in 2D. An axisymmetric body has x as its radius and y as its "
-           "axis, and its forces and energies are those of the whole ring.",
+           "axis, and its forces and energies are those of the whole ring. By default, a deck gives it.",
            {"strain", "stress", "axisymmetric"}},
           {"Material/Lame lambda", "", Pattern::number(),
            "Lame's first constant. Give any two of Lame lambda, Lame mu, Young modulus, Poisson ratio and "
@@ -32,6 +33,8 @@ std::vector<Declaration> elastic_parameters() {
           {"Material/Thermal expansion", "0", Pattern::number(),
            "The strain for each degree of Loading/Temperature, where nothing holds the material. Unit: 1 / "
            "degree."},
+          {"Material/Density", "0", Pattern::non_negative(),
+           "The mass on which Loading/Gravity and Rotation act. Unit: mass / volume."},
           {"Material/Fiber angle", "0", Pattern::number(),
            "The direction a of the fibers, from the x axis towards y. Unit: degrees."},
           {"Material/Fiber chi", "0", Pattern::non_negative(),
@@ -109,6 +112,17 @@ std::string usual_mesh_corrections(const input::Parameters &given) {
   });
 }
 
+std::string first_flow_stresses(const input::Parameters &given) {
+  std::vector<std::string> values;
+  for (const input::Entry &item : given["Material/Hardening table"].items()) {
+    const std::size_t start = item.text().find(':') + 1;
+    const input::Entry table = item.piece(item.text().substr(start));
+    values.push_back(item.text().substr(0, start) +
+                     (table.empty() ? "" : fmt::format("{}", HardeningTable(table).flow_stress(0))));
+  }
+  return fmt::format("{}", fmt::join(values, "; "));
+}
+
 /// Cells whose sizes agree to about one percent share their material.
 double rounded_size(double size) {
   int exponent = 0;
@@ -136,6 +150,8 @@ void declare_material(input::Parameters &parameters) {
                             "at the load of their true "
                             "length, and a crack on a support pays all of Gc. plain is the phase-field model "
                             "as the papers print it.");
+  parameters.expect_regional_paths("Material/Hardening table");
+  parameters.derive_default("Material/Yield stress", first_flow_stresses);
   parameters.derive_default("Fracture/Split", usual_splits);
   parameters.derive_default("Fracture/Mesh correction", usual_mesh_corrections);
   // The geometry has been declared before.

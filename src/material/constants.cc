@@ -28,7 +28,7 @@ Value read_value(const input::Entry &entry, const input::Declaration &declaratio
   if (!declaration.choices.empty())
     return {entry.piece(entry.one_of(declaration.choices)), std::nullopt, rank};
   if (declaration.pattern.kind == input::Pattern::Kind::number && !input::to_number(entry.text()) &&
-      looks_like_formula(entry.text()))
+      (looks_like_formula(entry.text()) || !entry.named_fields().empty()))
     return {entry, input::Expression(entry, input::Expression::Variables::space), rank};
   declaration.pattern.check(entry);
   return {entry, std::nullopt, rank};
@@ -67,8 +67,9 @@ ConstantTable::ConstantTable(const input::Parameters &parameters,
     int rank = 0;
     // Without a value outside the regions, the default holds there, which may be a list itself.
     std::vector<input::Entry> items = entry.items();
+    const bool is_removed = items.empty() && declaration.default_value.empty();
     if (const auto usual = entry.piece(parameters.default_of(declaration.path)).items();
-        std::none_of(items.begin(), items.end(), has_no_region))
+        !is_removed && std::none_of(items.begin(), items.end(), has_no_region))
       items.insert(items.begin(), usual.begin(), usual.end());
     for (const input::Entry &item : items) {
       if (has_no_region(item)) {

@@ -1,6 +1,8 @@
 #include <glofrac/material/fatigue.h>
 #include <glofrac/material/material.h>
 
+#include <Eigen/LU>
+
 namespace glofrac::material {
 
 namespace {
@@ -64,7 +66,8 @@ private:
 } // namespace
 
 template <int dim>
-Material<dim>::Material(Constants given) : constants(std::move(given)), elasticity(constants) {
+Material<dim>::Material(Constants given)
+    : constants(std::move(given)), elasticity(constants), density(constants.number("Density")) {
   for (const auto &[name, plugin] : BulkLawPlugin::all())
     if (!plugin.parameters.empty() && constants.has(short_name(plugin.parameters.front()))) {
       if (bulk_name != "elastic")
@@ -89,6 +92,23 @@ template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() 
   return Stiffness::NullaryExpr([&](Eigen::Index i, Eigen::Index j) {
     return tangent(i, j)[0] + (i < dim && j < dim ? tangent.mean_bulk : 0);
   });
+}
+
+template <int dim> typename Material<dim>::Compliance Material<dim>::compliance() const {
+  constexpr int n = n_components<dim>;
+  Eigen::MatrixXd moduli = Eigen::MatrixXd::Zero(2 * dim, 2 * dim);
+  moduli.topLeftCorner(n, n) = stiffness();
+  if (dim == 2 && !elasticity.plane_stress) {
+    const FullTangent<dim> full = intact_tangent();
+    for (int k = 0; k <= n; ++k)
+      moduli(k, 2 * dim - 1) = moduli(2 * dim - 1, k) =
+          (k < n ? full.normal.coupling[k][0] : full.normal.modulus[0]) +
+          (k == dim ? 0 : full.tangent.mean_bulk);
+  }
+  const int size = elasticity.plane_stress ? n : 2 * dim;
+  Compliance result = Compliance::Zero();
+  result.topLeftCorner(size, size) = moduli.topLeftCorner(size, size).inverse();
+  return result;
 }
 
 template <int dim> bool Material<dim>::is_isotropic() const {
@@ -132,6 +152,7 @@ template <int dim> Material<dim> average(const std::vector<const Material<dim> *
         return sample.elasticity.bulk_modulus() * sample.elasticity.thermal_expansion;
       }) /
       mean([](const auto &sample) { return sample.elasticity.bulk_modulus(); });
+  result.density = mean([](const auto &sample) { return sample.density; });
   elasticity.fibers.setZero();
   for (const Sample sample : samples) {
     elasticity.fibers += sample->elasticity.fibers / static_cast<double>(samples.size());

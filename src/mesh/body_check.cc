@@ -24,10 +24,13 @@ template <int dim> class BodyCheck {
 public:
   explicit BodyCheck(GlobalMesh<dim> &mesh) : mesh(mesh), on_open_seam(mesh.nodes.size()) {}
 
-  void run() {
+  void run(const std::set<int> &tied_faces) {
     refuse_folds();
     find_pieces();
-    report_contacts(probe_boundary());
+    std::map<int, int> contacts = probe_boundary();
+    for (const int face : tied_faces)
+      contacts.erase(face);
+    report_contacts(contacts);
     report_hinges();
     for (int side = 0; side < 2 * dim; ++side)
       measure_noise(side);
@@ -289,8 +292,8 @@ private:
 
 } // namespace
 
-template <int dim> void check_body(GlobalMesh<dim> &mesh) {
-  BodyCheck<dim>(mesh).run();
+template <int dim> void check_body(GlobalMesh<dim> &mesh, const std::set<int> &tied_faces) {
+  BodyCheck<dim>(mesh).run(tied_faces);
 }
 
 template decltype(check_body<2>) check_body<2>;

@@ -44,7 +44,9 @@ public:
   Converter(RawMesh file, const ImportOptions &options) : raw(std::move(file)), options(options) {
     check_coordinates();
     merge_coincident_corners(raw);
-    if (options.sharp_angle)
+    if (options.sharp_angle || std::any_of(raw.sets.begin(), raw.sets.end(), [](const auto &set) {
+          return set.second.reading != NodeReading::spanned;
+        }))
       mid_sides = mid_side_nodes(raw);
     choose_splitting();
     for (const auto &node : raw.nodes)
@@ -72,7 +74,12 @@ public:
           "their mid-side nodes give the shape of the body.");
     if (turned > 0)
       result.notes.push_back(fmt::format("{} clockwise or inverted cells were turned over.", turned));
-    check_body(result);
+    std::set<int> tied_faces;
+    for (const auto &[entity, face] : boundary)
+      if (std::all_of(entity.begin(), entity.end(),
+                      [&](int node) { return node < 0 || options.tied_nodes.count(node) > 0; }))
+        tied_faces.insert(face);
+    check_body(result, tied_faces);
     if (options.sharp_angle)
       bend_elements(result,
                     mid_sides.empty() ? smooth_boundary(result, *options.sharp_angle) : file_bulges());
@@ -239,15 +246,30 @@ private:
     }
   }
 
+  /// Whether a set of the file's nodes holds a vertex, the middle of an edge, or a face.
+  bool has_entity(const std::set<int> &nodes, const Entity &entity, NodeReading reading,
+                  bool is_face = false) const {
+    const auto has = [&](int node) { return node < 0 || nodes.count(node) > 0; };
+    if (reading == NodeReading::spanned)
+      return std::all_of(entity.begin(), entity.end(), has);
+    if (const auto middle = mid_sides.find({entity[0], entity[1]});
+        !is_face && entity[2] < 0 && middle != mid_sides.end())
+      return has(middle->second);
+    for (const int a : entity)
+      for (const int b : entity)
+        if (const auto middle = mid_sides.find({a, b});
+            !has(a) || (middle != mid_sides.end() && !has(middle->second)))
+          return false;
+    return reading == NodeReading::exact;
+  }
+
   NamedSet convert_set(const GlobalMesh<dim> &result, const RawMesh::Set &set) const {
     NamedSet named;
+    named.reading = set.reading;
     std::set<int> loose(set.nodes.begin(), set.nodes.end());
-    const auto inside = [&](const Entity &entity) {
-      return std::all_of(entity.begin(), entity.end(),
-                         [&](int node) { return node < 0 || loose.count(node) > 0; });
-    };
+
     for (auto face = boundary.begin(); !loose.empty() && face != boundary.end(); ++face)
-      if (inside(face->first))
+      if (has_entity(loose, face->first, set.reading, true))
         named.faces.insert(face->second);
     const auto add_side = [&](const RawMesh::Element &side) {
       const std::vector<int> corners = side.nodes();
@@ -273,7 +295,7 @@ private:
       if (numbers[node] >= 0)
         named.nodes.insert(numbers[node]);
     for (auto middle = middle_nodes.begin(); !loose.empty() && middle != middle_nodes.end(); ++middle)
-      if (inside(middle->first))
+      if (has_entity(loose, middle->first, set.reading))
         named.nodes.insert(numbers[middle->second]);
     for (const int face : named.faces)
       for (const int node : result.face(face))
@@ -299,7 +321,8 @@ private:
     for (auto first = raw.sets.begin(), last = first; first != raw.sets.end(); first = last) {
       const std::string &name = first->first.first;
       RawMesh::Set all;
-      for (; last != raw.sets.end() && last->first.first == name; ++last)
+      for (; last != raw.sets.end() && last->first.first == name;
+           all.reading = std::max(all.reading, (last++)->second.reading))
         for (const auto list : {&RawMesh::Set::nodes, &RawMesh::Set::elements, &RawMesh::Set::outlined})
           (all.*list).insert((all.*list).end(), (last->second.*list).begin(), (last->second.*list).end());
       NamedSet &united = result.sets[name] = convert_set(result, all);
@@ -343,15 +366,12 @@ private:
 } // namespace
 
 template <int dim> GlobalMesh<dim> import_mesh(const input::Entry &file, const ImportOptions &options) {
-  try {
-    return Converter<dim>(read_any_format(file.text()), options).finish();
-  } catch (const FormatError &error) {
-    file.fail(fmt::format("\"{}\" {}", file.text(), error.what()));
-  }
+  return blaming(file, [&] { return Converter<dim>(read_any_format(file.text()), options).finish(); });
 }
 
-template <int dim> GlobalMesh<dim> convert_straight(RawMesh raw, std::vector<std::array<int, 4>> &spans) {
-  Converter<dim> converter(std::move(raw), {});
+template <int dim>
+GlobalMesh<dim> convert(RawMesh raw, const ImportOptions &options, std::vector<std::array<int, 4>> &spans) {
+  Converter<dim> converter(std::move(raw), options);
   GlobalMesh<dim> mesh = converter.finish();
   spans = converter.node_spans();
   return mesh;
@@ -372,8 +392,8 @@ template <int dim> GlobalMesh<dim> split_cells(const Mesh<dim> &mesh) {
 
 template decltype(import_mesh<2>) import_mesh<2>;
 template decltype(import_mesh<3>) import_mesh<3>;
-template decltype(convert_straight<2>) convert_straight<2>;
-template decltype(convert_straight<3>) convert_straight<3>;
+template decltype(convert<2>) convert<2>;
+template decltype(convert<3>) convert<3>;
 template decltype(split_cells<2>) split_cells<2>;
 template decltype(split_cells<3>) split_cells<3>;
 

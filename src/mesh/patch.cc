@@ -335,6 +335,16 @@ template <int dim> std::vector<int> Patch<dim>::nodes_spanned_by(const std::set<
   return result;
 }
 
+template <int dim> std::map<int, int> Patch<dim>::nodes_at(const std::set<int> &global_nodes) const {
+  std::map<int, int> result;
+  const auto counts = [](const auto &term) { return term.second != 0; };
+  for (const auto &[key, node] : shared_nodes)
+    if (const auto first = std::find_if(key.begin(), key.end(), counts);
+        std::count_if(key.begin(), key.end(), counts) == 1 && global_nodes.count(first->first) > 0)
+      result.emplace(node, first->first);
+  return result;
+}
+
 template class Patch<2>;
 template class Patch<3>;
 

@@ -54,7 +54,8 @@ std::vector<std::string> all_names(const Specimen<dim> &specimen, const input::E
   for (const input::Entry &item : typed.items())
     names.insert(item.named(definition_form).first);
   for (const auto &[name, set] : specimen.mesh.sets)
-    names.insert(name);
+    if (!is_internal_name(name))
+      names.insert(name);
   for (std::size_t slit = 0; slit < specimen.slits.size(); ++slit)
     names.insert({lip_name(slit, true), lip_name(slit, false)});
   for (std::size_t hole = 0; hole < specimen.holes.size(); ++hole)
@@ -157,6 +158,7 @@ template <int dim> bool Place<dim>::define_from_file() {
                     place_name, found->first, other->first));
   coarse.faces = found->second.faces;
   coarse.nodes = found->second.nodes;
+  coarse.reading = found->second.reading;
   typename Surroundings<dim>::Part outer{{}, {}, true};
   if (mesh.surroundings.sets.count(found->first) > 0)
     outer = mesh.surroundings.sets.at(found->first);
@@ -191,6 +193,12 @@ template <int dim> void Place<dim>::take_outer_part(const std::set<int> &nodes, 
   sides_outside = sides;
 }
 
+template <int dim> std::set<int> Place<dim>::touched_faces() const {
+  std::set<int> faces = partial_faces;
+  faces.insert(coarse.faces.begin(), coarse.faces.end());
+  return faces;
+}
+
 template <int dim> double Place<dim>::outer_fraction() const {
   return nodes_outside.empty()
              ? 0
@@ -220,6 +228,8 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
   const auto fields = coordinates.fields(dim == 2 ? "x, y" : "x, y, z");
   Point<dim> typed = Point<dim>::NullaryExpr([&](Eigen::Index axis) { return fields[axis].number(); });
   point_cell = mesh.locate(typed);
+  if (point_cell < 0)
+    move_into_body(typed);
   if (const int node = point_cell < 0 ? mesh.surroundings.nearest_node(mesh, typed) : -1; node >= 0) {
     if (mesh.cells_at(node).empty())
       return take_outer_part({node}, {});
@@ -234,13 +244,35 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
 
   const Cell<dim> &cell = mesh.cells[point_cell];
   const double n = std::ldexp(1.0, specimen.refinements_of(point_cell));
-  const auto weights = shape_values<dim>((n * mesh.to_reference(cell, typed)).array().round().matrix() / n);
-  point = mesh.corners(cell) * weights;
+  const Point<dim> rounded = (n * mesh.to_reference(cell, typed)).array().round().matrix() / n;
+  const auto weights = shape_values<dim>(rounded);
+  point = mesh.curved_cells.count(point_cell) > 0 ? mesh.position(point_cell, rounded)
+                                                  : Point<dim>(mesh.corners(cell) * weights);
   for (int corner = 0; corner < 1 << dim; ++corner)
     if (weights[corner] == 1)
       coarse.nodes.insert(cell[corner]);
     else if (weights[corner] > 0)
       mark_unresolved(cell[corner]);
+}
+
+template <int dim> void Place<dim>::move_into_body(Point<dim> &position) {
+  const GlobalMesh<dim> &mesh = specimen.mesh;
+  // A parabola misses its arc by far less than this fraction of a cell, and so does a rounded coordinate.
+  double least = 0.02;
+  const Point<dim> typed = position;
+  for (const int face : mesh.boundary_faces()) {
+    const int cell = face / (2 * dim);
+    const auto corners = mesh.corners(mesh.cells[cell]);
+    const double size = mesh.size(mesh.cells[cell]);
+    if (box_around(corners).exteriorDistance(typed) > size / 2)
+      continue;
+    const Point<dim> reference = mesh.reference_in(cell, typed).cwiseMax(0).cwiseMin(1);
+    if (const double gap = (mesh.position(cell, reference) - typed).norm() / size; gap < least) {
+      least = gap;
+      point_cell = cell;
+      position = corners * shape_values<dim>(reference);
+    }
+  }
 }
 
 template <int dim> void Place<dim>::mark_unresolved(int global_node) {
@@ -275,6 +307,8 @@ template <int dim> void Place<dim>::sample_boundary() {
     }
     // A fine node is represented if it is in the place exactly when the global nodes around it all are.
     bool resolved = fine_faces == 0;
+    if (!resolved)
+      partial_faces.insert(number);
     const Eigen::Matrix<double, 1 << (dim - 1), 1> inside = decltype(inside)::NullaryExpr(
         [&](Eigen::Index corner) { return holds(mesh.nodes[face[corner]]) ? 1.0 : 0.0; });
     for (int k = 0; resolved && k < power(n + 1, dim - 1); ++k) {
@@ -302,7 +336,32 @@ template <int dim> bool Place<dim>::has_face(const Mesh<dim> &mesh, const OpenFa
   return hole >= 0 ? face.hole == hole : coarse.faces.count(face.global_face) > 0;
 }
 
+template <int dim> bool Place<dim>::is_in_complement(int node, const std::vector<bool> &covered) const {
+  const std::vector<int> &cells = specimen.mesh.cells_at(node);
+  return std::any_of(cells.begin(), cells.end(), [&](int cell) { return !covered[cell]; }) ||
+         specimen.mesh.surroundings.is_bonded(node);
+}
+
+/// A node of the frame gets its share from the complement.
+template <int dim> Selection<dim> Place<dim>::discrete_nodes_on(const Patch<dim> &patch) const {
+  if (!patch.is_nested())
+    for (const int node : coarse.nodes)
+      if (!is_in_complement(node, patch.covered()))
+        first_use.fail(
+            "acts on a node within Local domain/Mesh file, which has other nodes. Make that mesh smaller.");
+  Selection<dim> selection;
+  for (const auto &[node, global_node] : patch.nodes_at(coarse.nodes)) {
+    selection.nodes.push_back(node);
+    selection.fractions.push_back(patch.layout().owns(node) && !is_in_complement(global_node, patch.covered())
+                                      ? 1.0 / static_cast<double>(all_global_nodes.size())
+                                      : 0);
+  }
+  return selection;
+}
+
 template <int dim> Selection<dim> Place<dim>::on(const Patch<dim> &patch) const {
+  if (is_discrete())
+    return discrete_nodes_on(patch);
   const Mesh<dim> &mesh = patch.mesh();
   Selection<dim> selection;
   selection.axisymmetric = axisymmetric;
@@ -348,9 +407,7 @@ template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bo
   Selection<dim> selection;
   selection.axisymmetric = axisymmetric;
   const auto add_if_outside = [&](int node) {
-    const std::vector<int> &cells = mesh.cells_at(node);
-    if (std::any_of(cells.begin(), cells.end(), [&](int cell) { return !covered[cell]; }) ||
-        (mesh.surroundings.is_bonded(node)))
+    if (is_in_complement(node, covered))
       selection.nodes.push_back(node);
   };
   std::for_each(coarse.nodes.begin(), coarse.nodes.end(), add_if_outside);
@@ -369,7 +426,10 @@ template <int dim> Selection<dim> Place<dim>::on_complement(const std::vector<bo
     selection.faces.push_back(side.face);
     selection.insides.push_back(side.inside.value_or(mesh.centre(side.face)));
   }
-  if (kept_fine && selection.faces.empty() && !nodes_outside.empty()) {
+  if (is_discrete()) {
+    selection.fractions.assign(selection.nodes.size(),
+                               1.0 / static_cast<double>(coarse.nodes.size() + nodes_outside.size()));
+  } else if (kept_fine && selection.faces.empty() && !nodes_outside.empty()) {
     // The nodes without cells come last.
     selection.fractions.resize(selection.nodes.size() - nodes_outside.size());
     for (const double fraction : mesh.surroundings.even_fractions(mesh, nodes_outside))

@@ -9,34 +9,34 @@
 namespace glofrac::mesh {
 namespace {
 
-enum class Shape { rectangle, l_panel, file };
+enum class Shape { rectangle, l_panel, file, model };
 
 constexpr int extra_hole_levels = 3;
 constexpr double cells_per_radius = 6;
 
 template <int dim> GlobalMesh<dim> make_mesh(const input::Parameters &parameters) {
-  if (!parameters["Global problem/Matrix"].empty())
+  const auto shape = parameters.choice<Shape>("Geometry/Shape");
+  if (shape != Shape::model && !parameters["Global problem/Matrix"].empty())
     return import_zone<dim>(parameters);
   for (const char *path : {"Global problem/Zone", "Global problem/Row list"})
-    if (!parameters[path].empty())
+    if (shape != Shape::model && !parameters[path].empty())
       parameters[path].fail(
           "needs Global problem/Matrix. Without one, Fracture/Breakable confines cracks to a region.");
-  const auto shape = parameters.choice<Shape>("Geometry/Shape");
   const input::Entry file = parameters["Geometry/Mesh file"];
   const input::Entry cut_out = parameters["Geometry/Cut out"];
-  if (file.empty() == (shape == Shape::file))
+  if (file.empty() == (shape >= Shape::file))
     file.fail(file.empty() ? "is empty, but Shape is file. Give the path of the mesh."
                            : "is given, but Shape is not file. Set Shape = file, or remove the path.");
   ImportOptions options{parameters["Global problem/Degree"].text() == "2"};
   if (parameters["Geometry/Boundary"].text() == "curved") {
-    if (shape != Shape::file)
+    if (shape < Shape::file)
       parameters["Geometry/Boundary"].fail("is curved, which needs a Mesh file. Holes are round without it.");
     options.sharp_angle = parameters["Geometry/Sharp angle"].number();
   }
-  if (shape == Shape::file) {
+  if (shape >= Shape::file) {
     if (!cut_out.empty())
       cut_out.fail("works only on the built-in shapes. Remove those cells from the mesh file.");
-    return import_mesh<dim>(file, options);
+    return shape == Shape::model ? import_model<dim>(parameters, options) : import_mesh<dim>(file, options);
   }
 
   const input::Entry cells_entry = parameters["Geometry/Cells"];
@@ -99,9 +99,14 @@ int read_refinements(const input::Entry &entry) {
 
 void declare_geometry(input::Parameters &parameters) {
   using input::Pattern;
-  parameters.declare_choice(
-      "Geometry/Shape", {"rectangle", "l-panel", "file"},
-      "The body is a rectangle (a box in 3D), one without its lower right quarter, or that of a Mesh file.");
+  parameters.declare_choice("Geometry/Shape", {"rectangle", "l-panel", "file", "model"},
+                            "The body is a rectangle (a box in 3D), one without its lower right quarter, or "
+                            "that of a Mesh file. With model, that file is "
+                            "a deck of CalculiX or Abaqus whose materials, constraints, supports and loads "
+                            "are read too. Its loads are multiplied by t, "
+                            "and what the case gives is added or replaces the deck's value.");
+  parameters.declare("Geometry/Deck step", "", Pattern::whole(1, 1'000'000),
+                     "This *STEP of a model has its loads. By default it is the last static one.");
   parameters.declare("Geometry/Size", "1, 1",
                      "The rectangle has these sides, and its lower left corner at the origin. Unit: length.");
   parameters.declare("Geometry/Cells", "16, 16", "The rectangle has so many global cells along each side.");
@@ -137,8 +142,9 @@ void declare_geometry(input::Parameters &parameters) {
       "Geometry/Refined region", "",
       "If this expression is given, single-scale refines fully only where it holds and at slits, holes and "
       "point supports, and once less with each layer of cells around.");
-  parameters.declare("Geometry/Thickness", "1", Pattern::positive(),
-                     "In 2D, forces and energies are those of this thickness. Unit: length.");
+  parameters.declare(
+      "Geometry/Thickness", "1", Pattern::positive(),
+      "In 2D, forces and energies are those of this thickness. By default, a deck gives it. Unit: length.");
   parameters.declare("Geometry/Slits", "", Pattern::list(),
                      "The cuts in the body, as \"x0, y0, x1, y1; ...\", through the depth in 3D. Along edges "
                      "of fine cells they are "

@@ -1,7 +1,9 @@
+#include <glofrac/mesh/element.h>
 #include <glofrac/mesh/patch.h>
 #include <glofrac/mesh/surroundings.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace glofrac::mesh {
 namespace {
@@ -140,9 +142,31 @@ template <int dim> void Surroundings<dim>::require_clearance(const Mesh<dim> &me
   for (Entity bond : bonds) {
     std::replace(bond.begin(), bond.end(), -1, int{bond[0]});
     if (hole.distance_of_box(mesh.corners(bond)) < 0)
-      hole.entry.fail(fmt::format(
-          "has \"{}\", a hole that reaches the edge of Global problem/Zone. Make the zone larger.",
-          hole.entry.text()));
+      hole.entry.fail(fmt::format("has \"{}\", a hole that reaches the edge of Global problem/Zone, or a "
+                                  "constraint of the deck. Keep it clear of those.",
+                                  hole.entry.text()));
+  }
+}
+
+template <int dim>
+void Surroundings<dim>::require_clearance(const Mesh<dim> &mesh, const Crack &crack) const {
+  const double tolerance = 1e-6 * crack.width();
+  for (const Entity &bond : bonds) {
+    if (bond[1] < 0 || bond[2] >= 0)
+      continue;
+    const Space from = in_space(mesh.nodes[bond[0]]);
+    const Space to = in_space(mesh.nodes[bond[1]]);
+    if (crack.bounds().exteriorDistance(from) > (to - from).norm())
+      continue;
+    const double first = crack.height(from) - tolerance;
+    const double second = crack.height(to) - tolerance;
+    if (const Space point = from + first / (first - second) * (to - from);
+        first * second < 0 && !crack.shape->foot(point).is_on_rim)
+      crack.entry.fail(fmt::format(
+          "has a crack that comes to ({:g}), where a constraint of the deck or the edge of Global "
+          "problem/Zone "
+          "would hold it shut. Mesh that spot as one body, or end the run before the crack is there.",
+          fmt::join(point.head<dim>(), ", ")));
   }
 }
 
@@ -160,7 +184,7 @@ void Surroundings<dim>::complete_frame(const Mesh<dim> &mesh, const std::vector<
 }
 
 template <int dim>
-std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch<dim> &patch,
+std::vector<Tie> Surroundings<dim>::fine_ties(const GlobalMesh<dim> &mesh, const Patch<dim> &patch,
                                               const std::function<bool(int)> &wanted) const {
   if (bonds.empty())
     return {};
@@ -168,11 +192,13 @@ std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch
   std::vector<Tie> result;
   std::vector<bool> in_a_cell(fine.nodes.size());
   std::vector<bool> seen(fine.nodes.size());
-  const auto look_at = [&](int node, const Cell<dim> &parent) {
+  const auto look_at = [&](int node, int cell) {
+    const Cell<dim> &parent = mesh.cells[cell];
     seen[node] = true;
     if (wanted && !wanted(node))
       return;
-    const auto shapes = shape_values<dim>(mesh.to_reference(parent, fine.nodes[node]));
+    const Point<dim> reference = mesh.reference_in(cell, fine.nodes[node]);
+    const auto shapes = shape_values<dim>(reference);
     Tie tie{node, {}};
     std::vector<int> spanning;
     for (int corner = 0; corner < 1 << dim; ++corner)
@@ -180,8 +206,17 @@ std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch
         tie.masters.emplace_back(parent[corner], shapes[corner]);
         spanning.push_back(parent[corner]);
       }
-    if (bonds.count(entity_of(spanning)) > 0)
-      result.push_back(std::move(tie));
+    if (bonds.count(entity_of(spanning)) == 0)
+      return;
+    if (is_quadratic && spanning.size() > 1) {
+      const auto element = mesh::Element<dim>::around(mesh, cell);
+      tie.masters.clear();
+      for (const auto &[number, span] : element.quadratic_nodes())
+        if (const double shape = element.quadratic_shape(span, element.reference(cell, reference));
+            std::abs(shape) > 1e-9 && is_bonded(number))
+          tie.masters.emplace_back(number, shape);
+    }
+    result.push_back(std::move(tie));
   };
   for (int cell = 0; cell < fine.n_cells(); ++cell) {
     const int parent = patch.keys()[cell].global_cell;
@@ -189,7 +224,7 @@ std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch
     for (const int node : fine.cells[cell]) {
       in_a_cell[node] = true;
       if (is_bonded_cell && !seen[node])
-        look_at(node, mesh.cells[parent]);
+        look_at(node, parent);
     }
   }
   // A rank also holds the nodes on which its own ones hang, without their cells.
@@ -197,7 +232,7 @@ std::vector<Tie> Surroundings<dim>::fine_ties(const Mesh<dim> &mesh, const Patch
     for (auto cell = bonded_cells.begin(); !in_a_cell[node] && !seen[node] && cell != bonded_cells.end();
          ++cell)
       if (patch.covered()[*cell] && mesh.contains(mesh.cells[*cell], fine.nodes[node]))
-        look_at(node, mesh.cells[*cell]);
+        look_at(node, *cell);
   return result;
 }
 

@@ -37,17 +37,21 @@ public:
   using Entity = typename Surroundings<dim>::Entity;
   using Part = typename Surroundings<dim>::Part;
 
-  ZoneBuilder(const ZonedDeck &deck, const MatchedStiffness &matrix)
-      : deck(deck), matrix(matrix), zone(convert_straight<dim>(zone_alone(), spans)) {}
+  ZoneBuilder(const ZonedDeck &deck, const MatchedStiffness &matrix, const ImportOptions &options,
+              bool allows_degree_two, std::vector<int> &numbers)
+      : deck(deck), matrix(matrix), zone(convert<dim>(zone_alone(options), options, spans)),
+        numbers(numbers) {
+    outer.is_quadratic = allows_degree_two && zone.is_split();
+  }
 
-  GlobalMesh<dim> finish(const input::Entry &matrix_entry) {
-    outer.matrix_entry = matrix_entry;
+  GlobalMesh<dim> finish() {
     number_nodes();
     find_bonds();
     add_elements();
     add_sides();
     add_sets();
     matrix.transfer(numbers, zone, outer);
+    restore_tied_nodes();
     list_zone_elements();
     std::sort(outer.ties.begin(), outer.ties.end(),
               [](const Tie &a, const Tie &b) { return a.node < b.node; });
@@ -59,6 +63,10 @@ public:
     // The connectivity is built again, since it must know the nodes without cells.
     GlobalMesh<dim> result(static_cast<const Mesh<dim> &>(zone));
     result.first_cells = std::move(zone.first_cells);
+    result.bisected = zone.bisected;
+    result.curved_cells = std::move(zone.curved_cells);
+    if (deck.is_model)
+      result.crack_lips = std::move(zone.crack_lips);
     result.sets = std::move(zone.sets);
     result.notes = std::move(zone.notes);
     result.warnings = std::move(zone.warnings);
@@ -81,13 +89,17 @@ private:
     return nodes;
   }
 
-  RawMesh zone_alone() const {
+  RawMesh zone_alone(const ImportOptions &options) const {
     RawMesh raw = deck.mesh;
     raw.notes.clear();
-    raw.higher_nodes.clear();
     for (std::size_t k = 0; k < deck.elements.size(); ++k)
       if (deck.roles[k] != Role::zone)
         raw.elements[deck.elements[k].position].shape = ElementShape::none;
+    const auto is_dropped = [&](const std::array<int, 2> &higher) {
+      return !options.split || raw.elements[higher[0]].shape == ElementShape::none;
+    };
+    raw.higher_nodes.erase(std::remove_if(raw.higher_nodes.begin(), raw.higher_nodes.end(), is_dropped),
+                           raw.higher_nodes.end());
     return raw;
   }
 
@@ -96,18 +108,22 @@ private:
     for (int node = 0; node < zone.n_nodes(); ++node)
       if (spans[node][0] >= 0 && spans[node][1] < 0)
         numbers[spans[node][0]] = node;
+      else if (const int middle = deck.middle(spans[node][0], spans[node][1]);
+               outer.is_quadratic && spans[node][2] < 0 && middle >= 0)
+        numbers[middle] = node;
     outer.first_outer_node = zone.n_nodes();
     for (int node = 0; node < static_cast<int>(numbers.size()); ++node)
       if (const ZonedDeck::Node &kind = deck.nodes[node];
-          numbers[node] < 0 &&
-          (kind.is_outer() || matrix.has_rows(node) || (kind.constrained && !kind.in_zone))) {
+          numbers[node] < 0 && (kind.is_outer() || kind.in_equation || matrix.has_rows(node) ||
+                                (kind.constrained && !kind.in_zone))) {
         numbers[node] = zone.n_nodes();
         zone.nodes.emplace_back(deck.mesh.nodes[node].data());
-        if (!kind.in_solid && !kind.in_zone)
+        // The reference node of a model may stand for a rotation, so no position names it.
+        if (!kind.in_solid && !kind.in_zone && (kind.is_outer() || !kind.in_equation))
           outer.exposed_nodes.insert(numbers[node]);
       }
     outer.first_extra_node = zone.n_nodes();
-    // The edges of the zone are straight, so their middles must follow their ends.
+    // With degree 1 the edges of the zone are straight, so their middles must follow their ends.
     for (const auto &[ends, middle] : deck.middles)
       if (deck.nodes[middle].in_zone && numbers[middle] >= outer.first_outer_node)
         outer.ties.push_back({numbers[middle], {{numbers[ends.first], 0.5}, {numbers[ends.second], 0.5}}});
@@ -149,8 +165,16 @@ private:
         add({node});
     for (const int face : zone.boundary_faces())
       if (const std::set<int> span = span_of(zone.face(face));
-          std::all_of(span.begin(), span.end(), is_linked))
+          std::all_of(span.begin(), span.end(), is_linked) &&
+          std::all_of(span.begin(), span.end(), [&](int corner) { return are_middles_linked(corner, span); }))
         add(span);
+  }
+
+  /// The corners of a thin face may all be in the constraints of others. A model tells by its middles.
+  bool are_middles_linked(int corner, const std::set<int> &span) const {
+    return !deck.is_model || std::all_of(span.begin(), span.end(), [&](int other) {
+      return deck.middle(corner, other) < 0 || matrix.is_linked(deck.middle(corner, other));
+    });
   }
 
   bool is_held(const std::set<int> &span) const {
@@ -182,16 +206,57 @@ private:
           }
         }
     }
+    for (const auto &[ends, middle] : deck.middles)
+      if (const int node = numbers[middle]; deck.nodes[middle].in_equation && node < outer.first_outer_node) {
+        outer.bonds.insert(outer.entity_of({node}));
+        outer.bonded_cells.insert(zone.cells_at(node).begin(), zone.cells_at(node).end());
+      }
+    // A face that only constraints hold is still a part of the boundary.
+    const auto is_only_constrained = [&](int node) {
+      return deck.nodes[node].in_equation && !deck.nodes[node].is_outer();
+    };
     for (const int number : zone.boundary_faces())
       if (const Face<dim> face = zone.face(number);
           outer.bonds.count(outer.entity_of({face.begin(), face.end()})) > 0)
-        outer.bonded_faces.insert(number);
+        if (const std::set<int> span = span_of(face);
+            std::none_of(span.begin(), span.end(), is_only_constrained))
+          outer.bonded_faces.insert(number);
     for (int node = 0; node < outer.first_outer_node; ++node)
-      if (spans[node][1] >= 0 && outer.is_bonded(node)) {
-        const std::set<int> span = span_of(std::array{node});
-        Tie &tie = outer.ties.emplace_back(Tie{node, {}});
-        for (const int master : span)
-          tie.masters.emplace_back(numbers[master], 1.0 / static_cast<double>(span.size()));
+      if (spans[node][1] >= 0 && outer.is_bonded(node))
+        follow_deck(node);
+  }
+
+  /// Makes the middle of a bonded edge or face follow the deck's shape functions, unless the deck has that
+  /// node.
+  void follow_deck(int node) {
+    const std::set<int> span = span_of(std::array{node});
+    const double bubble = span.size() == 2 ? 1 : span.size() == 3 ? 4.0 / 9 : 0.5;
+    std::map<int, double> weights;
+    for (const int from : span) {
+      weights[numbers[from]] += 1.0 / static_cast<double>(span.size());
+      for (const int to : span)
+        if (const int middle = deck.middle(from, to); outer.is_quadratic && middle >= 0) {
+          weights[numbers[middle]] += bubble / 2;
+          weights[numbers[from]] -= bubble / 2;
+        }
+    }
+    if (weights.count(node) == 0)
+      outer.ties.push_back({node, {weights.begin(), weights.end()}});
+  }
+
+  /// A matrix has no rows for the nodes that follow a *Tie. They get their ties back, to take loads.
+  void restore_tied_nodes() {
+    for (const WholeDeck::Tie &tie : deck.is_model ? std::vector<WholeDeck::Tie>() : deck.ties)
+      for (const auto &[node, leaders] : deck.followers_in(tie)) {
+        const auto has_rows = [&](const auto &leader) { return matrix.has_rows(leader.first); };
+        const auto unknowns = outer.unknowns.begin() + dim * numbers[node];
+        if (numbers[node] < outer.first_outer_node || matrix.has_rows(node) ||
+            unknowns->state == unknowns->active || !std::all_of(leaders.begin(), leaders.end(), has_rows))
+          continue;
+        Tie &own = outer.ties.emplace_back(Tie{numbers[node], {}});
+        for (const auto &[leader, weight] : leaders)
+          own.masters.emplace_back(numbers[leader], weight);
+        std::for_each(unknowns, unknowns + dim, [](auto &unknown) { unknown.state = unknown.active; });
       }
   }
 
@@ -298,7 +363,9 @@ private:
     for (const int node : set.nodes)
       if (numbers[node] >= 0)
         part.nodes.insert(numbers[node]);
-    for (int number = 0; !part.nodes.empty() && number < static_cast<int>(outer.sides.size()); ++number)
+    for (int number = 0; !part.nodes.empty() && set.reading != NodeReading::discrete &&
+                         number < static_cast<int>(outer.sides.size());
+         ++number)
       if (const std::vector<int> &nodes = outer.sides[number].nodes;
           std::all_of(nodes.begin(), nodes.end(), [&](int node) { return part.nodes.count(node) > 0; }))
         part.sides.insert(number);
@@ -346,7 +413,7 @@ private:
   }
 
   void list_zone_elements() {
-    bool is_all_bonded = true;
+    bool is_all_bonded = !deck.is_model;
     for (const int number : numbers)
       is_all_bonded &= number < 0 || number >= outer.first_outer_node || outer.is_bonded(number);
     int cell = 0;
@@ -355,10 +422,10 @@ private:
       if (deck.roles[k] != Role::zone)
         continue;
       if (matrix.holds_zone() && deck.middle(shape.corners[0], shape.corners[1]) >= 0)
-        outer.matrix_entry.fail(fmt::format("holds the zone, whose element {} is of second order, so its "
-                                            "stiffness cannot be taken out again. "
-                                            "Export the matrix without the zone's elements.",
-                                            shape.label));
+        throw MatrixFault(fmt::format("holds the zone, whose element {} is of second order, so its "
+                                      "stiffness cannot be taken out again. "
+                                      "Export the matrix without the zone's elements, or set Shape = model.",
+                                      shape.label));
       outer.zone_elements.emplace_back(as_cell<dim>(numbered(shape.nodes()), shape.shape),
                                        std::min(cell, zone.n_cells() - 1));
       cell += zone.is_split() ? corner_count(shape.shape) : 1;
@@ -370,9 +437,8 @@ private:
     if (!is_all_bonded)
       return;
     if (outer.unshared_pairs.empty())
-      outer.matrix_entry.fail(
-          "may hold the zone or not, since other elements surround all of its nodes. Make "
-          "Global problem/Zone larger.");
+      throw MatrixFault("may hold the zone or not, since other elements surround all of its nodes. Make "
+                        "Global problem/Zone larger.");
     const auto is_coupled = [&](const std::pair<int, int> &pair) {
       return outer.stiffness.block(dim * pair.first, dim * pair.second, dim, dim).norm() > 0;
     };
@@ -386,7 +452,7 @@ private:
   GlobalMesh<dim> zone;
   Surroundings<dim> outer;
   /// The global node of each of the deck's, or -1.
-  std::vector<int> numbers;
+  std::vector<int> &numbers;
   /// The nodes in these are the deck's.
   std::multimap<int, std::set<int>> holders;
   std::map<Entity, int> sides_at;
@@ -396,60 +462,15 @@ private:
   Eigen::AlignedBox<double, dim> box;
 };
 
-/// Turns a fault of a file into an error of the parameter that names it.
-template <class Action> auto blaming(const input::Entry &file, const Action &action) {
-  try {
-    return action();
-  } catch (const FormatError &error) {
-    file.fail(fmt::format("\"{}\" {}", file.text(), error.what()));
-  }
-}
-
 } // namespace
 
-void declare_zone(input::Parameters &parameters) {
-  parameters.declare_path(
-      "Global problem/Matrix",
-      "This file holds the stiffness that another program has exported, without supports, for the deck in "
-      "Geometry/Mesh file: a .sti of CalculiX, an .mtx of Abaqus, or Matrix Market. It may cover the whole "
-      "model, or leave out the zone. Unit: force / length.");
-  parameters.declare_path("Global problem/Row list",
-                          "This file has the node and direction of each row of a CalculiX or Matrix Market "
-                          "matrix. By default it is the .dof file of the same name.");
-  parameters.declare("Global problem/Zone", "",
-                     "With a Matrix, local domains lie only in this element set of the deck, or this one of "
-                     "Geometry/Regions. "
-                     "Material describes only the zone. By default it is all plane or solid elements.");
+template <int dim>
+GlobalMesh<dim> build_zone(const ZonedDeck &deck, const MatchedStiffness &matrix,
+                           const ImportOptions &options, bool allows_degree_two, std::vector<int> &numbers) {
+  return ZoneBuilder<dim>(deck, matrix, options, allows_degree_two, numbers).finish();
 }
 
-template <int dim> GlobalMesh<dim> import_zone(const input::Parameters &parameters) {
-  const input::Entry file = parameters["Geometry/Mesh file"];
-  const input::Entry matrix_entry = parameters["Global problem/Matrix"];
-  if (file.empty() || parameters["Geometry/Shape"].text() != "file")
-    matrix_entry.fail("needs the deck that it was exported from. Set Geometry/Shape = file and Mesh file.");
-  if (dim == 2 && parameters["Material/Plane"].text() == "axisymmetric")
-    matrix_entry.fail("does not work with Material/Plane = axisymmetric. Export a plane or a solid model.");
-  if (parameters["Geometry/Boundary"].text() == "curved")
-    parameters["Geometry/Boundary"].fail(
-        "is curved, but a zone in a Matrix keeps straight edges. Remove it.");
-  if (!parameters["Geometry/Cut out"].empty())
-    parameters["Geometry/Cut out"].fail("works only on the built-in shapes, and not with a Matrix.");
-  const ZonedDeck deck = blaming(file, [&] { return read_zoned_deck(parameters, dim); });
-  const MatchedStiffness matrix = blaming(matrix_entry, [&] {
-    return MatchedStiffness(
-        deck, read_stiffness(matrix_entry.text(), parameters["Global problem/Row list"].text()), dim);
-  });
-  GlobalMesh<dim> mesh = blaming(file, [&] { return ZoneBuilder<dim>(deck, matrix).finish(matrix_entry); });
-  mesh.notes.insert(mesh.notes.begin(), deck.mesh.notes.begin(), deck.mesh.notes.end());
-  const auto n_zone = std::count(deck.roles.begin(), deck.roles.end(), ZonedDeck::Role::zone);
-  mesh.notes.push_back(fmt::format(
-      "The zone has {} of the deck's {} elements. The matrix is that of {}.", n_zone, deck.elements.size(),
-      mesh.surroundings.zone_elements.empty() ? "its surroundings"
-                                              : "the whole model, and has been checked against the zone"));
-  return mesh;
-}
-
-template decltype(import_zone<2>) import_zone<2>;
-template decltype(import_zone<3>) import_zone<3>;
+template decltype(build_zone<2>) build_zone<2>;
+template decltype(build_zone<3>) build_zone<3>;
 
 } // namespace glofrac::mesh

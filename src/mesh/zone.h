@@ -5,11 +5,29 @@
 #include <glofrac/mesh/import.h>
 #include <glofrac/mesh/specimen.h>
 
+#include <fmt/format.h>
+
 namespace glofrac::mesh {
 
 /// Turns elements into cells, as import_mesh does. For each node, `spans` gets the file's nodes of which it
 /// is the mean, padded with -1. They are all -1 at the centre of an element.
-template <int dim> GlobalMesh<dim> convert_straight(RawMesh raw, std::vector<std::array<int, 4>> &spans);
+template <int dim>
+GlobalMesh<dim> convert(RawMesh raw, const ImportOptions &options, std::vector<std::array<int, 4>> &spans);
+
+/// Turns a fault of a file into an error of the parameter that names it.
+template <class Action> auto blaming(const input::Entry &file, const Action &action) {
+  try {
+    return action();
+  } catch (const FormatError &error) {
+    file.fail(fmt::format("\"{}\" {}", file.text(), error.what()));
+  }
+}
+
+/// A fault of a matrix that shows only once its zone is built.
+class MatrixFault : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
 
 /// An exported matrix whose rows have been found in the deck. Its constructor throws a FormatError that names
 /// the first node at which the two disagree.
@@ -49,5 +67,11 @@ private:
   /// It is -1 for the program's own nodes.
   std::vector<int> node_of;
 };
+
+/// Builds the mesh of a zone with its surroundings, whose global model has degree 2 if the elements are split
+/// and that is `allowed`. `numbers` gets the global node of each of the deck's, or -1.
+template <int dim>
+GlobalMesh<dim> build_zone(const ZonedDeck &deck, const MatchedStiffness &matrix,
+                           const ImportOptions &options, bool allows_degree_two, std::vector<int> &numbers);
 
 } // namespace glofrac::mesh

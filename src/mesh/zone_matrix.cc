@@ -31,6 +31,9 @@ bool may_add_nodes(const ZonedDeck &deck) {
 
 MatchedStiffness::MatchedStiffness(const ZonedDeck &deck, ExportedStiffness exported, int dim)
     : deck(deck), exported(std::move(exported)), dim(dim), rows_of(deck.nodes.size()) {
+  if (this->exported.lists_all_rows && deck.other_keywords.count("contactpair") > 0)
+    throw FormatError("is an export of CalculiX, which leaves out the deck's *Contact Pair. Join those faces "
+                      "by a *Tie, or remove the keyword.");
   find_rows();
   const bool has_outer_elements =
       std::any_of(deck.nodes.begin(), deck.nodes.end(), [](const auto &node) { return node.is_outer(); });
@@ -75,7 +78,8 @@ void MatchedStiffness::find_rows() {
     if (node < 0 && label > 0 && !(label > highest && has_added_nodes))
       disagree(label, "the deck has no such node. Export the matrix from this deck.");
     const std::vector<int> earlier = node < 0 ? std::vector<int>() : rows_in(node, direction);
-    if (!earlier.empty() && !deck.nodes[node].in_structure && !deck.nodes[node].in_link)
+    // CalculiX makes a solid of a plane element too, whose faces move out of the plane.
+    if (!earlier.empty() && direction <= dim && !deck.nodes[node].in_structure && !deck.nodes[node].in_link)
       disagree(label, fmt::format("its direction {} has two rows, which only a shell or a beam can explain.",
                                   direction));
     if (node < 0 || !earlier.empty())
@@ -93,7 +97,8 @@ std::vector<int> MatchedStiffness::rows_in(int node, int direction) const {
 }
 
 bool MatchedStiffness::is_linked(int node) const {
-  return has_rows(node) && (deck.nodes[node].constrained || !deck_tells_bonds);
+  return deck.nodes[node].in_equation ||
+         (has_rows(node) && (deck.nodes[node].constrained || !deck_tells_bonds));
 }
 
 void MatchedStiffness::check_rows(int node) const {
@@ -103,6 +108,12 @@ void MatchedStiffness::check_rows(int node) const {
     disagree(label,
              "it has rows, though only the zone has that node and the rest of the zone is left out. Make "
              "the zone the elements that were left out.");
+  if (!kind.in_zone && kind.constrained && !kind.follows && !kind.is_outer() && exported.lists_all_rows &&
+      deck.other_keywords.count("boundary") > 0 &&
+      static_cast<int>(rows_of[node].size()) < (dim == 3 ? 3 : 1))
+    disagree(label, "it leads a constraint and lacks rows, so a *BOUNDARY on it has stayed in the matrix. "
+                    "Export the matrix "
+                    "without that, or set Shape = model.");
   if (!kind.in_zone && (kind.constrained || (deck.has_hidden_links && !has_rows(node))))
     return;
   const bool needs_rows = kind.is_outer() || (kind.in_zone && (whole || kind.follows || has_rows(node)));
@@ -146,7 +157,8 @@ void MatchedStiffness::check_rigid_motions(int node) const {
     for (Eigen::SparseMatrix<double>::InnerIterator entry(exported.matrix, row); entry; ++entry) {
       const int other = node_of[entry.row()];
       const int direction = exported.rows[entry.row()].direction;
-      if (other >= 0 && deck.nodes[other].constrained)
+      // CalculiX adds the reference nodes of a rigid body that names none.
+      if (other < 0 ? !deck.followers.empty() : deck.nodes[other].constrained)
         return;
       if (other < 0 || direction > dim)
         continue;

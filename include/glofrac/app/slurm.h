@@ -5,9 +5,6 @@
 
 namespace glofrac::app {
 
-/// The text, quoted for a shell.
-std::string shell_word(const std::string &text);
-
 /// A job array whose tasks run `command` with --index, in the present working directory, until each of so
 /// many members has had its turn. Each rank gets a processor for each of its threads.
 std::string slurm_script(const std::vector<std::string> &command, std::size_t members, int threads);

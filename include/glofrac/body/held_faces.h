@@ -19,10 +19,11 @@ public:
 
   HeldFaces(const Loading<dim> &loading, const mesh::Patch<dim> &patch);
 
-  /// The components that are held on a face, as bits.
-  unsigned int components(const mesh::Face<dim> &face) const {
+  using Projector = Eigen::Matrix<double, dim, dim>;
+  /// The projector onto the directions in which a face is held.
+  Projector directions(const mesh::Face<dim> &face) const {
     const auto found = held.find(face);
-    return found == held.end() ? 0 : found->second;
+    return found == held.end() ? Projector::Zero() : found->second;
   }
   /// The kind of the plane through a point, within a distance of that. It communicates.
   Plane plane_at(const mesh::Space &point, const mesh::Space &normal, double distance) const;
@@ -34,7 +35,7 @@ public:
 
 private:
   const mesh::Mesh<dim> &mesh;
-  std::map<mesh::Face<dim>, unsigned int> held;
+  std::map<mesh::Face<dim>, Projector> held;
 };
 
 /// The pairs of a patch that can touch. A crack in the surface touches only a plane of symmetry.

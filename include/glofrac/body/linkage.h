@@ -24,6 +24,15 @@ template <int dim> Motion<dim> motion_at(const mesh::Point<dim> &offset, int com
   return factors;
 }
 
+/// The same for the displacement along a direction.
+template <int dim>
+Motion<dim> motion_along(const mesh::Point<dim> &offset, const mesh::Point<dim> &direction) {
+  Motion<dim> factors = Motion<dim>::Zero();
+  for (int axis = 0; axis < dim; ++axis)
+    factors += direction[axis] * motion_at<dim>(offset, axis);
+  return factors;
+}
+
 /// Rigid pieces with supports and pin joints. It finds the motions that none of those resists.
 template <int dim> class Linkage {
 public:
@@ -32,6 +41,7 @@ public:
       : n_pieces(n_pieces), centre((lowest + highest) / 2), size((highest - lowest).norm()) {}
 
   void hold(int piece, const mesh::Point<dim> &position, int component);
+  void hold_along(int piece, const mesh::Point<dim> &position, const mesh::Point<dim> &direction);
   void join(int a, int b, const mesh::Point<dim> &position);
   /// Takes in the supports and joints of the other ranks.
   void add_ranks();

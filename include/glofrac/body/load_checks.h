@@ -10,7 +10,7 @@ template <int dim> class LoadChecks {
 public:
   explicit LoadChecks(const Loading<dim> &loading)
       : places(loading.places), specimen(places.specimen), displacements(loading.supports.items),
-        loads(loading.loads), temperature(loading.heat.temperature) {}
+        loads(loading.loads), eigenstrains(loading.eigenstrains) {}
 
   /// Refuses expressions that are not finite at these load factors.
   void check_values(const mesh::Patch<dim> &patch, const std::vector<double> &load_factors) const;
@@ -18,7 +18,7 @@ public:
   void check_surroundings(const std::vector<double> &load_factors) const;
   /// Whether every load and support is proportional to t, along the steps and the cycles that follow them.
   bool are_proportional(const std::vector<double> &load_factors, double load_ratio) const;
-  /// The global cells on which a load, a prescribed displacement or the temperature is far from multilinear.
+  /// The global cells on which a load, a prescribed displacement or an eigenstrain is far from multilinear.
   std::set<int> too_coarse(double t) const;
 
 private:
@@ -26,7 +26,7 @@ private:
   const mesh::Specimen<dim> &specimen;
   const std::vector<LoadItem<dim>> &displacements;
   const Loads<dim> &loads;
-  const std::optional<input::Expression> &temperature;
+  const Eigenstrains<dim> &eigenstrains;
 };
 
 /// Some of the load factors, evenly spaced, with the first and the last.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/body/heat.h>
+#include <glofrac/body/eigenstrains.h>
 #include <glofrac/body/loads.h>
 #include <glofrac/body/rigid_bodies.h>
 
@@ -8,8 +8,8 @@ namespace glofrac {
 
 void declare_loading(input::Parameters &parameters);
 
-/// What the subsection Loading says of the body: its supports, loads and heat, and where the response is
-/// measured.
+/// What the subsection Loading says of the body: its supports, loads and eigenstrains, and where the response
+/// is measured.
 template <int dim> struct Loading {
   Loading(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen);
 
@@ -24,7 +24,7 @@ template <int dim> struct Loading {
   Supports<dim> supports;
   RigidBodies<dim> rigid;
   Loads<dim> loads;
-  Heat<dim> heat;
+  Eigenstrains<dim> eigenstrains;
   const mesh::Place<dim> &measured;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/material/material.h>
 #include <glofrac/mesh/places.h>
 
 namespace glofrac {
@@ -11,20 +12,38 @@ template <int dim> using PlaceSelector = std::function<mesh::Selection<dim>(cons
 template <int dim> struct LoadItem {
   /// Where the item acts. A body force has no place.
   const mesh::Place<dim> *place;
-  /// The rotations of a rigid place follow the `dim` translations. A pressure has the component -1.
+  /// The rotations of a rigid place follow the `dim` translations. A pressure and a slanted support have the
+  /// component -1.
   int component;
   input::Expression value;
+  /// The unit vectors along which a slanted support holds a point. A normal has two on a sharp edge.
+  std::function<std::vector<mesh::Point<dim>>(const mesh::Point<dim> &)> slants{};
+  /// Whether a body force is for each unit of mass, and not of volume.
+  bool is_per_mass = false;
+
+  /// The directions in which any support holds a point. A rotation has none.
+  std::vector<mesh::Point<dim>> directions_at(const mesh::Point<dim> &position) const {
+    if (slants)
+      return slants(position);
+    return std::vector<mesh::Point<dim>>(component < dim ? 1 : 0, mesh::Point<dim>::Unit(component % dim));
+  }
+  /// The factor that makes a body force one for each unit of volume.
+  double weight_in(const material::Material<dim> *law) const {
+    return is_per_mass && law != nullptr ? law->density : 1;
+  }
 };
 
 /// The places that a case names, and the reader of the lists "PLACE COMPONENT: EXPRESSION; ..." that name
 /// them.
 template <int dim> class PlacesInUse {
 public:
-  enum class Form { support, on_place, pressure, within_body };
+  enum class Form { support, force, on_place, pressure, within_body };
   /// The area of a place and its centroid. A place without faces has no area, but a centre.
   struct Extent {
     double area;
     mesh::Point<dim> centre;
+    /// The integral of r r^T, where r is the offset from that centre. A place without faces has the mean.
+    Eigen::Matrix<double, dim, dim> spread;
   };
 
   PlacesInUse(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen,
@@ -64,6 +83,10 @@ public:
   std::map<const mesh::Place<dim> *, Extent> extents;
 
 private:
+  /// Reads "PLACE normal" and "PLACE along nx, ny". It is empty for any other name.
+  std::optional<LoadItem<dim>> read_slanted(const std::string &name, const input::Entry &item,
+                                            const input::Entry &value);
+
   input::Entry definitions;
   const input::Tables &tables;
 };

@@ -46,11 +46,16 @@ public:
     for (const bool own : {true, false})
       for (int number = static_cast<int>(supports.items.size()) - 1; number >= 0; --number) {
         const LoadItem<dim> &item = supports.items[number];
+        const auto hold = [&](const mesh::Point<dim> &position) {
+          for (const mesh::Point<dim> &direction :
+               item.slants ? item.slants(position) : std::vector{position})
+            holds.push_back({position, item.component, number, direction});
+        };
         if (own && item.place == &place)
-          holds.push_back({centre, item.component, number});
+          hold(centre);
         if (!own && !places.is_rigid(item.place))
           for (const auto &position : common_nodes(*item.place))
-            holds.push_back({mesh::Point<dim>(position.data()), item.component, number});
+            hold(mesh::Point<dim>(position.data()));
       }
     all.emplace_back(place, patch, centre, holds);
   }

@@ -20,6 +20,8 @@ public:
     int component;
     /// The number of the support that prescribes it.
     int support;
+    /// That of a slanted support, whose component is -1.
+    mesh::Point<dim> direction;
   };
 
   /// Refuses a place that is too small to have a rotation. A hold that follows from those before it is

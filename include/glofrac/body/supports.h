@@ -27,6 +27,17 @@ Prescribed prescribed_values(const std::vector<Support<dim>> &supports, const me
   return result;
 }
 
+/// A slanted support within this angle of what holds its node already adds nothing. It is in radians.
+inline constexpr double least_roller_angle = 0.02;
+
+/// A node whose displacement along a unit vector is the item's value at a position.
+template <int dim> struct Roller {
+  int node;
+  mesh::Point<dim> direction;
+  const LoadItem<dim> *item;
+  mesh::Point<dim> position;
+};
+
 /// The prescribed displacements: those of Loading/Displacement, and those that the program adds.
 template <int dim> class Supports {
 public:
@@ -42,16 +53,19 @@ public:
   std::vector<Support<dim>> on(const PlaceSelector<dim> &select) const {
     std::vector<Support<dim>> result;
     for (const LoadItem<dim> &item : items)
-      if (item.component < dim) {
-        const mesh::Selection<dim> selection = select(*item.place);
-        // A plane of symmetry does not hold a crack that lies in it.
-        const std::vector<int> &open = selection.crack_nodes;
-        for (const int node : selection.nodes)
-          if (!std::binary_search(open.begin(), open.end(), node) || !item.value.is_zero())
-            result.push_back({dim * node + item.component, &item,
-                              places.is_rigid(item.place)
-                                  ? std::optional(places.extents.at(item.place).centre)
-                                  : std::nullopt});
+      if (!item.slants && item.component < dim)
+        for (const int node : held_nodes(item, select))
+          result.push_back({dim * node + item.component, &item, own_position(item)});
+    return result;
+  }
+  /// The slanted supports at the nodes of a mesh. A later item comes first.
+  std::vector<Roller<dim>> rollers_on(const mesh::Mesh<dim> &mesh, const PlaceSelector<dim> &select) const {
+    std::vector<Roller<dim>> result;
+    for (auto item = items.rbegin(); item != items.rend(); ++item)
+      for (const int node : item->slants ? held_nodes(*item, select) : std::vector<int>()) {
+        const mesh::Point<dim> position = own_position(*item).value_or(mesh.nodes[node]);
+        for (const mesh::Point<dim> &direction : item->slants(position))
+          result.push_back({node, direction, &*item, position});
       }
     return result;
   }
@@ -67,6 +81,21 @@ public:
   std::vector<LoadItem<dim>> items;
 
 private:
+  /// A plane of symmetry does not hold a crack that lies in it.
+  static std::vector<int> held_nodes(const LoadItem<dim> &item, const PlaceSelector<dim> &select) {
+    const mesh::Selection<dim> part = select(*item.place);
+    if (!item.value.is_zero())
+      return part.nodes;
+    std::vector<int> nodes;
+    std::set_difference(part.nodes.begin(), part.nodes.end(), part.crack_nodes.begin(),
+                        part.crack_nodes.end(), std::back_inserter(nodes));
+    return nodes;
+  }
+  /// What is prescribed for a rigid place holds at its centre.
+  std::optional<mesh::Point<dim>> own_position(const LoadItem<dim> &item) const {
+    return places.is_rigid(item.place) ? std::optional(places.extents.at(item.place).centre) : std::nullopt;
+  }
+
   /// A point of the axis stays on it. A rigid ring neither widens nor turns, unless it is told to.
   void hold_axis(const input::Parameters &parameters) {
     const input::Entry plane = parameters["Material/Plane"];

@@ -26,11 +26,14 @@ public:
   /// The least Gc of such a body if it has a phase field with fatigue, or else 0.
   double fatigued_toughness = 0;
   std::vector<std::string> notes, warnings;
+  /// What a model has taken from its deck, as a .prm file would say it.
+  std::string deck_model;
   /// Changes whenever the meshes do.
   double mesh_fingerprint = 0;
   /// The names of the columns that postprocessors add to the history.
   std::vector<std::string> columns;
-  /// Changes whenever a named set of the mesh file does. It is 0 if there is none.
+  /// Changes whenever a named set of the mesh file, a table, a field or a model does. It is 0 if there is
+  /// none.
   double sets_fingerprint = 0;
   /// The schedule chooses the steps of a run. `steps` are load factors only if Loading/Control is t.
   std::unique_ptr<const stepping::Schedule> schedule;
@@ -41,7 +44,7 @@ public:
 
 /// Declares all that a Case reads.
 void declare_case(input::Parameters &parameters);
-/// Throws an input::Error. It leaves the parameters as they were, and the case does not refer to them.
+/// Throws an input::Error. The parameters inherit what a deck gives, and the case does not refer to them.
 std::unique_ptr<Case> read_case(input::Parameters &parameters);
 
 } // namespace glofrac

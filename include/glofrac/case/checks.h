@@ -23,8 +23,7 @@ template <int dim>
 void report_idle_settings(const input::Parameters &parameters, const Setup<dim> &setup,
                           std::vector<std::string> &notes, std::vector<std::string> &warnings);
 
-/// Whether the case asks for a global model of degree 2, or gets one by default. Throws an input::Error if it
-/// asks for one that it cannot have.
+/// Whether the case asks for a global model of degree 2, or gets one by default.
 template <int dim> bool has_degree_two(const input::Parameters &parameters, const Model<dim> &model);
 
 /// The cells that such a model needs fine, if the given ones are. Those are whole elements, and include the

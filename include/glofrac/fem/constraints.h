@@ -30,6 +30,10 @@ public:
 
   /// Computes the tied entries from their masters, u = C u.
   void distribute(solvers::Vector &values) const;
+  /// Does so only for the ties between nodes.
+  void distribute_between_nodes(solvers::Vector &values) const {
+    (node_ties_alone ? *node_ties_alone : *this).distribute(values);
+  }
   /// Hands the forces on tied entries to their masters, f = C^T f.
   void collect(solvers::Vector &forces) const;
   /// Collects over the ties between nodes alone, which leaves the forces on the nodes of a rigid place.
@@ -52,7 +56,7 @@ private:
   /// All ties, between single unknowns, sorted by the tied one.
   std::vector<mesh::Tie> ties;
   std::vector<bool> mixed_nodes;
-  /// The same constraints without the ties of rigid places. It is null if there are none of those.
+  /// The same constraints without the ties between single unknowns. It is null if there are none of those.
   std::shared_ptr<const Constraints> node_ties_alone;
   CellSchedule tie_schedule;
   std::vector<int> fixed_dofs;

@@ -54,6 +54,8 @@ public:
   solvers::LinearSolver linear_solver;
   /// This rank's contribution to the dead loads. At a frozen d, the pressure in the cracks is one of them.
   Vector load;
+  /// What `impose` adds to the tied unknowns, for slanted supports that move. It may be empty.
+  Vector offsets;
   /// The relative error, in the energy norm, that is negligible.
   double tolerance = 1e-8;
   /// Errors are relative to the current elastic energy, but to no less than this.

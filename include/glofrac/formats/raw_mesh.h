@@ -37,6 +37,17 @@ inline int dimension_of(ElementShape shape) {
   return std::array{-1, 0, 1, 2, 2, 3, 3, 3, 3}.at(static_cast<std::size_t>(shape));
 }
 
+/// What a set of nodes stands for.
+enum class NodeReading {
+  /// All vertices, edges and faces whose corners it has.
+  spanned,
+  /// Those of which it has all nodes, the mid-side ones too, as the supports of a deck mean it. The global
+  /// mesh then resolves it by definition.
+  exact,
+  /// Its nodes alone, as the nodal forces of a deck mean it.
+  discrete
+};
+
 /// A mesh as a file has it, whatever the format. Numbers are positions in the arrays here.
 struct RawMesh {
   struct Element {
@@ -49,6 +60,7 @@ struct RawMesh {
   struct Set {
     std::vector<int> elements, nodes;
     std::vector<int> outlined; ///< elements of which only the sides on the boundary belong to the set
+    NodeReading reading = NodeReading::spanned;
   };
   /// A name and a kind, such as "nset" or "curve". Formats let sets of different kinds share a name.
   using SetKey = std::pair<std::string, std::string>;
@@ -69,11 +81,19 @@ struct RawMesh {
   std::vector<std::string> notes; ///< what else the reader passed over or repaired
 };
 
+/// Whether a preprocessor has made up the name of a set. It can be used, but no message lists it.
+inline bool is_internal_name(const std::string &name) {
+  return name.rfind('_', 0) == 0 || name.find("._") != std::string::npos;
+}
+
 /// The kind of a numbered set of elements of this dimension: "point", "curve", "surface" or "volume".
 std::string kind_of_tag(int dimension);
 
 /// The edges of a plane element or the faces of a solid one, in the order in which Abaqus numbers them.
 std::vector<RawMesh::Element> sides_of(const RawMesh::Element &element);
+
+/// The edges of an element, in the order of their middle nodes in a deck.
+std::vector<std::pair<int, int>> edges_of(const RawMesh::Element &element);
 
 /// Merges the corners of a quadrilateral or hexahedron that lie at one point, as those at the tip of a crack
 /// often do. The element then repeats a node.

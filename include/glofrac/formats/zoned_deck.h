@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/formats/field_mesh.h>
 #include <glofrac/formats/whole_deck.h>
 #include <glofrac/input/parameters.h>
 
@@ -22,6 +23,8 @@ struct ZonedDeck : WholeDeck {
   struct Node {
     bool in_zone = false, in_solid = false, in_structure = false, in_link = false, in_inert = false;
     bool follows = false, constrained = false;
+    /// Whether it is in a constraint of a model, which no matrix holds.
+    bool in_equation = false;
 
     bool is_outer() const { return in_solid || in_structure || in_link; }
   };
@@ -39,12 +42,27 @@ struct ZonedDeck : WholeDeck {
   std::map<std::pair<int, int>, int> middles;
   /// Whether keywords that were not read join nodes or ground them.
   bool has_hidden_links = false;
+  /// Whether the deck is a model, whose matrix never holds the zone.
+  bool is_model = false;
+
+  /// The sides of the plane or solid elements that only one of them has, by their sorted corners.
+  std::map<std::vector<int>, RawMesh::Element> boundary() const;
+  /// The corners of an element or a side, and then the middles of its edges.
+  std::vector<int> all_nodes(const RawMesh::Element &element) const;
+  /// The sides that a surface has, or that the nodes of a set span on the boundary.
+  std::vector<RawMesh::Element> faces_in(const RawMesh::Set &set) const;
+  /// For each node of a tie's first side that is near enough to the second, the nodes that it follows there.
+  std::map<int, FieldMesh::Weights> followers_in(const Tie &tie) const;
 };
 
-/// Reads the deck and chooses the zone. Throws a FormatError for a fault of the deck.
-ZonedDeck read_zoned_deck(const input::Parameters &parameters, int dim);
+/// The corners of an element in ascending order.
+inline std::vector<int> sorted_corners(const RawMesh::Element &element) {
+  std::vector<int> corners = element.nodes();
+  std::sort(corners.begin(), corners.end());
+  return corners;
+}
 
-/// The edges of an element, in the order of their middle nodes.
-std::vector<std::pair<int, int>> edges_of(const RawMesh::Element &element);
+/// Chooses the zone of a deck. Throws a FormatError for a fault of the deck.
+ZonedDeck zone_deck(WholeDeck whole, const input::Parameters &parameters, int dim);
 
 } // namespace glofrac::mesh

@@ -70,7 +70,8 @@ private:
     std::vector<int> dofs;
     for (const int dof : global.space.dofs)
       if (const std::vector<int> &cells = mesh.cells_at(dof / dim);
-          loose || global.is_held[dof] || cells.empty() || mesh.surroundings.is_bonded(dof / dim) ||
+          loose || global.is_held[dof] || cells.empty() || global.rollers.nodes.count(dof / dim) > 0 ||
+          mesh.surroundings.is_bonded(dof / dim) ||
           std::any_of(cells.begin(), cells.end(), [&](int cell) { return !covered[cell]; }))
         dofs.push_back(global.space.own_dof(dof));
     return dofs;

@@ -3,6 +3,7 @@
 #include <glofrac/fields/linear_terms.h>
 #include <glofrac/global/coarse_damage.h>
 #include <glofrac/global/exported_matrix.h>
+#include <glofrac/global/roller_springs.h>
 
 namespace glofrac {
 
@@ -52,6 +53,7 @@ public:
   const std::vector<Support<dim>> supports;
   /// For each unknown, whether a support, a tie or the exported matrix takes it out of the system.
   const std::vector<bool> is_held;
+  RollerSprings<dim> rollers;
   /// Springs under the first fictitious elements hold a body whose supports only the patch can see.
   Springs foundation;
   DisplacementProblem equilibrium;

@@ -1,23 +1,37 @@
 #pragma once
 
+#include <array>
+#include <functional>
+#include <map>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace glofrac::input {
 
+/// Functions of the position, which an expression in x, y and z may use as further variables.
+using FieldVariables = std::map<std::string, std::function<double(const std::array<double, 3> &)>>;
+
 /// The text of a parameter, or of a piece of it, with where it was typed. Each conversion either gives a
 /// valid value or throws an Error that names file, line, parameter and remedy.
 class Entry {
 public:
   Entry() = default;
-  Entry(std::string location, std::string name, std::string text)
-      : location(std::move(location)), name(std::move(name)), content(std::move(text)) {}
+  Entry(std::string location, std::string name, std::string text,
+        std::shared_ptr<const FieldVariables> variables = nullptr)
+      : location(std::move(location)), name(std::move(name)), content(std::move(text)),
+        known_fields(std::move(variables)) {}
 
   const std::string &text() const { return content; }
   bool empty() const { return content.empty(); }
   /// Other text from the same place.
   Entry piece(const std::string &text) const;
+
+  /// The fields that its text names.
+  FieldVariables named_fields() const;
+  /// The names of all that it may use.
+  std::vector<std::string> field_names() const;
 
   double number() const;
   double positive() const;
@@ -42,6 +56,7 @@ public:
 
 private:
   std::string location, name, content;
+  std::shared_ptr<const FieldVariables> known_fields;
 };
 
 } // namespace glofrac::input

@@ -6,7 +6,8 @@
 
 namespace glofrac::input {
 
-/// A muParser formula in x, y, z and, for loads, t. Copies share one parser, so they are not thread-safe.
+/// A muParser formula in x, y, z, the fields of its entry and, for loads, t. Copies share one parser, so they
+/// are not thread-safe.
 class Expression {
 public:
   enum class Variables { space, space_and_load };
@@ -27,7 +28,9 @@ public:
 
   const Entry &entry() const;
   bool uses(const std::string &variable) const;
-  bool varies_in_space() const { return uses("x") || uses("y") || uses("z"); }
+  /// A field takes far longer to evaluate than a formula.
+  bool uses_fields() const;
+  bool varies_in_space() const { return uses("x") || uses("y") || uses("z") || uses_fields(); }
   /// Whether it is the constant 0.
   bool is_zero() const { return !varies_in_space() && !uses("t") && evaluate_at({}) == 0; }
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 
 namespace dealii {
 class ParameterHandler;
@@ -14,6 +15,13 @@ class ParameterHandler;
 namespace glofrac::input {
 
 struct Statement;
+
+/// A value that a case takes from a deck.
+struct Inherited {
+  std::string path, value;
+  /// Whether its items come before those of the case. Otherwise it is the default.
+  bool adds = false;
+};
 
 /// The declared parameters of a case, held in a ParameterHandler, with the line that set each.
 /// A parameter is addressed as "Subsection/Name", or "Name" at the top level.
@@ -43,10 +51,19 @@ public:
   void declare_named_paths(const std::string &path, const std::string &help);
   /// A list in which an item "file NAME" has its file made absolute.
   void declare_file_items(const std::string &path, const std::string &help);
+  /// Makes the files in a list "FILE; REGION: FILE; ..." absolute. An item that begins with a number and a
+  /// comma is no file.
+  void expect_regional_paths(const std::string &path);
   /// Makes a parameter's default follow from other parameters, for as long as it is not set.
   void derive_default(const std::string &path, std::function<std::string(const Parameters &)> rule);
 
   void read(const std::filesystem::path &file);
+  /// Names the case in messages, if no file is read.
+  void name_case(const std::string &name) { case_file = name; }
+  /// Replaces all inherited values. `source` names their file in messages.
+  void inherit(const std::vector<Inherited> &values, const std::string &source);
+  /// Makes these fields variables in all expressions.
+  void offer(FieldVariables variables) { fields = std::make_shared<FieldVariables>(std::move(variables)); }
   /// Applies "Subsection/Name=value" from the command line.
   void assign(const std::string &assignment);
   /// Gives a value that the program has chosen.
@@ -67,7 +84,8 @@ public:
     return static_cast<Enum>(choice_index(path));
   }
 
-  /// All values by path.
+  /// All values by path. This and `print` leave out the items that a deck adds, since it would add them
+  /// again.
   std::map<std::string, std::string> values() const;
   /// All values as a .prm file.
   std::string print(bool with_help) const;
@@ -76,13 +94,15 @@ private:
   struct Slot {
     std::string subsection, name;
     Declaration declared;
-    enum { no_path, one_path, named_paths, file_items } holds = no_path;
+    enum { no_path, one_path, named_paths, regional_paths, file_items } holds = no_path;
     /// Where the value was set. It is empty while the default holds.
     std::string location{};
     std::function<std::string(const Parameters &)> default_rule{};
+    std::optional<Inherited> inherited{};
   };
 
   Entry unchecked(const Slot &slot) const;
+  std::string default_of(const Slot &slot) const;
   void apply(const Statement &statement);
   void check_subsection(const Statement &statement) const;
   [[noreturn]] void refuse_name(const Statement &statement) const;
@@ -92,6 +112,8 @@ private:
   /// The keys are the canonical paths.
   std::map<std::string, Slot> slots;
   std::string case_file = "defaults";
+  std::string inherited_from;
+  std::shared_ptr<const FieldVariables> fields;
 };
 
 } // namespace glofrac::input

@@ -19,6 +19,9 @@ std::string shortened(std::string_view text, std::size_t longest = 200);
 /// Lower case with single spaces: the form in which names are compared.
 std::string canonical(std::string_view name);
 
+/// The text as one word of a shell command.
+std::string shell_word(const std::string &text);
+
 /// The trimmed pieces between separators, empty ones included.
 std::vector<std::string> split(std::string_view text, char separator);
 

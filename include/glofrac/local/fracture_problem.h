@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/body/roller_ties.h>
 #include <glofrac/body/solution_view.h>
 #include <glofrac/fields/linear_terms.h>
 #include <glofrac/fields/lip_contact.h>
@@ -157,9 +158,6 @@ public:
   const mesh::Patch<dim> &patch;
 
 private:
-  /// Gives the bands of cracks their contact, and the cells beside them if they need it.
-  void place_contacts();
-
   /// Solves for the displacement, with the cracks shut where that asks for it.
   solvers::NewtonResult solve_with_closure(double reduction);
   void attach(const Attachment &attachment);
@@ -197,6 +195,7 @@ private:
   /// For each global cell, whether d is solved for in it.
   std::vector<bool> fracture_cells;
   std::vector<Support<dim>> supports;
+  RollerTies<dim> rollers;
   /// The part of the load that does not depend on d.
   Vector outer_load;
 

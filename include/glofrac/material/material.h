@@ -20,7 +20,11 @@ template <int dim> struct Material {
   FullTangent<dim> intact_tangent() const { return bulk->intact_tangent(elasticity); }
   /// That tangent for a uniform strain, as a matrix in Voigt's notation.
   Stiffness stiffness() const;
-  /// Whether that matrix is the one that the Lame constants give.
+  /// The strain that causes a stress, by that tangent. In 2D, both end with the component out of the plane,
+  /// which plane stress leaves out.
+  using Compliance = Eigen::Matrix<double, 2 * dim, 2 * dim>;
+  Compliance compliance() const;
+  /// Whether `stiffness` is the one that the Lame constants give.
   bool is_isotropic() const;
   /// The same material with a linear bulk law that has its intact tangent, as the cells under a patch need
   /// it.
@@ -32,6 +36,7 @@ template <int dim> struct Material {
 
   Constants constants;
   Elasticity<dim> elasticity;
+  double density;
   std::string bulk_name = "elastic";
   std::shared_ptr<const BulkLaw<dim>> bulk;
   std::shared_ptr<const CrackLaw<dim>> crack;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glofrac/formats/raw_mesh.h>
 #include <glofrac/mesh/cell_index.h>
 #include <glofrac/mesh/surroundings.h>
 
@@ -19,6 +20,7 @@ struct NamedSet {
   std::set<int> nodes; ///< those that are on none of the faces
   /// If the file gives this name to several different places, these are the names that tell them apart.
   std::vector<std::string> meanings;
+  NodeReading reading = NodeReading::spanned;
 };
 
 /// The coarse mesh with its connectivity. It knows no slit or hole.

@@ -10,6 +10,8 @@ struct ImportOptions {
   bool split = false;
   /// If it is given, the boundary is curved, except where it bends by more than so many degrees.
   std::optional<double> sharp_angle{};
+  /// The file's nodes on the two sides of ties. Faces among them are no open seam.
+  std::set<int> tied_nodes{};
 };
 
 /// Reads the mesh file that a parameter names, telling its format by its content. Other shapes are
@@ -25,5 +27,8 @@ void declare_zone(input::Parameters &parameters);
 /// Reads the deck in Geometry/Mesh file and its Global problem/Matrix. The result is the mesh of the zone,
 /// with its surroundings. Its bounding box is that of the whole deck.
 template <int dim> GlobalMesh<dim> import_zone(const input::Parameters &parameters);
+
+/// Reads that deck as a model. Its constraints, and its elements outside the zone, are the surroundings.
+template <int dim> GlobalMesh<dim> import_model(const input::Parameters &parameters, ImportOptions options);
 
 } // namespace glofrac::mesh

@@ -67,6 +67,8 @@ public:
   bool is_nested() const { return nested; }
   /// The nodes on the global vertices, edges and faces that the given global nodes span.
   std::vector<int> nodes_spanned_by(const std::set<int> &global_nodes) const;
+  /// The nodes that lie on the given global ones, each with that.
+  std::map<int, int> nodes_at(const std::set<int> &global_nodes) const;
 
   /// The cells that stand in for cracks, and for slits that follow no fine edge.
   const std::vector<BandCell> &band() const { return band_cells; }

@@ -11,7 +11,7 @@ template <int dim> struct Selection {
   /// For each face, the centre of its cell, which tells the outside from the inside.
   std::vector<Point<dim>> insides{};
   /// What each node gets of a force that is spread evenly over a place without faces. They sum to one over
-  /// all ranks, and are empty unless the place is kept fine.
+  /// all ranks, and are empty unless the place is kept fine or discrete.
   std::vector<double> fractions{};
   /// Whether each point stands for a ring around the y axis.
   bool axisymmetric = false;
@@ -51,6 +51,12 @@ public:
   /// Its nodes that belong to the surroundings of a zone alone, and the sides that it has there.
   const std::vector<int> &outer_nodes() const { return nodes_outside; }
   const std::set<int> &outer_sides() const { return sides_outside; }
+  /// The faces of the global boundary on which any of it lies.
+  std::set<int> touched_faces() const;
+  /// Whether a deck has defined it by its nodes, so that fine cells would not represent it any better.
+  bool is_exact() const { return coarse.reading != NodeReading::spanned; }
+  /// Whether it is only those nodes. Each of them then gets its share of a force at its own position.
+  bool is_discrete() const { return coarse.reading == NodeReading::discrete; }
   /// Counts all cells that touch it as unresolved, so that it lies wholly within the patch.
   void keep_fine();
 
@@ -60,6 +66,10 @@ private:
   bool define_built_in();
   void define_point(const input::Entry &coordinates);
   void sample_boundary();
+  /// Takes a point just outside the cells, as on the true rim of a curved mesh, to the nearest within them.
+  void move_into_body(Point<dim> &position);
+  Selection<dim> discrete_nodes_on(const Patch<dim> &patch) const;
+  bool is_in_complement(int node, const std::vector<bool> &covered) const;
   void take_outer_part(const std::set<int> &nodes, const std::set<int> &sides);
   /// The fraction of an even force that acts on the surroundings.
   double outer_fraction() const;
@@ -81,7 +91,7 @@ private:
 
   NamedSet coarse;
   std::vector<int> all_global_nodes, unresolved, nodes_outside;
-  std::set<int> sides_outside;
+  std::set<int> sides_outside, partial_faces;
 };
 
 /// Checks the definitions of places, also those that nothing uses.

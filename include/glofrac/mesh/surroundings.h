@@ -11,10 +11,13 @@
 
 namespace glofrac::mesh {
 
+struct Crack;
 struct Hole;
+template <int dim> class GlobalMesh;
 template <int dim> class Patch;
 
-/// The part of a deck outside its zone, whose stiffness another program has exported. Any other mesh has
+/// The part of a deck outside its zone, whose stiffness another program has exported, and the constraints
+/// of a model. Any other mesh has
 /// empty surroundings, on which all functions do nothing.
 ///
 /// The global mesh has the cells of the zone only. Its nodes are followed by nodes without cells: first those
@@ -83,17 +86,21 @@ template <int dim> struct Surroundings {
 
   /// Refuses a hole that would cut into a bond.
   void require_clearance(const Mesh<dim> &mesh, const Hole &hole) const;
+  /// Refuses a crack that crosses one, which would hold it shut.
+  void require_clearance(const Mesh<dim> &mesh, const Crack &crack) const;
 
   /// Adds the bonded nodes of the covered cells to those of a frame, and puts masters in place of tied ones.
   void complete_frame(const Mesh<dim> &mesh, const std::vector<bool> &covered, std::set<int> &frame) const;
   /// Ties the fine nodes on bonded vertices, edges and faces to the global nodes there. If `wanted` is given,
   /// only the nodes that it accepts are looked at.
-  std::vector<Tie> fine_ties(const Mesh<dim> &mesh, const Patch<dim> &patch,
+  std::vector<Tie> fine_ties(const GlobalMesh<dim> &mesh, const Patch<dim> &patch,
                              const std::function<bool(int node)> &wanted = {}) const;
   /// Puts masters in place of the tied global nodes in ties.
   void untie_masters(std::vector<Tie> &others) const;
 
   input::Entry matrix_entry;
+  /// Whether the bonds are made for a global model of degree 2.
+  bool is_quadratic = false;
   /// It has both triangles, and a row for each unknown of the global mesh.
   Eigen::SparseMatrix<double> stiffness;
   std::vector<Unknown> unknowns;

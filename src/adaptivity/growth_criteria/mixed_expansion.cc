@@ -10,7 +10,8 @@ template <int dim> class MixedExpansion final : public GrowthCriterion<dim> {
 public:
   explicit MixedExpansion(const GrowthView<dim> &view) : view(view) {
     const Model<dim> &model = view.model;
-    if (!model.loading.heat.temperature || (model.materials.regions().empty() && !model.materials.varies()))
+    if (model.loading.eigenstrains.temperature() == nullptr ||
+        (model.materials.regions().empty() && !model.materials.varies()))
       return;
     for (int cell = 0; cell < model.specimen.mesh.n_cells(); ++cell) {
       // The elements of degree 2 have one material for all their cells.
@@ -36,8 +37,8 @@ public:
     for (const auto &[cell, largest, deviation] : expansions) {
       if (view.model.specimen.holes.nearest(mesh.centre(mesh.cells[cell])).first < 0)
         continue;
-      const double rise =
-          std::abs((*view.model.loading.heat.temperature)(mesh.centre(mesh.cells[cell]), view.local.t()));
+      const double rise = std::abs(
+          (*view.model.loading.eigenstrains.temperature())(mesh.centre(mesh.cells[cell]), view.local.t()));
       largest_strain = std::max(largest_strain, largest * rise);
       misfits.emplace_back(cell, deviation * rise);
     }

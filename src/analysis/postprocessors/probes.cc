@@ -84,6 +84,9 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
     for (const auto &support : solution.model.loading.supports.on(
              [&](const auto &other) { return &other == &place ? selection : mesh::Selection<dim>(); }))
       held.insert(support.dof % dim);
+    for (const LoadItem<dim> &item : solution.model.loading.supports.items)
+      if (item.place == &place && item.slants)
+        held.clear();
     for (const int node : selection.nodes) {
       const Eigen::Vector3d position = mesh::in_space(part->mesh.nodes[node]);
       Eigen::Vector3d force = Eigen::Vector3d::Zero();

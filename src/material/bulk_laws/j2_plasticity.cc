@@ -1,4 +1,5 @@
 #include <glofrac/material/bulk_law.h>
+#include <glofrac/material/hardening_table.h>
 
 #include <cmath>
 
@@ -52,6 +53,14 @@ public:
 
   explicit J2Plasticity(const Constants &constants)
       : hardening(constants), viscosity(constants.number("Plastic viscosity")) {
+    if (const input::Entry curve = constants["Hardening table"]; !curve.empty()) {
+      table.emplace(curve);
+      if (hardening.modulus != 0 || hardening.gain != 0 ||
+          std::abs(hardening.yield_stress / table->flow_stress(0) - 1) > 1e-3)
+        curve.fail("is the whole flow curve. Remove Yield stress, Hardening modulus and Saturation stress "
+                   "where it holds.");
+      hardening.yield_stress = table->flow_stress(0);
+    }
     if (constants["Plane"].text() == "stress")
       constants["Plane"].fail(
           "is stress, but plasticity needs plane strain or 3D. Use strain, or a thin 3D slab.");
@@ -138,7 +147,7 @@ private:
                              double viscous_modulus) const {
     // Most cells do not flow, and then need no root and no division.
     if (const Values least = hardening.yield_stress + hardening.modulus * old_alpha;
-        (!hardening.saturates() || (old_alpha == 0).all()) &&
+        (is_linear_hardening() || (old_alpha == 0).all()) &&
         (1.5 * square - least * least.abs()).maxCoeff() < 0 && std::isfinite(square.sum()))
       return {Values::Zero(), (hardening.yield_stress + least) / 2 * old_alpha, Values::Zero(),
               Values::Zero()};
@@ -155,7 +164,7 @@ private:
   /// The increment of a, and psi_p and the slope of the flow stress after it.
   std::array<Values, 3> harden(const Values &von_mises, const Values &old_alpha,
                                double return_modulus) const {
-    if (!hardening.saturates()) {
+    if (is_linear_hardening()) {
       const Values overstress = von_mises - hardening.yield_stress - hardening.modulus * old_alpha;
       const Values increment =
           where_positive<Values>(overstress - 1e-13 * von_mises, overstress, Values::Zero()) /
@@ -164,16 +173,22 @@ private:
       return {increment, (hardening.yield_stress + hardening.modulus / 2 * a) * a,
               Values::Constant(hardening.modulus)};
     }
-    std::array<Values, 3> result;
-    for (int q = 0; q < von_mises.size(); ++q) {
-      result[0][q] = hardening.increment(von_mises[q], old_alpha[q], return_modulus);
-      result[1][q] = hardening.energy(old_alpha[q] + result[0][q]);
-      result[2][q] = hardening.slope(old_alpha[q] + result[0][q]);
-    }
-    return result;
+    const auto point_by_point = [&](const auto &curve) {
+      std::array<Values, 3> result;
+      for (int q = 0; q < von_mises.size(); ++q) {
+        result[0][q] = curve.increment(von_mises[q], old_alpha[q], return_modulus);
+        result[1][q] = curve.energy(old_alpha[q] + result[0][q]);
+        result[2][q] = curve.slope(old_alpha[q] + result[0][q]);
+      }
+      return result;
+    };
+    return table ? point_by_point(*table) : point_by_point(hardening);
   }
 
+  bool is_linear_hardening() const { return !table && !hardening.saturates(); }
+
   Hardening hardening;
+  std::optional<HardeningTable> table;
   double viscosity;
   bool degrades_compression;
 };
@@ -191,6 +206,11 @@ const bool j2_registered = BulkLawPlugin::add<J2Plasticity>(
       "The stress Yinf in that flow stress. Without it, it is the yield stress. Unit: stress."},
      {"Material/Saturation exponent", "0", Pattern::non_negative(),
       "The exponent delta in that flow stress. It has no unit."},
+     {"Material/Hardening table", "", Pattern::text(),
+      "A measured flow curve in place of those four constants: a CSV file with the equivalent plastic strain "
+      "and the true "
+      "stress, or the numbers of its rows, as \"0, 250, 0.1, 400\". The stress stays at the last row's. "
+      "Unit: stress."},
      {"Material/Plastic viscosity", "0", Pattern::non_negative(),
       "Perzyna's overstress for each unit of the rate of a. Time passes with |dt|. Unit: stress times t."}});
 

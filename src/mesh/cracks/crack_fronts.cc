@@ -225,6 +225,9 @@ CrackFronts<dim>::CrackFronts(const Specimen<dim> &specimen) : surface(specimen.
       outlines[flaw].is_meshed = false;
     }
   flaws = FlawList(std::move(all));
+  for (std::size_t flaw = 0; specimen.has_sharp_cracks() && flaw < flaws.size(); ++flaw)
+    if (!outlines[flaw].is_meshed)
+      specimen.mesh.surroundings.require_clearance(specimen.mesh, flaws[flaw]);
 
   std::vector<Front> list;
   std::vector<Junction> ends;
