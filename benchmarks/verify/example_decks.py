@@ -87,7 +87,9 @@ def outcome(source: Path, cards: list[Card]) -> float | str:
     theirs = calculix_displacements(deck, list(nodes))
     expected = np.array([theirs[label][:dimension] for label in nodes])
     ours = np.array([[history[f"p{label}_{axis}"][-1] for axis in "xyz"[:dimension]] for label in nodes])
-    return float(np.linalg.norm(ours - expected, axis=1).max() / np.linalg.norm(expected, axis=1).max())
+    # Some bodies stand still but for rounding.
+    scale = max(float(np.linalg.norm(expected, axis=1).max()), 1e-9 * float(np.ptp(np.array(list(nodes.values())))))
+    return float(np.linalg.norm(ours - expected, axis=1).max()) / scale
 
 
 def write() -> None:

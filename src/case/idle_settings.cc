@@ -84,6 +84,7 @@ template <int dim> void add_global_problem(IdleSettings &idle, const Setup<dim> 
   if (idle.is("Solver/Global solver", {"multigrid"}))
     idle.add({"Solver/Global solver"}, mesh.surroundings.exist(),
              "an exported matrix and the constraints of a deck are always factorized");
+  idle.add({"Global problem/Elements"}, !mesh.quadratic, "the global model does not have degree 2");
   idle.add({"Coupling/Robin stiffness"}, !idle.is("Coupling/Condition", {"robin"}),
            "Coupling/Condition is not robin");
   idle.add({"Coupling/Global material"}, model.materials.regions().empty() && !model.materials.varies(),

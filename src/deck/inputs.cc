@@ -22,6 +22,17 @@ NodalForces nodal_forces(const Translation &model, const Unknowns &unknowns) {
   return forces;
 }
 
+/// Whether two nodes of the boundary lie on each other without a constraint.
+bool has_crack_in_mesh(const Translation &model) {
+  std::map<std::array<double, 3>, int> nodes;
+  for (const auto &[corners, face] : model.boundary)
+    for (const int node : corners)
+      if (!model.deck.nodes[node].in_equation &&
+          nodes.emplace(model.deck.mesh.nodes[node], node).first->second != node)
+        return true;
+  return false;
+}
+
 Model translate(const input::Parameters &parameters) {
   const input::Entry step = parameters["Geometry/Deck step"];
   Translation model(parameters, mesh::read_model_deck(parameters["Geometry/Mesh file"].text(),
@@ -38,6 +49,23 @@ Model translate(const input::Parameters &parameters) {
   translate_initial_stress(model);
   if (const std::string &place = std::get<2>(model.measured); !place.empty())
     model.set("Loading/Measured at", place);
+
+  // With nothing that needs fine cells, a run repeats the deck's own solution, by which the model can be
+  // checked.
+  const std::array reasons = {"Geometry/Cracks",
+                              "Geometry/Slits",
+                              "Geometry/Holes",
+                              "Fracture/Toughness",
+                              "Material/Yield stress",
+                              "Material/Hardening table",
+                              "Local domain/Error tolerance",
+                              "Crack growth/Law"};
+  if (std::none_of(reasons.begin(), reasons.end(),
+                   [&](const char *path) { return parameters.is_set(path); }) &&
+      std::none_of(model.mechanics.materials.begin(), model.mechanics.materials.end(),
+                   [](const auto &material) { return !material.second.plastic.empty(); }) &&
+      !has_crack_in_mesh(model))
+    model.set("Local domain/Adaptive", "false");
 
   const auto is_given = [&](const std::string &name) { return parameters.is_set("Loading/" + name); };
   const std::array loads = {"Displacement", "Force",    "Traction",       "Pressure",    "Body force",

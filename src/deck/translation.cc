@@ -115,8 +115,29 @@ void Translation::describe_body() {
     set("Global problem/Degree", "2");
   if (has_middles)
     set("Geometry/Boundary", "curved");
+  if (const std::string family = family_of_elements(); family != "lagrange")
+    set("Global problem/Elements", family);
   if (parameters["Fracture/Toughness"].empty())
     set("Fracture/Model", "none");
+}
+
+/// A single row of elements with reduced integration has modes without energy, and so gets the full rule.
+std::string Translation::family_of_elements() const {
+  bool has_any = false;
+  bool is_reduced = true;
+  bool is_wider_than_row = dim == 2 && solids.size() > 1;
+  for (std::size_t k = 0; k < solids.size(); ++k) {
+    const std::size_t n_corners = solid_shapes[k].nodes().size();
+    if (static_cast<int>(n_corners) == dim + 1 || solids[k]->nodes.size() <= 4U << (dim - 2))
+      continue;
+    has_any = true;
+    is_reduced &= n_corners == 6 || solids[k]->type.find('r') != std::string::npos;
+    const std::vector<Face> sides = mesh::sides_of(solid_shapes[k]);
+    is_wider_than_row |= std::count_if(sides.begin(), sides.end(), [&](const Face &side) {
+                           return boundary.count(mesh::sorted_corners(side)) == 0;
+                         }) > 2;
+  }
+  return !has_any ? "lagrange" : is_reduced && is_wider_than_row ? "reduced" : "serendipity";
 }
 
 void Translation::add(const std::string &path, const std::string &item) {

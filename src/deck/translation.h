@@ -65,6 +65,7 @@ public:
 private:
   void check_elements() const;
   void describe_body();
+  std::string family_of_elements() const;
   /// The name of a set of this kind that passes a test, if it means nothing else.
   std::optional<mesh::RawMesh::SetKey>
   find_set(const std::string &kind, const std::function<bool(const mesh::RawMesh::Set &)> &fits) const;

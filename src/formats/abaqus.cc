@@ -217,7 +217,7 @@ void AbaqusReader::read_nodes() {
     deck.keyword_line().fail("has an unknown system. Write system=R, C or S.");
   while (deck.next_data()) {
     const Fields fields = deck.fields();
-    if (fields.size() > 7 || (fields.size() < 2 && deck.line().line().back() != ','))
+    if (fields.size() > 7 || (fields.size() < 2 && !is_whole && deck.line().line().back() != ','))
       deck.line().fail(R"(should read "LABEL, X, Y" or "LABEL, X, Y, Z".)");
     const long long label = deck.line().integer(fields[0]);
     const auto [position, is_new] = reserve_node(label);

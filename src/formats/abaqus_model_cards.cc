@@ -79,6 +79,7 @@ bool ModelCards::read_property() {
     material->elastic_type = type.substr(0, 3);
     material->elastic = rows(type.empty() || material->elastic_type == "iso" ? 3
                              : material->elastic_type == "lam"               ? 7
+                             : material->elastic_type == "ani"               ? 22
                                                                              : 10);
   } else if (keyword == "density") {
     deck.allow_only({});

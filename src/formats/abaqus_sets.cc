@@ -42,7 +42,8 @@ void AbaqusReader::read_section() {
   const RawMesh::Set *set =
       keeps_mechanics ? &require_set(deck.value("elset"), "elset") : find_set(deck.value("elset"), "elset");
   if (keeps_mechanics)
-    deck.allow_only({"elset", "material", "orientation", "controls", "stackdirection"});
+    deck.allow_only({"elset", "material", "orientation", "controls", "stackdirection",
+                     input::to_number(deck.value("offset")) == 0.0 ? "offset" : ""});
   WholeDeck::Section section{deck.value("material"),
                              deck.value("orientation"),
                              {},

@@ -24,8 +24,9 @@ template <int dim> std::unique_ptr<dealii::FiniteElement<dim>> lagrange_element(
 
 /// A rule that integrates a uniform stress exactly, even on a curved element. It is filled up to whole
 /// batches.
-template <int dim> dealii::Quadrature<dim> gauss_rule(int n_vertices, int degree) {
-  dealii::Quadrature<dim> rule = dealii::QGauss<dim>(degree + 1);
+template <int dim>
+dealii::Quadrature<dim> gauss_rule(int n_vertices, int degree, mesh::ElementFamily family) {
+  dealii::Quadrature<dim> rule = dealii::QGauss<dim>(family == mesh::ElementFamily::reduced ? 2 : degree + 1);
   if (dim == 2 && n_vertices == 3)
     rule = dealii::QGaussSimplex<dim>(2);
   if constexpr (dim == 3) {
@@ -53,10 +54,25 @@ Vector shape_values(const dealii::FiniteElement<dim> &fe, const dealii::Point<di
                              [&](Eigen::Index node) { return fe.shape_value(node, point); });
 }
 
-template <int dim> ReferenceElement<dim> tabulate(int n_vertices, int degree) {
+/// The value at each node of a Lagrange element, from those at its vertices and edges. The function of an
+/// edge is 1/2 at the centre of a face, and 1/4 at that of a hexahedron.
+solvers::DenseMatrix serendipity_values(const std::vector<unsigned int> &spans) {
+  const auto count_of = [&](Eigen::Index node) { return __builtin_popcount(spans[node]); };
+  const auto n_nodes = static_cast<Eigen::Index>(spans.size());
+  Eigen::Index n_kept = 0;
+  while (n_kept < n_nodes && count_of(n_kept) <= 2)
+    ++n_kept;
+  return solvers::DenseMatrix::NullaryExpr(n_nodes, n_kept, [&](Eigen::Index node, Eigen::Index kept) {
+    if (node < n_kept || (spans[kept] & ~spans[node]) != 0)
+      return node == kept ? 1.0 : 0.0;
+    return count_of(kept) == 2 ? 2.0 / count_of(node) : -0.25;
+  });
+}
+
+template <int dim> ReferenceElement<dim> tabulate(int n_vertices, int degree, mesh::ElementFamily family) {
   const auto fe = lagrange_element<dim>(n_vertices, degree);
   const auto linear = lagrange_element<dim>(n_vertices, 1);
-  const dealii::Quadrature<dim> rule = gauss_rule<dim>(n_vertices, degree);
+  const dealii::Quadrature<dim> rule = gauss_rule<dim>(n_vertices, degree, family);
   ReferenceElement<dim> result;
   result.n_nodes = static_cast<int>(fe->n_dofs_per_cell());
   result.n_batches = static_cast<int>(rule.size()) >> dim;
@@ -75,10 +91,18 @@ template <int dim> ReferenceElement<dim> tabulate(int n_vertices, int degree) {
       result.spans[node] |= of_vertices[vertex] > 0.01 ? 1U << vertex : 0;
   }
 
+  result.of_lagrange =
+      family == mesh::ElementFamily::lagrange
+          ? solvers::DenseMatrix(solvers::DenseMatrix::Identity(result.n_nodes, result.n_nodes))
+          : serendipity_values(result.spans);
+  result.n_nodes = static_cast<int>(result.of_lagrange.cols());
+  result.spans.resize(result.n_nodes);
+  vertices_to_nodes.conservativeResize(result.n_nodes, n_vertices);
+
   solvers::DenseMatrix values(rule.size(), result.n_nodes);
   result.points.resize(dim, rule.size());
   for (unsigned int q = 0; q < rule.size(); ++q) {
-    values.row(q) = shape_values(*fe, rule.point(q));
+    values.row(q) = result.of_lagrange.transpose().lazyProduct(shape_values(*fe, rule.point(q)));
     result.points.col(q) =
         mesh::Point<dim>::NullaryExpr([&](Eigen::Index axis) { return rule.point(q)[axis]; });
   }
@@ -164,7 +188,8 @@ std::vector<double> shape_key(const mesh::Mesh<dim> &mesh, const std::vector<int
 }
 
 template <int dim>
-void append_tables(const dealii::FEValues<dim> &values, bool axisymmetric, std::vector<Lanes<dim>> &tables) {
+void append_tables(const dealii::FEValues<dim> &values, const solvers::DenseMatrix &of_lagrange,
+                   bool axisymmetric, std::vector<Lanes<dim>> &tables) {
   for (unsigned int first = 0; first < values.n_quadrature_points; first += 1 << dim) {
     const auto at_points = [&](const auto &value) -> Lanes<dim> {
       return Lanes<dim>::NullaryExpr([&](Eigen::Index q) { return value(first + q); });
@@ -175,24 +200,30 @@ void append_tables(const dealii::FEValues<dim> &values, bool axisymmetric, std::
       volumes *= 2 * M_PI * radii;
     tables.insert(tables.end(), {volumes, volumes / volumes.sum(),
                                  axisymmetric ? radii.inverse().eval() : Lanes<dim>::Zero()});
-    for (const unsigned int node : values.dof_indices())
-      for (int axis = 0; axis < dim; ++axis)
-        tables.push_back(at_points([&](unsigned int q) { return values.shape_grad(node, q)[axis]; }));
+    for (const auto &factors : of_lagrange.colwise())
+      for (int axis = 0; axis < dim; ++axis) {
+        Lanes<dim> &sum = tables.emplace_back(Lanes<dim>::Zero());
+        for (const unsigned int node : values.dof_indices())
+          if (factors[node] != 0)
+            sum +=
+                factors[node] * at_points([&](unsigned int q) { return values.shape_grad(node, q)[axis]; });
+      }
   }
 }
 
 } // namespace
 
 template <int dim>
-std::map<int, ReferenceElement<dim>> reference_elements(int degree, const std::set<int> &vertex_counts) {
+std::map<int, ReferenceElement<dim>> reference_elements(int degree, mesh::ElementFamily family,
+                                                        const std::set<int> &vertex_counts) {
   std::map<int, ReferenceElement<dim>> result;
   for (const int count : vertex_counts)
-    result.emplace(count, tabulate<dim>(count, degree));
+    result.emplace(count, tabulate<dim>(count, degree, family));
   return result;
 }
 
 template <int dim>
-void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
+void discretize(const mesh::GlobalMesh<dim> &mesh, int degree, bool axisymmetric,
                 GlobalDiscretization<dim> &result) {
   if (result.elements.empty())
     return;
@@ -201,8 +232,13 @@ void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
 
   const auto nodes_of = [&](int element) {
     std::vector<dealii::Point<dim>> points;
-    for (const int node : result.elements[element].nodes)
-      points.push_back(to_deal<dim>(mesh.nodes[node]));
+    const GlobalElement<dim> &own = result.elements[element];
+    for (const auto &factors : own.reference->of_lagrange.rowwise()) {
+      mesh::Point<dim> sum = mesh::Point<dim>::Zero();
+      for (int node = 0; node < factors.size(); ++node)
+        sum += factors[node] * mesh.nodes[own.nodes[node]];
+      points.push_back(to_deal<dim>(sum));
+    }
     return points;
   };
   dealii::hp::FECollection<dim> elements;
@@ -216,7 +252,7 @@ void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
       fe_indices[n_vertices] = elements.size();
       elements.push_back(*lagrange_element<dim>(n_vertices, degree));
       mappings.push_back(NodalMapping<dim>(elements[elements.size() - 1], nodes_of));
-      rules.push_back(gauss_rule<dim>(n_vertices, degree));
+      rules.push_back(gauss_rule<dim>(n_vertices, degree, mesh.family));
     }
 
   // All components have the same shape functions, so a scalar DoFHandler numbers the nodes.
@@ -224,7 +260,7 @@ void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
   for (const auto &cell : dof_handler.active_cell_iterators())
     cell->set_active_fe_index(fe_indices.at(cell->n_vertices()));
   dof_handler.distribute_dofs(elements);
-  result.mesh_nodes.resize(dof_handler.n_dofs());
+  result.mesh_nodes.assign(dof_handler.n_dofs(), -1);
 
   dealii::hp::FEValues<dim> fe_values(mappings, elements, rules,
                                       dealii::update_gradients | dealii::update_JxW_values |
@@ -237,17 +273,28 @@ void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
         known_shapes.try_emplace(shape_key(mesh, element.nodes, axisymmetric), result.tables.size());
     if (is_new) {
       fe_values.reinit(cell);
-      append_tables(fe_values.get_present_fe_values(), axisymmetric, result.tables);
+      append_tables(fe_values.get_present_fe_values(), element.reference->of_lagrange, axisymmetric,
+                    result.tables);
     }
     for (int batch = 0; batch < element.reference->n_batches; ++batch)
       result.table_starts.push_back(shape->second + batch * (3 + dim * element.nodes.size()));
-    dofs.resize(element.nodes.size());
+    dofs.resize(cell->get_fe().n_dofs_per_cell());
     cell->get_dof_indices(dofs);
-    for (std::size_t k = 0; k < dofs.size(); ++k)
+    for (std::size_t k = 0; k < element.nodes.size(); ++k)
       result.mesh_nodes[dofs[k]] = std::exchange(element.nodes[k], static_cast<int>(dofs[k]));
   }
+  // The serendipity family leaves gaps in those numbers.
+  std::vector<int> numbers;
+  for (const int node : std::exchange(result.mesh_nodes, {})) {
+    numbers.push_back(static_cast<int>(result.mesh_nodes.size()));
+    if (node >= 0)
+      result.mesh_nodes.push_back(node);
+  }
+  for (GlobalElement<dim> &element : result.elements)
+    for (int &node : element.nodes)
+      node = numbers[node];
   GLOFRAC_ASSERT(std::set<int>(result.mesh_nodes.begin(), result.mesh_nodes.end()).size() ==
-                     dof_handler.n_dofs(),
+                     result.mesh_nodes.size(),
                  "each node has one degree of freedom");
 }
 

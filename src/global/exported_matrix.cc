@@ -8,7 +8,7 @@ namespace glofrac {
 template <int dim> void ExportedMatrix<dim>::add_product(const Vector &x, Vector &result) const {
   if (size() == 0)
     return;
-  Vector whole(x.size());
+  Vector whole = Vector::Zero(outer.stiffness.cols());
   whole(space.dofs) = x;
   result += space.own_part(outer.stiffness * whole);
 }
@@ -25,10 +25,13 @@ template <int dim> double ExportedMatrix<dim>::evaluate(const Vector &u, Vector 
 template <int dim> solvers::SparseMatrix ExportedMatrix<dim>::block() const {
   if (size() == 0)
     return {};
-  const Eigen::PermutationMatrix<Eigen::Dynamic> to_whole(
-      Eigen::VectorXi::Map(space.dofs.data(), outer.stiffness.cols()));
+  solvers::SparseMatrix to_whole(outer.stiffness.cols(), size());
+  to_whole.reserve(Eigen::VectorXi::Ones(size()));
+  for (int dof = 0; dof < size(); ++dof)
+    to_whole.insert(space.dofs[dof], dof) = 1;
+  const solvers::SparseMatrix to_own = to_whole.transpose();
   const solvers::SparseMatrix columns = outer.untied(outer.stiffness) * to_whole;
-  return to_whole.inverse() * columns;
+  return to_own * columns;
 }
 
 template <int dim> void ExportedMatrix<dim>::factorize(GlobalStiffness<dim> &stiffness) const {

@@ -11,7 +11,7 @@ GlobalSpace<dim>::GlobalSpace(const mesh::Specimen<dim> &specimen, bool axisymme
   std::set<int> vertex_counts;
   for (int number = 0; number < n_elements(); ++number)
     vertex_counts.insert(n_vertices_of(number));
-  this->references = reference_elements<dim>(degree, vertex_counts);
+  this->references = reference_elements<dim>(degree, mesh.family, vertex_counts);
 
   const std::vector<int> ranks = choose_ranks();
   std::vector<Eigen::Triplet<double>> weights;

@@ -83,7 +83,8 @@ template <int dim> void bend_elements(GlobalMesh<dim> &mesh, Bulges<dim> bulges)
       mesh.lowest = mesh.lowest.cwiseMin(node);
       mesh.highest = mesh.highest.cwiseMax(node);
     }
-  mesh.notes.push_back(fmt::format("{} edges of the mesh are curved.", bulges.size()));
+  if (!bulges.empty())
+    mesh.notes.push_back(fmt::format("{} edges of the mesh are curved.", bulges.size()));
   if (!halvings.empty())
     mesh.warnings.push_back(
         fmt::format("{} curved edges would fold a cell over, and were flattened; the first is near ({:g}). "

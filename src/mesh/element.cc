@@ -103,7 +103,8 @@ template <int dim> std::vector<typename Element<dim>::Node> Element<dim>::quadra
   std::vector<Node> result;
   std::copy_if(nodes.begin(), nodes.end(), std::back_inserter(result), [&](const Node &node) {
     const Barycentric doubled = 2 * barycentric(reference(node.span));
-    return (doubled == doubled.round()).all();
+    return (doubled == doubled.round()).all() &&
+           (mesh.family == ElementFamily::lagrange || __builtin_popcount(node.span) <= 2);
   });
   return result;
 }
@@ -112,7 +113,13 @@ template <int dim> std::vector<typename Element<dim>::Node> Element<dim>::quadra
 template <int dim> double Element<dim>::quadratic_shape(unsigned int span, const Point<dim> &point) const {
   const Barycentric own = barycentric(reference(span));
   const Barycentric x = barycentric(point);
-  return (own == 0).select(1, (own == 1).select(x * (2 * x - 1), 2 * x)).prod();
+  if (mesh.family == ElementFamily::lagrange)
+    return (own == 0).select(1, (own == 1).select(x * (2 * x - 1), 2 * x)).prod();
+  double value = __builtin_popcount(span) == 1 ? (own == 0).select(1, x).prod() : 0;
+  for (const std::array<int, 2> &edge : edges())
+    if (const unsigned int ends = 1U << edge[0] | 1U << edge[1]; (span & ~ends) == 0)
+      value += (span == ends ? 1 : -0.5) * edge_shape(edge, point);
+  return value;
 }
 
 template <int dim> std::vector<std::array<int, 2>> Element<dim>::edges() const {

@@ -31,6 +31,27 @@ template <int dim> int GlobalMesh<dim>::locate(const Point<dim> &point, int hint
   return -1;
 }
 
+template <int dim> int GlobalMesh<dim>::locate_nearly(Point<dim> &point) const {
+  int nearest = locate(point);
+  // A parabola misses its arc by far less than this fraction of a cell, and so does a rounded coordinate.
+  double least = nearest < 0 ? 0.02 : 0;
+  const Point<dim> typed = point;
+  for (auto face = boundary.begin(); least > 0 && face != boundary.end(); ++face) {
+    const int cell = *face / (2 * dim);
+    const auto corners = this->corners(this->cells[cell]);
+    const double size = this->size(this->cells[cell]);
+    if (box_around(corners).exteriorDistance(typed) > size / 2)
+      continue;
+    const Point<dim> reference = reference_in(cell, typed).cwiseMax(0).cwiseMin(1);
+    if (const double gap = (position(cell, reference) - typed).norm() / size; gap < least) {
+      least = gap;
+      nearest = cell;
+      point = corners * shape_values<dim>(reference);
+    }
+  }
+  return nearest;
+}
+
 template <int dim> const std::shared_ptr<const CellIndex<dim>> &GlobalMesh<dim>::index() const {
   if (!cell_index)
     cell_index = std::make_shared<CellIndex<dim>>(*this, 1);

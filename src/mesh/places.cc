@@ -227,9 +227,7 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
   const GlobalMesh<dim> &mesh = specimen.mesh;
   const auto fields = coordinates.fields(dim == 2 ? "x, y" : "x, y, z");
   Point<dim> typed = Point<dim>::NullaryExpr([&](Eigen::Index axis) { return fields[axis].number(); });
-  point_cell = mesh.locate(typed);
-  if (point_cell < 0)
-    move_into_body(typed);
+  point_cell = mesh.surroundings.elements.empty() ? mesh.locate_nearly(typed) : mesh.locate(typed);
   if (const int node = point_cell < 0 ? mesh.surroundings.nearest_node(mesh, typed) : -1; node >= 0) {
     if (mesh.cells_at(node).empty())
       return take_outer_part({node}, {});
@@ -253,26 +251,6 @@ template <int dim> void Place<dim>::define_point(const input::Entry &coordinates
       coarse.nodes.insert(cell[corner]);
     else if (weights[corner] > 0)
       mark_unresolved(cell[corner]);
-}
-
-template <int dim> void Place<dim>::move_into_body(Point<dim> &position) {
-  const GlobalMesh<dim> &mesh = specimen.mesh;
-  // A parabola misses its arc by far less than this fraction of a cell, and so does a rounded coordinate.
-  double least = 0.02;
-  const Point<dim> typed = position;
-  for (const int face : mesh.boundary_faces()) {
-    const int cell = face / (2 * dim);
-    const auto corners = mesh.corners(mesh.cells[cell]);
-    const double size = mesh.size(mesh.cells[cell]);
-    if (box_around(corners).exteriorDistance(typed) > size / 2)
-      continue;
-    const Point<dim> reference = mesh.reference_in(cell, typed).cwiseMax(0).cwiseMin(1);
-    if (const double gap = (mesh.position(cell, reference) - typed).norm() / size; gap < least) {
-      least = gap;
-      point_cell = cell;
-      position = corners * shape_values<dim>(reference);
-    }
-  }
 }
 
 template <int dim> void Place<dim>::mark_unresolved(int global_node) {

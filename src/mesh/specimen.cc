@@ -127,6 +127,10 @@ void declare_geometry(input::Parameters &parameters) {
       "The global elements have this degree. With automatic it is 2 on an elastic mesh with triangles, "
       "tetrahedra "
       "or prisms, and 1 otherwise. With 2, every local cell is bisected at least once.");
+  parameters.declare_choice("Global problem/Elements", {"lagrange", "serendipity", "reduced"},
+                            "Quadrilaterals and hexahedra of degree 2 have 9 and 27 nodes, or 8 and 20, or "
+                            "those with reduced integration. "
+                            "A model has the elements of its deck.");
   declare_zone(parameters);
   parameters.declare(
       "Geometry/Refinements", "automatic",
@@ -183,6 +187,7 @@ Specimen<dim>::Specimen(const input::Parameters &parameters)
       regions(parameters["Geometry/Regions"], parameters["Geometry/Inclusions"], mesh) {
   if (dim == 3 && thickness != 1)
     parameters["Geometry/Thickness"].fail("has no meaning in 3D. Give the depth in Size.");
+  mesh.family = parameters.choice<ElementFamily>("Global problem/Elements");
   read_flaws(parameters);
 }
 

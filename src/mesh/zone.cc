@@ -207,7 +207,8 @@ private:
         }
     }
     for (const auto &[ends, middle] : deck.middles)
-      if (const int node = numbers[middle]; deck.nodes[middle].in_equation && node < outer.first_outer_node) {
+      if (const int node = numbers[middle];
+          (deck.nodes[middle].in_equation || deck.nodes[middle].in_link) && node < outer.first_outer_node) {
         outer.bonds.insert(outer.entity_of({node}));
         outer.bonded_cells.insert(zone.cells_at(node).begin(), zone.cells_at(node).end());
       }

@@ -6,7 +6,7 @@
 
 namespace glofrac {
 
-/// A Lagrange element on one shape, tabulated at its Gauss points. Those come in batches of 2^dim, which is
+/// An element on one shape, tabulated at its Gauss points. Those come in batches of 2^dim, which is
 /// what the material laws take at once. The last batch is filled up with points of no weight.
 ///
 /// Fields of degree 1 are given at 2^dim corners, as if the element were a collapsed quadrilateral or
@@ -22,6 +22,9 @@ template <int dim> struct ReferenceElement {
   int n_batches = 0;
   /// For each shape function, the bits of the vertices whose mean its node is.
   std::vector<unsigned int> spans;
+  /// Its shape functions are combinations of those of a Lagrange element, with a column for each. A
+  /// serendipity element has only the first of those nodes.
+  solvers::DenseMatrix of_lagrange;
   /// The reference coordinates of the Gauss points, as columns.
   solvers::DenseMatrix points;
   /// The values of the shape functions, by batch and then by node.
@@ -132,13 +135,14 @@ template <int dim> struct GlobalDiscretization {
   std::vector<std::size_t> table_starts;
 };
 
-/// Tabulates the Lagrange elements of a degree for shapes with so many vertices.
+/// Tabulates the elements of a degree for shapes with so many vertices.
 template <int dim>
-std::map<int, ReferenceElement<dim>> reference_elements(int degree, const std::set<int> &vertex_counts);
+std::map<int, ReferenceElement<dim>> reference_elements(int degree, mesh::ElementFamily family,
+                                                        const std::set<int> &vertex_counts);
 
 /// Numbers the nodes of `result.elements`, which come in as nodes of the global mesh, and fills the tables.
 template <int dim>
-void discretize(const mesh::Mesh<dim> &mesh, int degree, bool axisymmetric,
+void discretize(const mesh::GlobalMesh<dim> &mesh, int degree, bool axisymmetric,
                 GlobalDiscretization<dim> &result);
 
 } // namespace glofrac

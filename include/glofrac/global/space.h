@@ -61,7 +61,9 @@ public:
   std::vector<Batch<dim>> batches;
   /// For each element of any rank, the number of its first batch, and then the count of all.
   std::vector<int> first_batches = {0};
-  /// For each node of the mesh, whether it has unknowns. The centres of triangles and tetrahedra have none.
+  /// For each node of the mesh, whether it has unknowns. The centres of triangles and tetrahedra have none,
+  /// nor
+  /// has any centre of the serendipity family.
   std::vector<bool> has_unknowns;
   /// The whole number of each of this rank's unknowns.
   std::vector<int> dofs;

@@ -23,6 +23,10 @@ struct NamedSet {
   NodeReading reading = NodeReading::spanned;
 };
 
+/// The elements of degree 2. Serendipity has no nodes within faces and cells, and `reduced` integrates those
+/// on quadrilaterals and hexahedra with two points along each axis.
+enum class ElementFamily { lagrange, serendipity, reduced };
+
 /// The coarse mesh with its connectivity. It knows no slit or hole.
 template <int dim> class GlobalMesh : public Mesh<dim> {
 public:
@@ -44,6 +48,9 @@ public:
 
   /// A cell that contains the point, or -1. The search starts around `hint`.
   int locate(const Point<dim> &point, int hint = 0) const;
+  /// The same for a point that may lie just outside the cells, as on the true rim of a curved mesh. It is
+  /// then moved into the nearest one.
+  int locate_nearly(Point<dim> &point) const;
   /// The index is built at its first use, after which the nodes must stay where they are.
   const std::shared_ptr<const CellIndex<dim>> &index() const;
   /// The marked cells in groups that hang together, if only by a node.
@@ -71,6 +78,7 @@ public:
   bool bisected = false;
   /// Whether the global model has degree 2 on the elements.
   bool quadratic = false;
+  ElementFamily family = ElementFamily::lagrange;
   /// Each curved cell has degree 2 in its reference coordinates, and passes through this lattice of points.
   std::map<int, Eigen::Matrix<double, dim, power(3, dim)>> curved_cells;
   /// What lies outside the zone, if another program has given its stiffness.

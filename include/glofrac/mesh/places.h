@@ -66,8 +66,7 @@ private:
   bool define_built_in();
   void define_point(const input::Entry &coordinates);
   void sample_boundary();
-  /// Takes a point just outside the cells, as on the true rim of a curved mesh, to the nearest within them.
-  void move_into_body(Point<dim> &position);
+
   Selection<dim> discrete_nodes_on(const Patch<dim> &patch) const;
   bool is_in_complement(int node, const std::vector<bool> &covered) const;
   void take_outer_part(const std::set<int> &nodes, const std::set<int> &sides);

@@ -23,9 +23,15 @@ public:
       refuse();
     if (mesh.locate(position) >= 0)
       return;
+    if (mesh.surroundings.exist())
+      outer_weights = mesh.surroundings.weights_at(mesh, position);
+    const bool is_in_zone = outer_weights.empty() || !mesh.cells_at(outer_weights.front().first).empty();
+    if (is_in_zone && mesh.locate_nearly(position) >= 0) {
+      outer_weights.clear();
+      return;
+    }
     if (!mesh.surroundings.exist())
       refuse();
-    outer_weights = mesh.surroundings.weights_at(mesh, position);
     if (outer_weights.empty())
       this->item.fail(fmt::format(
           R"(has "{}", whose point ({:g}) is no node of the deck, and in no solid of first order.)",
