@@ -23,11 +23,11 @@ gtest_discover_tests(glofrac_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
 
 # The parsers alone, compiled with sanitizers; scripts/fuzz builds and runs this.
 set(parsers input/text input/entry input/expression input/table input/csv input/number_table input/prm_reader
-  input/sweep_plan mesh/import mesh/mesh mesh/global_mesh  mesh/body_check mesh/element mesh/curved
+  input/number_columns input/sweep_plan mesh/import mesh/mesh mesh/global_mesh  mesh/body_check mesh/element mesh/curved
   mesh/smooth_boundary output/checkpoint output/files)
 list(TRANSFORM parsers REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.cc")
 file(GLOB mesh_formats CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/formats/*.cc)
-list(FILTER mesh_formats EXCLUDE REGEX zoned_deck)
+list(FILTER mesh_formats EXCLUDE REGEX "zoned_deck|deck_surfaces")
 add_executable(glofrac_fuzz EXCLUDE_FROM_ALL fuzz/parsers.cc ${parsers} ${mesh_formats})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 target_include_directories(glofrac_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/include)

@@ -11,7 +11,8 @@ import glofrac
 TITLE = "Residual stress, spin and heat"
 ORDER = 56
 FOLDER = common.OUTPUT / "decks"
-STEEL = "*MATERIAL,NAME=STEEL\n*ELASTIC\n210000,0.3\n*DENSITY\n7.8e-9\n*EXPANSION\n1.2e-5\n*SOLID SECTION,ELSET=ALL,MATERIAL=STEEL\n"
+STEEL = ("*MATERIAL,NAME=STEEL\n*ELASTIC\n210000,0.3\n*DENSITY\n7.8e-9\n*EXPANSION\n1.2e-5\n"
+         "*SOLID SECTION,ELSET=ALL,MATERIAL=STEEL\n")
 Point = tuple[float, float]
 
 
@@ -48,20 +49,24 @@ def show(name: str, found: float, expected: float) -> None:
     common.row(name, f"{expected:.4g}", f"{found:.4g}", f"{found / expected - 1:+.2%}")
 
 
+def held_at_ends(grid: Grid) -> str:
+    return "*BOUNDARY\n" + grid.each(lambda x, y: "1,2" if (x, y) == (0, -420) else "2,2" if abs(y) == 420 else "")
+
+
 def weld() -> None:
     """A plate that is held along the weld and cooled has its stress, which CalculiX then writes."""
     grid = Grid("CPS8", (60, 2), lambda u, v: (400 * (2 * u - 1) ** 3 + 20 * (2 * u - 1), 840 * v - 420))
     cooling = grid.each(lambda x, y: f"{-200 / 2.52 * (1 - (x / 10) ** 2) / (1 + (x / 10) ** 4):.10g}")
-    supports = grid.each(lambda x, y: "1,2" if (x, y) == (0, -420) else "2,2" if abs(y) == 420 else "")
-    grid.deck("weld", "*BOUNDARY\n" + supports, "*TEMPERATURE\n" + cooling + "*EL FILE\nS\n")
+    grid.deck("weld", held_at_ends(grid), "*TEMPERATURE\n" + cooling + "*EL FILE\nS\n")
     subprocess.run(["ccx", "weld"], cwd=FOLDER, stdout=subprocess.DEVNULL, check=True)
     plate = Grid("CPS8", (21, 21), lambda u, v: (840 * u - 420, 840 * v - 420))
-    held = plate.deck("plate", "*BOUNDARY\n" + plate.each(lambda x, y: "1,2" if (x, y) == (0, -420) else "2,2" if abs(y) == 420 else ""), "")
+    held = plate.deck("plate", held_at_ends(plate), "")
     sources = {"an expression": {"Loading/Initial stress": "yy: 200 * (1 - (x / 10)^2) / (1 + (x / 10)^4)"},
                "a `.frd` file": {"Loading/Fields": f"weld: {FOLDER / 'weld.frd'}", "Loading/Initial stress": "weld"}}
     for source, settings in sources.items():
         for half, factor in [(5, 0.8572), (10, 0.4551), (20, 0.0851)]:
-            show(f"Across a weld, a/c = {half / 10:g}, from {source}", k_of(held, {"Geometry/Cracks": f"{-half}, 3, {half}, 3", **settings}),
+            show(f"Across a weld, a/c = {half / 10:g}, from {source}",
+                 k_of(held, {"Geometry/Cracks": f"{-half}, 3, {half}, 3", **settings}),
                  factor * 200 * math.sqrt(math.pi * half))
 
 
@@ -89,7 +94,8 @@ def pipe() -> None:
 
 
 def write() -> None:
-    print("Each case is a deck, run with its crack and nothing else. The weld has the stress σ₀ (1 − ξ²) / (1 + ξ⁴), with ξ = x/c.\n"
+    print("Each case is a deck, run with its crack and nothing else. The weld has the stress"
+          " σ₀ (1 − ξ²) / (1 + ξ⁴), with ξ = x/c.\n"
           "The disc is compared with the series of Rooke and Tweed, and the pipe with Tada's strip in bending.")
     common.heading("Case", "Expected K", "Found", "Difference")
     weld()

@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +51,10 @@ def solid_nodes(cards: list[Card]) -> dict[int, list[float]]:
         if line.startswith("*ELEMENT,") and (kind := re.search(r"TYPE=(?:C3D|CPE|CPS|CAX)(\d+)", line)):
             numbers = [int(field) for row in rows for field in row]
             used.update(label for k, label in enumerate(numbers) if k % (int(kind.group(1)) + 1))
-    return {label: positions[label] for label in sorted(used)[:: 1 + len(used) // MOST_PROBES]}
+    # A probe cannot tell nodes apart that lie on each other.
+    counts = Counter(tuple(positions[label]) for label in used)
+    single = sorted(label for label in used if counts[tuple(positions[label])] == 1)
+    return {label: positions[label] for label in single[:: 1 + len(single) // MOST_PROBES]}
 
 
 def calculix_displacements(deck: Path, labels: list[int]) -> dict[int, list[float]]:
@@ -60,7 +64,8 @@ def calculix_displacements(deck: Path, labels: list[int]) -> dict[int, list[floa
     end = start + next(re.finditer(r"(?im)^\*END ?STEP", text[start:])).start()
     members = "*NSET,NSET=PROBED\n" + "".join(f"{label},\n" for label in labels)
     model = re.sub(r"(?im)^(?=\*STEP)", members, text[:end], count=1)
-    (deck.parent / "own.inp").write_text(model + "*NODE PRINT,NSET=PROBED,GLOBAL=YES\nU\n*END STEP\n", encoding="latin-1")
+    model += "*NODE PRINT,NSET=PROBED,GLOBAL=YES\nU\n*END STEP\n"
+    (deck.parent / "own.inp").write_text(model, encoding="latin-1")
     subprocess.run(["ccx", "own"], cwd=deck.parent, stdout=subprocess.DEVNULL, check=True)
     table = (deck.parent / "own.dat").read_text(encoding="latin-1").split("for set PROBED")[-1].splitlines()[2:]
     return {int(row[0]): [float(value) for value in row[1:4]] for row in map(str.split, table[: len(labels)])}
@@ -74,15 +79,18 @@ def outcome(source: Path, cards: list[Card]) -> float | str:
     deck = Path(shutil.copy(source, folder))
     nodes = solid_nodes(cards)
     dimension = 3 if any(kind.startswith("C3D") for kind in element_types(cards)) else 2
-    probes = "; ".join(f"p{label}: displacement at {', '.join(map(str, at[:dimension]))}" for label, at in nodes.items())
-    command: list[str | Path] = [common.GLOFRAC, deck, "--quiet", "--output", folder / "run", "--set", f"Output/Probes={probes}"]
+    probes = "; ".join(f"p{label}: displacement at {', '.join(map(str, at[:dimension]))}"
+                       for label, at in nodes.items())
+    command: list[str | Path] = [common.GLOFRAC, deck, "--quiet", "--output", folder / "run",
+                                 "--set", f"Output/Probes={probes}"]
     run = subprocess.run(command, capture_output=True, text=True)
     if "&& ccx " in run.stderr:
         subprocess.run(run.stderr.splitlines()[-1], shell=True, stdout=subprocess.DEVNULL, check=False)
         run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode != 0:
         reason = re.sub(r'^.*?\.(inp|sti)" (line \d+ )?', "", run.stderr.strip().splitlines()[-1])
-        return ("" if run.returncode == 2 else f"Status {run.returncode}: ") + reason.split(". ")[0].replace(str(folder), "")
+        reason = reason.split(". ")[0].replace(f"{folder}/", "").removeprefix(f"{source.name}: ")
+        return reason if run.returncode == 2 else f"Status {run.returncode}: {reason}"
     history = common.read_table(folder / "run" / "history.csv")
     theirs = calculix_displacements(deck, list(nodes))
     expected = np.array([theirs[label][:dimension] for label in nodes])
@@ -102,9 +110,11 @@ def write() -> None:
                 solid_only.add(source.stem)
     errors = {name: error for name, error in outcomes.items() if isinstance(error, float)}
     close = {name: error for name, error in errors.items() if error <= 0.01}
-    print(f"Of all {len(outcomes)} linear static decks with solids, {len(errors)} run, as do {len(solid_only & set(errors))} of the"
-          f" {len(solid_only)} that have no other elements. The difference is the\nlargest at up to {MOST_PROBES} nodes, over the largest"
-          f" displacement. It is within 1% for {len(close)}, with a median of {np.median(list(close.values())):.2%}.")
+    print(f"Of all {len(outcomes)} linear static decks with solids, {len(errors)} run, as do"
+          f" {len(solid_only & set(errors))} of the {len(solid_only)} that have no other elements. The difference"
+          f" is the\nlargest at up to {MOST_PROBES} nodes, over the largest displacement. It is within 1% for"
+          f" {len(close)}, with a median of {np.median(list(close.values())):.3%}.\n"
+          "[Where the two programs differ](decks.md#accuracy) explains the others.")
     common.heading("Decks", "Difference, or the reason of the refusal")
     common.row(", ".join(close), "Within 1%")
     for name in sorted(set(errors) - set(close)):

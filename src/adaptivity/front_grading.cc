@@ -11,6 +11,9 @@ template <int dim> constexpr double cells_per_distance = dim == 2 ? 5.5 : 1.7;
 /// A jump in the material or in a load, or a bend of a crack, is misplaced by a part of a cell. That error is
 /// of first order, so the cells there are smaller by this factor.
 template <int dim> constexpr double finer_at_jumps = dim == 2 ? 8 : 2;
+/// The Gauss points of a cell that is wider than a weld or a hot band miss a part of its force, so such cells
+/// are bisected so many times more than others.
+template <int dim> constexpr int depths_in_bands = dim == 2 ? 2 : 0;
 /// The keys of a forest have room for so many bisections.
 template <int dim> constexpr int deepest_level = 24 / dim;
 /// The surface of a hole has equal cells, and at most so many of them.
@@ -26,8 +29,10 @@ public:
         base(specimen.levels()), widest_slope(slope(*std::max_element(levels.begin(), levels.end()))) {
     if (grading.may_grow)
       cover_fronts();
-    for (const int cell : LoadChecks<dim>(model.loading).too_coarse(t))
+    for (const int cell : LoadChecks<dim>(model.loading).too_coarse(t)) {
       depths[cell] = std::max(depths[cell], base[cell]);
+      covered[cell] = covered[cell] || (grading.may_grow && depths_in_bands<dim> > 0);
+    }
     for (const input::Expression &source : model.loading.eigenstrains.sources) {
       double &largest = largest_sources.emplace_back(0);
       for (const mesh::Cell<dim> &cell : global.cells)
@@ -190,32 +195,51 @@ private:
     return -1;
   }
 
+  static Corners shrunk(const Corners &corners) {
+    const mesh::Point<dim> centre = corners.rowwise().mean();
+    return (0.999 * (corners.colwise() - centre)).colwise() + centre;
+  }
+
+  /// Whether a field at the centre is further from its mean at the corners than a fraction of `scale`. A
+  /// negative one stands for the largest of those values.
+  template <class Field>
+  static bool is_rough(const Corners &corners, const Field &field, double scale, double fraction) {
+    const Corners inner = shrunk(corners);
+    const Nodal<dim> values =
+        Nodal<dim>::NullaryExpr([&](Eigen::Index k) { return field(mesh::Point<dim>(inner.col(k))); });
+    return std::abs(values.mean() - field(mesh::Point<dim>(corners.rowwise().mean()))) >
+           fraction * (scale < 0 ? values.cwiseAbs().maxCoeff() : scale);
+  }
+
+  bool has_rough_eigenstrain(const Corners &corners) const {
+    for (std::size_t k = 0; k < largest_sources.size(); ++k)
+      if (is_rough(
+              corners, [&](const auto &point) { return model.loading.eigenstrains.sources[k](point, t); },
+              largest_sources[k] > 0 ? largest_sources[k] : -1, 0.02))
+        return true;
+    return false;
+  }
+
   /// Whether the material or a load jumps within a cell, or a crack bends there.
   bool has_jump(int global_cell, const Corners &corners) const {
     const mesh::Point<dim> centre = corners.rowwise().mean();
-    const Corners inner = (0.999 * (corners.colwise() - centre)).colwise() + centre;
-    const auto is_rough = [&](const auto &field, double scale, double fraction) {
-      const Nodal<dim> values =
-          Nodal<dim>::NullaryExpr([&](Eigen::Index k) { return field(mesh::Point<dim>(inner.col(k))); });
-      return std::abs(values.mean() - field(centre)) >
-             fraction * (scale < 0 ? values.cwiseAbs().maxCoeff() : scale);
-    };
+    const Corners inner = shrunk(corners);
     if (!model.materials.regions().empty())
       for (const auto &corner : inner.colwise())
         if (specimen.regions.membership(corner, global_cell) !=
             specimen.regions.membership(centre, global_cell))
           return true;
-    for (std::size_t k = 0; k < largest_sources.size(); ++k)
-      if (is_rough([&](const auto &point) { return model.loading.eigenstrains.sources[k](point, t); },
-                   largest_sources[k] > 0 ? largest_sources[k] : -1, 0.02))
-        return true;
+    if (has_rough_eigenstrain(corners))
+      return true;
     const double radius = mesh::box_around(corners).diagonal().norm() / 2;
     return cracks.flaws.any_near(corners, 0, [&](const mesh::Crack &crack) {
       const auto &pressure = model.loading.loads.crack_pressure;
       return crack.distance(mesh::in_space(centre)) < radius &&
-             (is_rough([&](const auto &point) { return crack.height(mesh::in_space(point)); }, radius,
-                       0.02) ||
-              (pressure && is_rough([&](const auto &point) { return (*pressure)(point, t); }, -1, 0.05)));
+             (is_rough(
+                  corners, [&](const auto &point) { return crack.height(mesh::in_space(point)); }, radius,
+                  0.02) ||
+              (pressure && is_rough(
+                               corners, [&](const auto &point) { return (*pressure)(point, t); }, -1, 0.05)));
     });
   }
 
@@ -229,7 +253,8 @@ private:
                          (1 << node.depth));
     if (const int depth = depth_by_hole(node, corners); depth >= 0)
       return node.depth < depth;
-    if (node.depth < depths[node.cell])
+    if (node.depth < depths[node.cell] ||
+        (node.depth < base[node.cell] + depths_in_bands<dim> && has_rough_eigenstrain(corners)))
       return true;
     const double ratio = excess(corners, 1 / finer_at_jumps<dim>);
     const bool is_at_front = cracks.fronts.nearest(mesh::in_space(corners.rowwise().mean())).first <

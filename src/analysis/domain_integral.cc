@@ -137,11 +137,11 @@ public:
                        ? no_value
                        : t_stress(sums[0][SingularFields::point_force], point);
     // Where the material flows, the singular fields tell the mix of the modes only if both domains agree on
-    // it.
+    // it, and not at the end of a plastic wake.
     constexpr double largest_change_of_mix = 0.2;
     const auto mix_of = [](const TipLoading &own) { return mesh::Space(own.intensity.data()).normalized(); };
     if (!has_factors || (has_yielded && tip.release_rate > 0 &&
-                         (mix_of(tip) - mix_of(inner)).norm() > largest_change_of_mix)) {
+                         (front.flaw < 0 || (mix_of(tip) - mix_of(inner)).norm() > largest_change_of_mix))) {
       tip.intensity.fill(no_value);
       tip.t_stress = tip.kink = no_value;
     }

@@ -251,7 +251,7 @@ void translate_constraints(Translation &model, const Unknowns &unknowns, NodalFo
       writer.add_distributing(coupling, forces);
   if (!model.model.constraints.empty())
     model.model.notes.push_back(fmt::format(
-        "The deck's equations, ties and couplings are {} constraints. No crack can open where they act.",
+        "Constraints from the deck's equations, ties and couplings: {}. No crack can open where they act.",
         model.model.constraints.size()));
 }
 

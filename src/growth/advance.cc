@@ -11,6 +11,8 @@ constexpr double kink_noise = 0.02;
 /// A bump on a front dies away while that advances by about its own length, so longer moves than this would
 /// overshoot.
 constexpr double stable_scales = 0.5;
+/// The same holds for a bow in the whole front, as across a wall, with this fraction of the front's length.
+constexpr double stable_bow = 0.08;
 /// The cycles are integrated by the midpoint rule with so many intervals.
 constexpr int intervals = 12;
 
@@ -48,7 +50,9 @@ void Advance<dim>::limit(std::vector<GrowthPoint> &points, const mesh::CrackFron
                                width / static_cast<double>(cracks.outlines[own.flaw].fronts.size()));
     else
       own.longest = std::min(relative_length(tolerance) * width / 2,
-                             std::max(stable_scales * own.point.scale, 0.02 * width));
+                             std::max(std::min(stable_scales * own.point.scale,
+                                               stable_bow * cracks.fronts[own.point.front].length()),
+                                      0.02 * width));
   }
 }
 

@@ -36,7 +36,11 @@ template <int dim>
 std::vector<mesh::Tie> Frame<dim>::ties(const mesh::GlobalMesh<dim> &global,
                                         const mesh::Patch<dim> &patch) const {
   std::vector<mesh::Tie> result = mortar_ties(global, patch, faces);
-  for (mesh::Tie &tie : global.surroundings.fine_ties(global, patch))
+  std::set<int> projected;
+  for (std::size_t k = 0; global.surroundings.is_quadratic && k < result.size(); ++k)
+    projected.insert(result[k].node);
+  for (mesh::Tie &tie :
+       global.surroundings.fine_ties(global, patch, [&](int node) { return projected.count(node) == 0; }))
     result.push_back(std::move(tie));
   global.surroundings.untie_masters(result);
   for (mesh::Tie &tie : result)

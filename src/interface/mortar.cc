@@ -22,7 +22,7 @@ public:
     for (const mesh::Tie &tie : hanging_ties)
       hanging.emplace(tie.node, &tie);
     for (const mesh::OpenFace<dim> &face : patch.open_faces())
-      if (face.kind == mesh::OpenFace<dim>::interface)
+      if (face.kind == mesh::OpenFace<dim>::interface || meets_quadratic_surroundings(face))
         faces.push_back(&face);
     for (const auto *face : faces)
       for (const int node : face->nodes)
@@ -90,6 +90,11 @@ private:
     int global_face;
     Point position;
   };
+
+  bool meets_quadratic_surroundings(const mesh::OpenFace<dim> &face) const {
+    return face.kind == mesh::OpenFace<dim>::boundary && global.surroundings.is_quadratic &&
+           global.surroundings.bonded_faces.count(face.global_face) > 0;
+  }
 
   static typename mesh::BoxTree<dim>::Box box_of(const Corners &corners) {
     const Point margin = Point::Constant(1e-5 * (corners.col(n - 1) - corners.col(0)).norm());

@@ -1,5 +1,8 @@
 // Feeds seeded mutations of small valid files to the parsers. Each must give a result or an input::Error.
 
+#include <glofrac/formats/fields.h>
+#include <glofrac/formats/stl.h>
+#include <glofrac/formats/whole_deck.h>
 #include <glofrac/input/csv.h>
 #include <glofrac/input/error.h>
 #include <glofrac/input/expression.h>
@@ -122,6 +125,30 @@ void parse_number_table(const Path &file) {
   input::read_number_table(file);
 }
 
+/// The reader's callers are the ones that turn a FormatError into an input::Error.
+template <class Read> void parse_format(const Read &read) {
+  try {
+    read();
+  } catch (const mesh::FormatError &error) {
+    throw input::Error(error.what());
+  }
+}
+
+void parse_model(const Path &file) {
+  parse_format([&] { mesh::read_model_deck(file, 0); });
+}
+
+void parse_stl(const Path &file) {
+  parse_format([&] { mesh::read_stl(file); });
+}
+
+void parse_field(const Path &file) {
+  std::vector<std::string> notes;
+  for (const auto &[name, value] :
+       mesh::read_fields(input::Entry("", "", "f: " + file.string()), notes).variables)
+    value({0.5, 0.5, 0});
+}
+
 /// Mutates the file `changed`, and has `parse` read `opened`, which is the same file or includes it.
 struct Target {
   std::string changed;
@@ -147,7 +174,7 @@ std::string binary_vtk() {
 void run(const Path &tests, const Path &folder, int rounds) {
   std::filesystem::remove_all(folder);
   std::filesystem::create_directories(folder);
-  for (const char *samples : {"cases", "meshes"})
+  for (const char *samples : {"cases", "cases/fields", "meshes"})
     std::filesystem::copy(tests / samples, folder);
   const output::Checkpoint checkpoint{3, 0.5, 1, 2, {{"Method", "x"}}, {"w"}, {{"a", {1, 2}}, {"b", {}}}};
   output::write_file(folder / "checkpoint", checkpoint.serialize());
@@ -157,6 +184,8 @@ void run(const Path &tests, const Path &folder, int rounds) {
                      "0;1.250,5;\"1, 2\";a\n1;2,7E-3;;\"b \"\"c\"\"\"\nTotal;3\n");
   output::write_file(folder / "load.csv",
                      "Test 7\n,t,F\n0,0,0\n1,0.5,\"1,250\"\n# remark\n2,1,'5%\nend of test\n");
+  output::write_file(folder / "flaw.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 "
+                                          "0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n");
   const std::vector<Target> targets = {{"small_notch.prm", parse_prm},
                                        {"sweep.csv", parse_sweep},
                                        {"load.csv", parse_number_table},
@@ -175,6 +204,11 @@ void run(const Path &tests, const Path &folder, int rounds) {
                                        {"binary.vtk", parse_mesh<2>},
                                        {"notched.ucd", parse_mesh<2>},
                                        {"cube.ucd", parse_mesh<3>},
+                                       {"model.inp", parse_model},
+                                       {"heat.frd", parse_field},
+                                       {"heat.vtu", parse_field},
+                                       {"stress.csv", parse_field},
+                                       {"flaw.stl", parse_stl},
                                        {"checkpoint", parse_checkpoint}};
   std::mt19937 generator(1);
   for (const auto &[name, parse, opened] : targets) {

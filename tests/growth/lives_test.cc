@@ -80,22 +80,24 @@ TEST(Lives, TwoCracksInLineGoOnAsOne) {
 }
 
 TEST(Lives, ALigamentThatBreaksDoesNotEndTheLife) {
-  const Result run = solve(
-      panel(), {"Geometry/Cracks=90, 200, 98, 200; 101, 200, 110, 200", "Crack growth/Critical K=800"});
+  const Result run =
+      solve(panel(), {"Geometry/Cracks=90, 200, 98, 200; 101, 200, 110, 200", "Crack growth/Critical K=800"});
   // A centre crack under 110 has that K at a length of 33.
   EXPECT_EQ(summary_of(run)["life_end"], "critical");
   EXPECT_NEAR(run.last("crack_size"), 33, 1);
 }
 
 TEST(Lives, TwoSurfaceFlawsGoOnAsOne) {
-  const Result run = solve(source("prm/life_surface_flaw.prm"),
-                           {"Geometry/Cracks=disc 0, 0, 0, 0, 1, 0, 2; disc 5.5, 0, 0, 0, 1, 0, 2",
-                            "Crack growth/Critical K=600", "Loading/Stop when=", "Crack growth/Tolerance=0.08"});
+  const Result run =
+      solve(source("prm/life_surface_flaw.prm"),
+            {"Geometry/Cracks=disc 0, 0, 0, 0, 1, 0, 2; disc 5.5, 0, 0, 0, 1, 0, 2",
+             "Crack growth/Critical K=600", "Loading/Stop when=", "Crack growth/Tolerance=0.08"});
   const output::History tips = front_rows(run);
   EXPECT_EQ(summary_of(run)["life_end"], "critical");
   EXPECT_EQ(tips.last("front"), 1);
-  // By Newman and Raju, a flaw of 8.7 by 13.6 has that K at the surface, and a quarter of it this area.
-  EXPECT_NEAR(run.last("crack_size"), 93, 8);
+  // By Newman and Raju, a flaw of 8.7 by 13.6 has that K at the surface, and a quarter of it this area. Their
+  // fit is good to 5% in K, and the area goes as its fourth power.
+  EXPECT_NEAR(std::pow(run.last("crack_size") / 93, 0.25), 1, 0.05);
 }
 
 TEST(Lives, ASlantedPennyTurnsIntoModeOne) {
@@ -111,9 +113,10 @@ TEST(Lives, ASlantedPennyTurnsIntoModeOne) {
 }
 
 TEST(Lives, AFlawBreaksThroughTheWallAndGoesOn) {
-  const Result run = solve(source("prm/life_surface_flaw.prm"),
-                           {"Geometry/Cracks=ellipse 0, 0, 0, 10, 0, 0, 0, 0, 8",
-                            "Loading/Stop when=crack_size > 220", "Crack growth/Tolerance=0.08", "Crack growth/Critical K=1100"});
+  const Result run =
+      solve(source("prm/life_surface_flaw.prm"),
+            {"Geometry/Cracks=ellipse 0, 0, 0, 10, 0, 0, 0, 0, 8", "Loading/Stop when=crack_size > 220",
+             "Crack growth/Tolerance=0.08", "Crack growth/Critical K=1100"});
   const output::History tips = front_rows(run);
   EXPECT_NEAR(std::abs(tips.last("z") - tips["z"].at(tips.size() - 21)), 10, 0.1);
   const double half_length = run.last("crack_size") / 10;

@@ -110,7 +110,7 @@ TEST(Abaqus, PartsAssembliesSetsAndSurfacesAreRead) {
     EXPECT_NEAR(run.last("force_y"), 0.15, 1e-12);
   }
   const std::vector<std::array<std::string, 3>> faults = {
-      {"CPE4R", "CAX4", "type CAX4"},
+      {"CPE4R", "COH2D4", "type COH2D4"},
       {"1, 1, 2, 4, 3", "1, 1, 2, 4, 33", "line 14 uses the node 33"},
       {"1, 1, 2, 4, 3", "1, 1, 2, 3, 4", "cell 1 near"},
       {"*Heading", "*Include, input=more.inp", "\"more.inp\", which cannot be read"},
@@ -183,6 +183,7 @@ TEST_F(PublicData, EveryMeshLoadsAndPassesThePatchTest) {
     const bool solid = mentions(mesh.path().filename(), "3d");
     const Settings linear = {solid ? "Dimension=3" : "Dimension=2",
                              "Geometry/Places=all: 1",
+                             "Material/Plane=strain",
                              "Loading/Measured at=all",
                              std::string("Loading/Displacement=all x: t * x; all y: 0") +
                                  (solid ? "; all z: 0" : ""),

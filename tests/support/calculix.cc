@@ -25,9 +25,9 @@ std::vector<std::string> pattern_of(const std::string &type) {
   if (type == "C3D4")
     return {"000 200 220 222", "000 220 020 222", "000 020 022 222",
             "000 022 002 222", "000 002 202 222", "000 202 200 222"};
-  if (type == "CPE8")
+  if (type[3] == '8' && type[1] != '3')
     return {square + " 100 210 120 010"};
-  if (type == "C3D20")
+  if (type.rfind("C3D20", 0) == 0)
     return {cube + " 100 210 120 010 102 212 122 012 001 201 221 021"};
   return {type[1] == '3' ? cube : square};
 }
@@ -63,7 +63,7 @@ void CalculixModel::add_block(const std::string &type, const Position &low, cons
       for (std::size_t axis = 0; axis < 3; ++axis)
         position[axis] =
             low[axis] + (high[axis] - low[axis]) * (index[axis] + (halves[axis] - '0') / 2.0) / counts[axis];
-      return position;
+      return map(position);
     };
     for (const std::string &pattern : pattern_of(type)) {
       std::vector<Position> positions;
@@ -96,8 +96,8 @@ std::string CalculixModel::text(bool with_zone) const {
       sections[set] = fmt::format("*SOLID SECTION,ELSET={},MATERIAL={}\n{}", set,
                                   set == "ZONE" ? "STEEL" : "SOFT", dim == 2 ? "2.\n" : "");
   }
-  lines += "*MATERIAL,NAME=STEEL\n*ELASTIC\n210.,0.3\n*DENSITY\n1.\n"
-           "*MATERIAL,NAME=SOFT\n*ELASTIC\n140.,0.2\n*DENSITY\n1.\n";
+  lines += "*MATERIAL,NAME=STEEL\n*ELASTIC\n210.,0.3\n*DENSITY\n1.\n*EXPANSION\n0.001\n"
+           "*MATERIAL,NAME=SOFT\n*ELASTIC\n140.,0.2\n*DENSITY\n1.\n*EXPANSION\n0.002\n";
   for (const auto &[set, section] : sections)
     lines += section;
   return lines + keywords;
@@ -115,8 +115,13 @@ Settings CalculixModel::exported(const std::string &name, bool with_zone, const 
           "Global problem/Zone=zone"};
 }
 
+Path CalculixModel::with_step(const std::string &loads) const {
+  return write("model.inp", text(true) + "*STEP\n*STATIC\n" + loads + "*END STEP\n");
+}
+
 std::map<Position, Position> CalculixModel::solved(const std::string &loads) const {
-  run_calculix("static", text(true) + "*STEP\n*STATIC\n" + loads + "*NODE PRINT,NSET=NALL\nU\n*END STEP\n");
+  run_calculix("static",
+               output::read_file(with_step(loads + "*NODE PRINT,NSET=NALL,GLOBAL=YES\nU\n*EL FILE\nS\n")));
   std::map<int, Position> printed;
   std::istringstream lines(output::read_file(scratch("static.dat")));
   for (std::string line; std::getline(lines, line);) {
@@ -130,14 +135,15 @@ std::map<Position, Position> CalculixModel::solved(const std::string &loads) con
   return result;
 }
 
-double distance_from(const std::map<Position, Position> &expected, int dim, const Settings &settings) {
+double distance_from(const std::map<Position, Position> &expected, int dim, const Settings &settings,
+                     const Path &case_file) {
   std::vector<std::string> probes;
   probes.reserve(expected.size());
   for (const auto &[position, u] : expected)
     probes.push_back(fmt::format("p{}: displacement at {}", probes.size(),
                                  fmt::join(position.begin(), position.begin() + dim, ", ")));
   const Result run =
-      solve(square(), settings + Settings{fmt::format("Output/Probes={}", fmt::join(probes, "; "))});
+      solve(case_file, settings + Settings{fmt::format("Output/Probes={}", fmt::join(probes, "; "))});
   double distance = 0;
   double largest = 0;
   int probe = 0;

@@ -11,7 +11,7 @@ namespace glofrac::tests {
 /// A model for CalculiX, whose nodes are numbered as they are first asked for.
 class CalculixModel {
 public:
-  /// It has the materials STEEL, with E = 210 and nu = 0.3, and SOFT.
+  /// It has the materials STEEL, with E = 210, nu = 0.3 and an expansion of 0.001, and SOFT.
   explicit CalculixModel(int dim) : dim(dim) {}
 
   int node(const Position &position);
@@ -28,10 +28,14 @@ public:
   /// Writes NAME.inp, and has CalculiX export NAME.sti. Returns the settings that use both. `supports` are
   /// left in the exported model.
   Settings exported(const std::string &name, bool with_zone = true, const std::string &supports = "") const;
+  /// Writes the model with a static step that has these supports and loads.
+  Path with_step(const std::string &loads) const;
   /// Has CalculiX solve a static step with these supports and loads, and returns the nodes' displacements.
   std::map<Position, Position> solved(const std::string &loads) const;
 
   int dim;
+  /// Moves the nodes that are added from now on.
+  std::function<Position(Position)> map = [](Position position) { return position; };
 
 private:
   std::string text(bool with_zone) const;
@@ -48,6 +52,7 @@ bool has_calculix();
 
 /// Runs a case with a probe at every node, and returns the largest distance from the expected displacements,
 /// over the largest of those.
-double distance_from(const std::map<Position, Position> &expected, int dim, const Settings &settings);
+double distance_from(const std::map<Position, Position> &expected, int dim, const Settings &settings,
+                     const Path &case_file = square());
 
 } // namespace glofrac::tests
