@@ -113,7 +113,7 @@ def write() -> None:
     print(f"Of all {len(outcomes)} linear static decks with solids, {len(errors)} run, as do"
           f" {len(solid_only & set(errors))} of the {len(solid_only)} that have no other elements. The difference"
           f" is the\nlargest at up to {MOST_PROBES} nodes, over the largest displacement. It is within 1% for"
-          f" {len(close)}, with a median of {np.median(list(close.values())):.3%}.\n"
+          f" {len(close)}.\n"
           "[Where the two programs differ](decks.md#accuracy) explains the others.")
     common.heading("Decks", "Difference, or the reason of the refusal")
     common.row(", ".join(close), "Within 1%")
