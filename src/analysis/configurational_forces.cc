@@ -179,6 +179,29 @@ private:
     return -Tensor::Identity().colwise().cross(turning);
   }
 
+  /// The derivatives of the singular fields along a front, within its frame. They have some where that turns
+  /// against the axes of an anisotropic material.
+  std::array<SingularFields::Field, SingularFields::count> changes_along(const FrontFrame &frame,
+                                                                         double radius) const {
+    std::array<SingularFields::Field, SingularFields::count> changes;
+    changes.fill({Space::Zero(), Tensor::Zero(), Tensor::Zero()});
+    const mesh::Front &front = tube.front;
+    const double arc = frame.point.arc;
+    if (dim == 2 || front.spacing == 0 || !tube.medium_at(arc).fields.is_anisotropic())
+      return changes;
+    const std::array arcs = {arc - front.spacing, arc + front.spacing};
+    const auto before = tube.medium_at(arcs[0]).fields.at(radius, frame.angle);
+    const auto after = tube.medium_at(arcs[1]).fields.at(radius, frame.angle);
+    const double way = front.spacing *
+                       std::max<double>(1, tube.sample_at(arcs[1]) - tube.sample_at(arcs[0])) *
+                       std::max(0.1, 1 + (frame.axes * front.turning(arc)).cross(frame.local)[2]);
+    for (int mode = 0; mode < SingularFields::count; ++mode) {
+      changes[mode].gradient = (after[mode].gradient - before[mode].gradient) / way;
+      changes[mode].stress = (after[mode].stress - before[mode].stress) / way;
+    }
+    return changes;
+  }
+
   void add_point(const CellData &cell, int k, std::array<Forces, 1 << dim> &own) {
     const CellShape<dim> &shape = cell.solved.shape;
     const Nodal<dim> values = shape.values().row(k);
@@ -225,15 +248,17 @@ private:
                              : medium.fields.at(radius + step * std::cos(frame.angle),
                                                 frame.angle - step * std::sin(frame.angle) / radius);
     const Tensor spin = spin_at(frame, position);
+    const auto changes = changes_along(frame, radius);
     for (int mode = 0; mode < SingularFields::count; ++mode) {
       if (dim == 2 && mode == 2)
         continue;
       const auto &[unused, gradient, singular] = fields[mode];
       // The fields turn with the frame, so that they are neither compatible nor in equilibrium along a curved
       // front.
-      Space divergence = (spin * gradient - gradient * spin).transpose() * stress.col(2) +
-                         state.gradient.transpose() * (spin * singular - singular * spin).col(2) -
-                         gradient.transpose() * load - gradient.trace() * pressure_slope;
+      Space divergence =
+          (spin * gradient - gradient * spin + changes[mode].gradient).transpose() * stress.col(2) +
+          state.gradient.transpose() * (spin * singular - singular * spin + changes[mode].stress).col(2) -
+          gradient.transpose() * load - gradient.trace() * pressure_slope;
       divergence[0] -= contracted(state.misfit, shifted[mode].stress - singular) / step;
       add(mode,
           gradient.transpose() * stress + state.gradient.transpose() * singular -
@@ -360,8 +385,8 @@ private:
       return;
     const double side = normal.dot(frame.point.normal) > 0 ? 1 : -1;
     const double width = 2 * std::pow(pair.area, 1.0 / (dim - 1));
-    const std::array<Forces, 2> own = {of_face_force(frame, contact.size * normal, width, side),
-                                       of_face_force(frame, -contact.size * normal, width, -side)};
+    const std::array<Forces, 2> own = {of_face_force(frame, mesh::in_space(contact.vector), width, side),
+                                       of_face_force(frame, -mesh::in_space(contact.vector), width, -side)};
     // The nodes that both faces share have no weights in the gap, and so the others stand for them.
     double sum = 0;
     for (const auto &[node, weight] : pair.weights)

@@ -104,17 +104,19 @@ public:
 
     const TipMedium<dim> &medium = tube.medium_at(point.arc);
     TipLoading tip = factors(sums[0], point);
-    const TipLoading inner = factors(sums[1], point);
+    TipLoading inner = factors(sums[1], point);
     tip.reference = least_reference * std::sqrt(2 * tip.modulus * mean(Forces::energy, point) * M_PI *
                                                 (point.scale > 0 ? point.scale : tube.radius_at(point)));
 
     // J and the three K check each other, and the narrower domain checks both.
-    double implied = 0;
-    for (int mode = 0; mode < 3; ++mode)
-      implied += std::pow(tip.intensity[mode], 2) / medium.fields.moduli[mode];
-    const bool has_factors = medium.materials[0]->is_isotropic() && medium.materials[1]->is_isotropic() &&
+    const double implied = medium.fields.release_rate(mesh::Space(tip.intensity.data()));
+    const bool has_factors = (!medium.is_interface() ||
+                              (medium.materials[0]->is_isotropic() && medium.materials[1]->is_isotropic())) &&
                              !(front.is_on_surface && ligament == Plane::bonded);
     const bool has_yielded = mean(Forces::inelastic, point) > 0;
+    // J lacks the work of friction on the faces, which the three K have.
+    if (is_sharp && medium.materials[0]->friction > 0 && has_factors && !has_yielded)
+      tip.release_rate = inner.release_rate = implied;
     const double size = std::max({tip.equivalent(), tip.reference, 1e-300});
     tip.error = tip.modulus * std::abs(tip.release_rate - inner.release_rate) / (2 * size);
     if (has_factors && !has_yielded)
@@ -132,8 +134,8 @@ public:
       for (double &factor : tip.intensity)
         factor *= has_yielded ? scale : std::min(scale, largest_correction);
     }
-    tip.kink = hoop_angle(tip.intensity[0], tip.intensity[1]);
-    tip.t_stress = has_yielded || medium.is_interface()
+    tip.kink = medium.fields.is_anisotropic() ? no_value : hoop_angle(tip.intensity[0], tip.intensity[1]);
+    tip.t_stress = has_yielded || medium.is_interface() || medium.fields.is_anisotropic()
                        ? no_value
                        : t_stress(sums[0][SingularFields::point_force], point);
     // Where the material flows, the singular fields tell the mix of the modes only if both domains agree on

@@ -1,5 +1,7 @@
 #include <glofrac/analysis/singular_fields.h>
 
+#include <Eigen/LU>
+
 #include <complex>
 
 namespace glofrac {
@@ -53,8 +55,29 @@ SingularFields::SingularFields(const material::Moduli &upper, const material::Mo
   moduli[2] = 4 / (1 / upper.mu + 1 / lower.mu);
 }
 
+SingularFields::SingularFields(const StiffnessTensor &stiffness) : anisotropic(stiffness) {
+  const mesh::Space own = anisotropic->compliance.diagonal();
+  mixes = anisotropic->compliance.inverse() * own.asDiagonal();
+  mesh::Space::Map(moduli.data()) = 2 * own.cwiseInverse();
+}
+
+double SingularFields::release_rate(const mesh::Space &factors) const {
+  return anisotropic ? factors.dot(anisotropic->compliance * factors) / 2
+                     : factors.dot(factors.cwiseQuotient(mesh::Space(moduli.data())));
+}
+
 std::array<SingularFields::Field, SingularFields::count> SingularFields::at(double radius,
                                                                             double angle) const {
+  if (anisotropic) {
+    std::array<Field, count> fields;
+    fields[point_force] = {mesh::Space::Zero(), Eigen::Matrix3d::Zero(), Eigen::Matrix3d::Zero()};
+    for (int mode = 0; mode < 3; ++mode) {
+      Field &field = fields[mode];
+      std::tie(field.displacement, field.gradient) = anisotropic->at(radius, angle, mixes.col(mode));
+      field.stress.reshaped() = anisotropic->stiffness * field.gradient.reshaped();
+    }
+    return fields;
+  }
   const material::Moduli &medium = media[angle < 0 ? 1 : 0];
   const Complex half_turn = std::polar(1.0, angle / 2);
   const Complex z = radius * half_turn * half_turn;

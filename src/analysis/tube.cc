@@ -2,6 +2,28 @@
 #include <glofrac/mesh/crack_fronts.h>
 
 namespace glofrac {
+namespace {
+
+/// The stiffness of a material in the frame of a front. A plane body has no mode III, so any modulus does for
+/// that.
+template <int dim>
+StiffnessTensor stiffness_at(const material::Material<dim> &law, const mesh::FrontPoint &point) {
+  Tensor axes;
+  axes << point.ahead, point.normal, point.along();
+  // Each row gives one component of the strain, in Voigt's notation and in space.
+  Eigen::Matrix<double, 2 * dim, 9> to_voigt;
+  for (int k = 0; k < 2 * dim; ++k) {
+    const auto [i, j] = k < material::n_components<dim> ? material::indices_of<dim>(k) : std::array{2, 2};
+    const Tensor product = axes.row(i).transpose() * axes.row(j);
+    to_voigt.row(k) = Tensor((i == j ? 0.5 : 1) * (product + product.transpose())).reshaped();
+  }
+  StiffnessTensor result = to_voigt.transpose() * law.moduli() * to_voigt;
+  for (int axis = 0; dim == 2 && axis < 2; ++axis)
+    result(2 + 3 * axis, 2 + 3 * axis) = law.elasticity.mu;
+  return result;
+}
+
+} // namespace
 
 template <int dim>
 Tube<dim>::Tube(const SolutionView<dim> &solution, const mesh::Front &front, double room_fraction,
@@ -51,9 +73,10 @@ Tube<dim>::Tube(const SolutionView<dim> &solution, const mesh::Front &front, dou
 
 template <int dim> const TipMedium<dim> &Tube<dim>::medium_at(double arc) const {
   const Model<dim> &model = solution.model;
-  const bool is_uniform =
-      model.materials.regions().empty() && !model.materials.varies() && !model.loading.eigenstrains.exist();
-  const std::size_t sample = is_uniform ? 0 : sample_at(arc);
+  const bool is_uniform = model.materials.regions().empty() && !model.materials.varies() &&
+                          !model.loading.eigenstrains.exist() &&
+                          (dim == 2 || media.empty() || !media.begin()->second.fields.is_anisotropic());
+  const std::size_t sample = is_uniform && !media.empty() ? media.begin()->first : sample_at(arc);
   auto found = media.find(sample);
   if (found == media.end())
     found = media.emplace(sample, find_medium(front.samples[sample])).first;
@@ -94,6 +117,8 @@ template <int dim> TipMedium<dim> Tube<dim>::find_medium(const mesh::FrontPoint 
                         {Tensor::Zero(), Tensor::Zero()},
                         {materials[0]->elasticity, materials[1]->elasticity,
                          front.flaw < 0 ? radius : model.specimen.fronts().flaws[front.flaw].width()}};
+  if (!medium.is_interface() && !materials[0]->is_isotropic())
+    medium.fields = SingularFields(stiffness_at(*materials[0], point));
   const Eigenstrains<dim> &eigenstrains = model.loading.eigenstrains;
   for (int side = 0; side < 2; ++side) {
     const material::Strain<dim> strain = eigenstrains.of(*materials[side], [&](std::size_t k) {

@@ -25,9 +25,10 @@ HeldFaces<dim>::HeldFaces(const Loading<dim> &loading, const mesh::Patch<dim> &p
     for (const mesh::Face<dim> &face : faces_of(*item.place))
       for (const mesh::Point<dim> &direction : item.directions_at(mesh.centre(face)))
         widen(held.try_emplace(face, Projector::Zero()).first->second, direction);
-  for (const mesh::Place<dim> *place : loading.places.rigid)
-    for (const mesh::Face<dim> &face : faces_of(*place))
-      held[face].setIdentity();
+  for (const auto *places : {&loading.places.rigid, &loading.places.fixtures})
+    for (const mesh::Place<dim> *place : *places)
+      for (const mesh::Face<dim> &face : faces_of(*place))
+        held[face].setIdentity();
 }
 
 template <int dim>

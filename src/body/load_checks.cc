@@ -121,6 +121,13 @@ bool LoadChecks<dim>::are_proportional(const std::vector<double> &load_factors, 
     for (const LoadItem<dim> &item : *items)
       if (!scales(item.value, item.place))
         return false;
+  // The area in which an obstacle touches grows with the load.
+  for (const Fixture<dim> &fixture : fixtures.all)
+    for (const auto *items : {&fixture.displacements, &fixture.forces})
+      if (fixture.shape || !std::all_of(items->begin(), items->end(), [&](const LoadItem<dim> &item) {
+            return scales(item.value, nullptr);
+          }))
+        return false;
   return (!loads.crack_pressure || scales(*loads.crack_pressure, nullptr)) &&
          std::all_of(eigenstrains.sources.begin(), eigenstrains.sources.end(),
                      [&](const input::Expression &source) { return scales(source, nullptr); });
@@ -152,6 +159,12 @@ void LoadChecks<dim>::check_values(const mesh::Patch<dim> &patch,
       for (const double t : sample_steps(load_factors))
         if (!item.place->is_discrete())
           item.value(places.extents.at(item.place).centre, t);
+
+  for (const Fixture<dim> &fixture : fixtures.all)
+    for (const auto *items : {&fixture.displacements, &fixture.forces})
+      for (const LoadItem<dim> &item : *items)
+        for (const double t : sample_steps(load_factors))
+          item.value(fixture.centre, t);
 
   const auto check_within = [&](const input::Expression &value) {
     for (int node = 0; value.uses_fields() && node < specimen.mesh.n_nodes(); ++node)

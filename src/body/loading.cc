@@ -13,6 +13,21 @@ std::string all_expressions(const input::Parameters &parameters) {
   return text;
 }
 
+template <int dim>
+bool is_reached_by_crack(const mesh::Place<dim> &place, const mesh::Specimen<dim> &specimen,
+                         const mesh::Patch<dim> &patch) {
+  const mesh::Selection<dim> part = place.on(patch);
+  bool is_reached = !part.crack_nodes.empty() || !part.cut_faces.empty();
+  for (const mesh::Face<dim> &face : part.faces) {
+    const mesh::Point<dim> centre = patch.mesh().centre(face);
+    const double width = (patch.mesh().nodes[face.front()] - patch.mesh().nodes[face.back()]).norm();
+    is_reached |= specimen.cracks.any_near(centre, width, [&](const mesh::Crack &crack) {
+      return crack.distance(mesh::in_space(centre)) < 0.75 * width;
+    });
+  }
+  return parallel::any(is_reached);
+}
+
 } // namespace
 
 void declare_loading(input::Parameters &parameters) {
@@ -28,6 +43,18 @@ void declare_loading(input::Parameters &parameters) {
   parameters.declare("Loading/Rigid", "", list,
                      "Each of these places, as \"PLACE; ...\", moves as a rigid body. Displacement and Force "
                      "act on its centre, and what they leave out is free.");
+  parameters.declare("Loading/Obstacles", "", list,
+                     "Rigid bodies in contact with this one, as \"NAME: circle x, y, r; ...\" or \"NAME: "
+                     "plane x, y, nx, ny\" with the normal towards the body. "
+                     "In 3D a plane has z and nz too, and there are \"sphere x, y, z, r\" and \"cylinder x, "
+                     "y, z, ax, ay, az, r\". "
+                     "Each is a place for Displacement, Force and Measured at, and is held unless they move "
+                     "it. Unit: length.");
+  parameters.declare("Loading/Pins", "", list,
+                     "A rigid pin fills each of these holes, as \"PLACE; ...\", and only presses on it. "
+                     "Displacement and Force act on the pin, and what they leave out is free.");
+  parameters.declare("Loading/Contact friction", "0", input::Pattern::non_negative(),
+                     "Coulomb's coefficient on obstacles and pins. It has no unit.");
   parameters.declare(
       "Loading/Traction", "", list,
       "The loads on the boundary, as \"PLACE COMPONENT: EXPRESSION; ...\". Unit: force / area.");
@@ -74,10 +101,11 @@ void declare_loading(input::Parameters &parameters) {
 template <int dim>
 Loading<dim>::Loading(const input::Parameters &parameters, const mesh::Specimen<dim> &specimen)
     : tables(input::read_tables(parameters["Loading/Tables"], all_expressions(parameters), notes, warnings)),
-      places(parameters, specimen, tables), supports(parameters, places), rigid(supports),
-      loads(parameters, places), eigenstrains(parameters, tables),
+      places(parameters, specimen, tables), fixtures(parameters, places), supports(parameters, places),
+      rigid(supports), loads(parameters, places), eigenstrains(parameters, tables),
       measured(places.find(input::canonical(parameters["Loading/Measured at"].text()),
                            parameters["Loading/Measured at"])) {
+  fixtures.take_items(supports, loads);
   if (eigenstrains.temperature() != nullptr &&
       input::to_number(parameters["Material/Thermal expansion"].text()) == 0.0)
     warnings.emplace_back("Loading/Temperature has no effect, since Material/Thermal expansion is 0.");
@@ -113,6 +141,13 @@ void Loading<dim>::resolve(const mesh::Patch<dim> &patch, const std::vector<doub
       places.refuse_area(place->use(), *place);
   for (const mesh::Place<dim> *place : places.rigid)
     rigid.add(*place, places.extents.at(place).centre, places, patch);
+  for (const mesh::Place<dim> *place : places.rigid)
+    if (is_reached_by_crack(*place, places.specimen, patch))
+      warnings.push_back(fmt::format(
+          "A crack reaches the rigid place \"{}\", which is bonded to both its faces and holds it shut. "
+          "If that is a pin, name it in Loading/Pins instead of Rigid.",
+          place->name()));
+  fixtures.resolve(supports, patch);
 
   for (const auto &[name, table] : tables)
     table->exceeded = false;

@@ -211,6 +211,11 @@ private:
         if (coarse.at_nodes[node] >= 0)
           hold_point(linkage, coarse.at_nodes[node], global.nodes[node], item);
     }
+    // Whether contact holds a body shows only under its load.
+    for (const mesh::Place<dim> *place : loading.places.fixtures)
+      for (const int node : place->on(patch).nodes)
+        for (int axis = 0; axis < dim; ++axis)
+          linkage.hold(fine.at_nodes[node], positions[node], axis);
     // Whether the surroundings of a zone are held shows once their matrix is factorized.
     for (int axis = 0; axis < dim; ++axis) {
       for (const mesh::Tie &tie : global.surroundings.fine_ties(global, patch))

@@ -110,10 +110,10 @@ std::vector<LoadItem<dim>> PlacesInUse<dim>::read_items(const input::Entry &entr
                                                        : ", or rotation_x to rotation_z"));
     const mesh::Place<dim> *where = last_word == 0 ? nullptr : &find(name.substr(0, last_word - 1), item);
     const auto component = static_cast<int>(word - words.begin());
-    if (component >= dim && !is_rigid(where))
+    if (component >= dim && !can_turn(where))
       item.fail(fmt::format("turns \"{}\", which is not rigid. Add it to Loading/Rigid.",
                             name.substr(0, last_word - 1)));
-    if (axisymmetric && is_rigid(where) && form != Form::support && component != 1)
+    if (axisymmetric && can_turn(where) && form != Form::support && component != 1)
       item.fail(
           fmt::format("has \"{}\", but a rigid ring cannot widen or turn. Load it along y.", item.text()));
     items.push_back({where, component, value()});

@@ -15,7 +15,8 @@ template <int dim> double FinePart<dim>::work_of_step() const {
   const std::vector<material::Strain<dim>> eigenstrains =
       state.path.has_begun() ? model.loading.eigenstrains.in_cells(solid.discretization, state.path.t)
                              : std::vector<material::Strain<dim>>();
-  return this->nodes.sum(solid.sum_over_cells([&](int first, int end) {
+  const double friction = lips.work_of_step(this->displacement) + fixtures.work_of_step(this->displacement);
+  return this->nodes.sum(friction + solid.sum_over_cells([&](int first, int end) {
     Eigen::Array<double, 1, 1> sum{0.0};
     for (int cell = first; cell < end; ++cell) {
       const material::Strain<dim> before = solid.strain(cell, state.displacement.accepted, eigenstrains);
@@ -56,6 +57,21 @@ std::vector<int> FinePart<dim>::cells_near(const mesh::Point<dim> &point, double
   if (!index)
     index = std::make_shared<mesh::CellIndex<dim>>(this->mesh, run_length);
   return index->near(mesh::widened(Eigen::AlignedBox<double, dim>(point), distance));
+}
+
+template <int dim> typename FinePart<dim>::Bearing FinePart<dim>::bearing_of(int fixture) const {
+  Eigen::Matrix<double, 8, 1> sums = decltype(sums)::Zero();
+  double largest = 0;
+  for (const auto &[point, size, vector] : fixtures.forces(this->displacement))
+    if (point->flaw == fixture) {
+      const mesh::Point<dim> arm = point->position - model.loading.fixtures.all[fixture].centre;
+      sums.head<3>() += mesh::in_space(vector);
+      sums.segment<3>(3) += mesh::in_space(arm).cross(mesh::in_space(vector));
+      sums.tail<2>() += (size > 0 ? 1 : 0) * Eigen::Vector2d(point->surface, 1);
+      largest = std::max(largest, size / point->surface);
+    }
+  parallel::sum(sums.data(), sums.size());
+  return {sums.head<3>(), sums.segment<3>(3), parallel::max(largest), sums[6], sums[7]};
 }
 
 template <int dim> SolvedCell<dim> FinePart<dim>::solved(int cell) const {

@@ -59,7 +59,9 @@ Model translate(const input::Parameters &parameters) {
                               "Material/Yield stress",
                               "Material/Hardening table",
                               "Local domain/Error tolerance",
-                              "Crack growth/Law"};
+                              "Crack growth/Law",
+                              "Loading/Obstacles",
+                              "Loading/Pins"};
   if (std::none_of(reasons.begin(), reasons.end(),
                    [&](const char *path) { return parameters.is_set(path); }) &&
       std::none_of(model.mechanics.materials.begin(), model.mechanics.materials.end(),

@@ -2,6 +2,7 @@
 
 #include "translation.h"
 
+#include <Eigen/LU>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -120,18 +121,66 @@ private:
       throw FormatError(found->second.unsupported);
     if (found->second.elastic.empty())
       throw FormatError(found->second.where + " without *Elastic. Give it.");
-    return {section.material, ""};
+    if (found->second.elastic_type.empty() || found->second.elastic_type == "iso" ||
+        section.orientation.empty())
+      return {section.material, ""};
+    for (const std::string &name : {section.instance + "." + section.orientation, section.orientation})
+      if (model.mechanics.orientations.count(name) > 0)
+        return {section.material, name};
+    throw FormatError(fmt::format("{} with the orientation \"{:.60}\", which is not defined. Check its name.",
+                                  section.where, section.orientation));
   }
 
   Constants constants_of(const std::pair<std::string, std::string> &key) {
     const DeckMechanics::Material &material = model.mechanics.materials.at(key.first);
-    if (!material.elastic_type.empty() && material.elastic_type != "iso")
-      throw FormatError(material.where + " whose elasticity is not isotropic, which glofrac cannot honour.");
-    return {{"Young modulus", constant_at(material.elastic, 0, last)},
-            {"Poisson ratio", constant_at(material.elastic, 1, last)},
+    const bool is_isotropic = material.elastic_type.empty() || material.elastic_type == "iso";
+    const auto [axes, angle] = axes_of(key.second);
+    return {{"Young modulus", is_isotropic ? constant_at(material.elastic, 0, last) : ""},
+            {"Poisson ratio", is_isotropic ? constant_at(material.elastic, 1, last) : ""},
+            {"Orthotropic", is_isotropic ? "" : engineering_constants(material)},
+            {"Axes", axes},
+            {"Fiber angle", angle},
             {"Density", constant_at(material.density, 0, first)},
             {"Thermal expansion", expansion_of(material)},
             {"Hardening table", flow_curve_of(material)}};
+  }
+
+  std::string engineering_constants(const DeckMechanics::Material &material) {
+    if (material.elastic_type != "eng" && material.elastic_type != "ort" && material.elastic_type != "lam")
+      throw FormatError(material.where +
+                        " whose elasticity is not orthotropic, which glofrac cannot honour.");
+    if (material.elastic.size() > 1 && !last.uniform)
+      throw FormatError(material.where + " whose orthotropic constants vary with the temperature over the "
+                                         "body, which glofrac cannot honour.");
+    Eigen::VectorXd c(material.elastic_type == "lam" ? 4 : 9);
+    for (Eigen::Index k = 0; k < c.size(); ++k)
+      c[k] = std::stod(constant_at(material.elastic, k, last));
+    if (material.elastic_type == "ort") {
+      Eigen::Matrix3d stiffness;
+      stiffness << c[0], c[1], c[3], c[1], c[2], c[4], c[3], c[4], c[5];
+      const Eigen::Matrix3d s = stiffness.inverse();
+      c.head(6) << 1 / s(0, 0), 1 / s(1, 1), 1 / s(2, 2), -s(0, 1) / s(0, 0), -s(0, 2) / s(0, 0),
+          -s(1, 2) / s(1, 1);
+    }
+    return fmt::format("{:.12g}", fmt::join(c, ", "));
+  }
+
+  /// The values of Material/Axes and Fiber angle for an orientation.
+  std::pair<std::string, std::string> axes_of(const std::string &orientation) const {
+    if (orientation.empty())
+      return {"", "0"};
+    const DeckMechanics::Axes &system = model.mechanics.orientations.at(orientation);
+    if (!system.where.empty())
+      throw FormatError(system.where);
+    const Eigen::Matrix3d axes = system.at(Space::Zero());
+    if (!system.is_cylindrical)
+      return {fmt::format("{:.12g}, {:.12g}", fmt::join(axes.col(0), ", "), fmt::join(axes.col(1), ", ")),
+              "0"};
+    if (std::abs(axes(2, 2)) < 1 - 1e-9 || model.is_axisymmetric)
+      throw FormatError(fmt::format("has the cylindrical orientation \"{:.60}\", which glofrac can honour "
+                                    "only about z. Turn the model.",
+                                    orientation));
+    return {"", fmt::format("180 / pi * atan2(y - ({:.12g}), x - ({:.12g}))", system.a.y(), system.a.x())};
   }
 
   /// The strain is a(T) (T - T0), so the coefficient over the step is the secant of that.

@@ -146,8 +146,54 @@ template <int dim>
 }
 
 template <int dim>
+std::optional<material::BandFriction<dim>>
+Solid<dim>::friction_in(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g) const {
+  using Role = typename material::Contact<dim>::Role;
+  const material::Material<dim> &law = *discretization.materials[cell];
+  const Role role = contacts.empty() ? Role::none : contacts[cell].role;
+  if (law.first_friction_variable == 0 || (role == Role::none && !law.faces) ||
+      (role != Role::band && g.minCoeff() == 1))
+    return std::nullopt;
+  typename material::BandFriction<dim>::Normal normal;
+  for (int axis = 0; axis < dim; ++axis)
+    normal[axis] =
+        role == Role::none ? normals[cell][axis] : Lanes<dim>::Constant(contacts[cell].normal[axis]);
+  return material::BandFriction<dim>(law.elasticity.mu, normal,
+                                     role == Role::band ? Lanes<dim>::Ones() : Lanes<dim>(1 - g), strain,
+                                     store->accepted(cell) + law.first_friction_variable);
+}
+
+template <int dim> double Solid<dim>::follow_pressure(const Vector &u, double fraction) {
+  return schedule
+      .sum([&](int first, int end) {
+        Lanes<dim> change = Lanes<dim>::Zero();
+        for (int cell = first; cell < end; ++cell) {
+          const material::Material<dim> &law = *discretization.materials[cell];
+          const material::Strain<dim> own = strain(cell, u);
+          if (const auto friction = friction_in(cell, own, degradation[cell]))
+            change += discretization.shapes[cell]->weights *
+                      friction->follow(law.friction, response(cell, own, degradation[cell]), fraction,
+                                       store->trial(cell) + law.first_friction_variable);
+        }
+        return Eigen::Array<double, 1, 1>(change.sum());
+      })
+      .value();
+}
+
+template <int dim>
 void Solid<dim>::respond(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g,
                          const material::BulkOutput<dim> &output) const {
+  respond_without_friction(cell, strain, g, output);
+  const int first = discretization.materials[cell]->first_friction_variable;
+  if (first == 0 || store->trial(cell)[first].maxCoeff() == 0)
+    return;
+  if (const auto friction = friction_in(cell, strain, g))
+    friction->add(store->trial(cell) + first, output.response, output.tangent);
+}
+
+template <int dim>
+void Solid<dim>::respond_without_friction(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g,
+                                          const material::BulkOutput<dim> &output) const {
   const material::Material<dim> &law = *discretization.materials[cell];
   using Role = typename material::Contact<dim>::Role;
   const Role role = contacts.empty() ? Role::none : contacts[cell].role;

@@ -53,7 +53,10 @@ template <int dim>
 void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
                                   const std::function<Attachment()> &attachment, const NewCells &new_cells) {
   const auto of_rigid_places = [&](const Vector &u) -> Vector {
-    return mechanics ? Vector(u(rigid_dofs())) : Vector::Zero(rigid_dofs().size());
+    Vector own = mechanics ? Vector(u(rigid_dofs())) : Vector::Zero(rigid_dofs().size());
+    if (!new_cells)
+      own.tail(dim * model.loading.fixtures.n_nodes()).setZero();
+    return own;
   };
   const auto &[trial, accepted, previous] = state.displacement;
   const Generations<Vector> rigid{of_rigid_places(trial), of_rigid_places(accepted),
@@ -82,6 +85,10 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   place_contacts(model.specimen, patch, solid);
 
   attach(frame);
+  if (!new_cells)
+    for (PointContact<dim> *contact : {&lips, &fixtures})
+      contact->restore({});
+  restart_friction();
   if (model.materials.are_corrected() && model.fractures())
     support_areas = gripped_areas(model.loading, patch);
   build_phase_field_problem();
@@ -95,17 +102,22 @@ template <int dim> void FractureProblem<dim>::attach(const Attachment &attachmen
   held_frame_dofs = attachment.held;
   supports = model.loading.supports.on([&](const auto &place) { return place.on(patch); });
   const auto rigid = model.loading.rigid.on(patch);
-  const int n_rigid_nodes = model.loading.rigid.n_nodes();
+
   supports.insert(supports.end(), rigid.supports.begin(), rigid.supports.end());
   std::vector<int> fixed = rigid.unused;
+  model.loading.fixtures.add_supports(first_fixture_node(), supports, fixed);
+  fixtures.set(model.loading.fixtures.points_on(patch, first_fixture_node()), discretization);
+  Vector positions = rigid.positions.reshaped();
+  for (const Fixture<dim> &fixture : model.loading.fixtures.all)
+    positions = stacked(positions, fixture.centre.replicate(2, 1));
   for (const auto &support : supports)
     fixed.push_back(support.dof);
   for (const int dof : held_frame_dofs)
-    fixed.push_back(dim * (patch.mesh().n_nodes() + n_rigid_nodes) + dof);
+    fixed.push_back(dim * (patch.mesh().n_nodes() + n_rigid_nodes()) + dof);
   std::vector<mesh::Tie> ties = attachment.ties;
   for (mesh::Tie &tie : ties)
     for (auto &master : tie.masters)
-      master.first += n_rigid_nodes;
+      master.first += n_rigid_nodes();
 
   // A node that hangs does so on the interface too, where its masters follow the frame.
   ties.insert(ties.begin(), patch.hanging_nodes().begin(), patch.hanging_nodes().end());
@@ -119,7 +131,7 @@ template <int dim> void FractureProblem<dim>::attach(const Attachment &attachmen
   dof_ties.insert(dof_ties.end(), rollers.ties.begin(), rollers.ties.end());
   build_displacement_problem(
       ties, dof_ties, fixed,
-      stacked(rigid.positions.reshaped(), attachment.positions.reshaped()).reshaped(dim, Eigen::AutoSize),
+      stacked(positions, attachment.positions.reshaped()).reshaped(dim, Eigen::AutoSize),
       model.solver.backend);
   robin = {};
   robin.rest = attachment.displacement.trial;
@@ -134,11 +146,11 @@ void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Ti
                                                       solvers::Backend backend) {
   const auto n_nodes = static_cast<int>(displacement().size() / dim);
   if (model.materials.are_corrected())
-    lips.set(touching_pairs(model.loading, patch), discretization);
+    lips.set(points_on_lips(touching_pairs(model.loading, patch), discretization), discretization);
   parallel::Layout dof_layout = layout_with(dim);
   dof_layout.portions = {tasks_with_frame(solid.tasks_of_nodes, ties, n_nodes), dim};
   mechanics.emplace(
-      solid, std::vector<EnergyTerm *>{&robin, &springs, &lips},
+      solid, std::vector<EnergyTerm *>{&robin, &springs, &lips, &fixtures},
       Constraints(n_nodes, dim, ties, fixed, std::move(dof_layout), dof_ties),
       stacked(patch.mesh().positions().reshaped(), extra_positions.reshaped()).reshaped(dim, n_nodes),
       backend);
@@ -230,6 +242,7 @@ template <int dim> void FractureProblem<dim>::apply_loads() {
     model.loading.loads.add_surface_forces(
         patch.mesh(), [&](const auto &place) { return place.on(patch); }, step_t, outer_load);
     model.loading.loads.add_body_forces(discretization, {}, step_t, outer_load);
+    model.loading.fixtures.add_forces(first_fixture_node(), step_t, outer_load);
     discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, step_t);
     mechanics->offsets = rollers.offsets(displacement().size(), step_t);
     if (mechanics->offsets.size() > 0)
@@ -282,6 +295,7 @@ template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapol
   state.roll_back();
   if (crack_mesh)
     crack_mesh->roll_back();
+  restart_friction();
   apply_loads();
   if (!layout().any(discretization.n_cells() > 0))
     return;
@@ -340,6 +354,35 @@ template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_closur
   return result;
 }
 
+template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_friction(double reduction) {
+  // The pressure answers to the friction too, and bounds that go to and fro are damped after so many solves.
+  constexpr int plain_repeats = 4;
+  constexpr int most_repeats = 40;
+  const double tolerance = model.fractures() ? 1e-6 : 1e-10;
+  solvers::NewtonResult result = solve_with_closure(reduction);
+  for (int repeat = 0; has_friction(); ++repeat) {
+    const double fraction = repeat < plain_repeats ? 1 : 0.6;
+    const double change = layout().sum(
+        lips.follow_pressure(displacement(), fraction) + fixtures.follow_pressure(displacement(), fraction) +
+        (model.materials.have_friction() ? solid.follow_pressure(displacement(), fraction) : 0));
+    const double energy = std::max(elastic_energy(), mechanics->least_energy);
+    // A sweep that is inexact anyway need only not drive a crack by a slip that friction will take back.
+    if (change <= (reduction > 0 ? 1e-4 : tolerance) * energy || repeat == most_repeats) {
+      result.exact &= change <= tolerance * energy;
+      break;
+    }
+    const int iterations = result.iterations;
+    result = solve_with_closure(reduction);
+    result.iterations += iterations;
+  }
+  return result;
+}
+
+template <int dim> void FractureProblem<dim>::restart_friction() {
+  for (PointContact<dim> *contact : {&lips, &fixtures})
+    contact->start_from(state.displacement.accepted);
+}
+
 template <int dim>
 typename FractureProblem<dim>::Sweep
 FractureProblem<dim>::solve_displacement(double reduction, const Stabilization &stabilization) {
@@ -358,7 +401,7 @@ FractureProblem<dim>::solve_displacement(double reduction, const Stabilization &
   if (crack->n_nodes() > 0 && !state.iterate.isZero(0))
     solvers::LinearSolver::analyse_together(
         {{&mechanics->linear_solver, &*mechanics}, {&crack->linear_solver, &*crack}});
-  Sweep result{solve_with_closure(reduction), false};
+  Sweep result{solve_with_friction(reduction), false};
   solves_directly = mechanics->linear_solver.is_direct();
   recent_windows = 0;
   result.linear_iterations = mechanics->linear_solver.take_iterations();
@@ -410,6 +453,8 @@ template <int dim> double FractureProblem<dim>::set_fields(const Vector &u, cons
 
 template <int dim> void FractureProblem<dim>::accept() {
   unpaid_energy += layout().sum(crack->unpaid_energy(state));
+  for (PointContact<dim> *contact : {&lips, &fixtures})
+    contact->accept(displacement());
   state.accept(step_t, elastic_energy());
   if (crack_mesh)
     crack_mesh->accept();
@@ -430,8 +475,10 @@ template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, c
   Solid<dim> copy = solid;
   copy.use_state(copied_state);
   copy.set_phase_field(d, layout());
-  LipContact<dim> copied_lips = lips;
-  DisplacementProblem problem(copy, {&robin, &copied_lips}, mechanics->constraints, {}, model.solver.backend);
+  PointContact<dim> copied_lips = lips;
+  PointContact<dim> copied_fixtures = fixtures;
+  DisplacementProblem problem(copy, {&robin, &copied_lips, &copied_fixtures}, mechanics->constraints, {},
+                              model.solver.backend);
   problem.load = load_at(d);
   Vector gradient;
   problem.evaluate(u, gradient);
@@ -452,6 +499,7 @@ template <int dim> Vector FractureProblem<dim>::frame_reaction() {
   Vector forces = -mechanics->load;
   solid.evaluate(displacement(), forces);
   lips.add_forces(displacement(), forces);
+  fixtures.add_forces(displacement(), forces);
   mechanics->constraints.collect(forces);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   return forces.tail(frame_size);
@@ -468,7 +516,15 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   });
   own.elastic_energy += lips.add_forces(u, forces);
   mechanics->constraints.collect_between_nodes(forces);
-  add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
+  Vector on_fixtures = Vector::Zero(model.loading.fixtures.all.empty() ? 0 : u.size());
+  own.elastic_energy += fixtures.add_forces(u, on_fixtures);
+  if (const int fixture = model.loading.fixtures.number_of(model.loading.measured); fixture >= 0) {
+    mesh::Selection<dim> centre;
+    centre.nodes = {first_fixture_node() + 2 * fixture};
+    add_place(patch.mesh(), centre, u, on_fixtures, own);
+  } else {
+    add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
+  }
   own.fracture_energy =
       (crack_mesh ? crack_mesh->energy() : crack->energy(phase_field())) - crack->unpaid_energy(state);
   if (phase_field().size() > 0)
@@ -485,7 +541,7 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   parallel::sum(loads.tail(frame_size).data(), frame_size);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part(model, patch, solid, lips, layout());
+  FinePart<dim> part(model, patch, solid, lips, fixtures, layout());
   part.forces = std::move(forces);
   part.loads = std::move(loads);
   return part;
@@ -502,6 +558,10 @@ template <int dim> void FractureProblem<dim>::save(State &saved) const {
   saved["local/displacement factor"] = at_rest ? mechanics->linear_solver.save() : std::vector<double>();
   saved["local/phase field factor"] = at_rest ? crack->linear_solver.save() : std::vector<double>();
   saved["local/unpaid energy"] = {unpaid_energy};
+  if (has_friction()) {
+    saved["local/friction on lips"] = lips.save();
+    saved["local/friction on fixtures"] = fixtures.save();
+  }
   if (crack_mesh)
     crack_mesh->save(saved);
   std::vector<double> &frame = saved["local/frame"];
@@ -522,6 +582,10 @@ template <int dim> void FractureProblem<dim>::restore(const State &saved) {
   crack->linear_solver.restore(*crack, saved.at("local/phase field factor"));
   if (crack_mesh)
     crack_mesh->restore(saved);
+  if (has_friction()) {
+    lips.restore(saved.at("local/friction on lips"));
+    fixtures.restore(saved.at("local/friction on fixtures"));
+  }
   roll_back();
 }
 
@@ -529,6 +593,7 @@ template <int dim> void FractureProblem<dim>::roll_back() {
   state.roll_back();
   if (crack_mesh)
     crack_mesh->roll_back();
+  restart_friction();
   if (state.path.has_begun())
     discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, state.path.t);
   else

@@ -12,10 +12,16 @@ WindowOutline<dim>::WindowOutline(const FractureProblem<dim> &whole, std::vector
   Vector felt_inside = Vector::Zero(constraints.size());
   Vector felt_outside = Vector::Ones(constraints.size());
   felt_outside.head(dim * mesh.n_nodes()).setZero();
+  // A rigid place ties single unknowns, so its cells stay with the rest. So do those that a fixture may
+  // touch.
+  Vector touched = Vector::Zero(constraints.size());
+  for (const auto &force : whole.fixture_contact().forces(whole.displacement()))
+    for (const auto &[node, weight] : force.pair->weights) {
+      touched[dim * node] = 1;
+    }
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    // A rigid place ties single unknowns, so its cells stay with the rest.
     for (const int node : mesh.cells[cell])
-      inside[cell] = inside[cell] && !constraints.is_mixed(node);
+      inside[cell] = inside[cell] && !constraints.is_mixed(node) && touched[dim * node] == 0;
     if (inside[cell])
       restriction.cells.push_back(cell);
     Vector &felt = inside[cell] ? felt_inside : felt_outside;

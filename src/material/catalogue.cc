@@ -1,6 +1,7 @@
 #include <glofrac/input/text.h>
 #include <glofrac/material/catalogue.h>
 #include <glofrac/material/fatigue.h>
+#include <glofrac/material/friction.h>
 #include <glofrac/material/hardening_table.h>
 
 #include <fmt/ranges.h>
@@ -37,6 +38,9 @@ std::vector<Declaration> elastic_parameters() {
            "The mass on which Loading/Gravity and Rotation act. Unit: mass / volume."},
           {"Material/Fiber angle", "0", Pattern::number(),
            "The direction a of the fibers, from the x axis towards y. Unit: degrees."},
+          {"Material/Axes", "", Pattern::text(),
+           "The axes 1 and 2 of an orthotropic material, as \"x1, y1, z1, x2, y2, z2\", in place of Fiber "
+           "angle."},
           {"Material/Fiber chi", "0", Pattern::non_negative(),
            "The stiffness along the fibers adds chi/2 (e:M)^2 to the energy, where M = a a^T. Unit: stress."},
           {"Material/Fiber xi", "0", Pattern::non_negative(),
@@ -188,6 +192,8 @@ const Material<dim> &Catalogue<dim>::admit(Material<dim> material, std::vector<d
     material.first_bulk_variable = offset_of(material.bulk_name, own);
   if (material.faces)
     material.first_face_variable = offset_of("faces", Faces<dim>::state());
+  if (material.friction > 0 && (table.breaks || !table.corrected))
+    material.first_friction_variable = offset_of("friction", BandFriction<dim>::state());
   return materials.emplace(std::pair(site.membership, std::move(key)), std::move(material)).first->second;
 }
 
@@ -213,7 +219,8 @@ template <int dim> void Catalogue<dim>::admit_crack_variables(const Material<dim
   for (auto &[name, offset] : offsets)
     offset += count_numbers<dim>(own);
   for (auto &[key, other] : materials)
-    for (int *offset : {&other.first_bulk_variable, &other.first_face_variable})
+    for (int *offset :
+         {&other.first_bulk_variable, &other.first_face_variable, &other.first_friction_variable})
       *offset += *offset > 0 ? count_numbers<dim>(own) : 0;
 }
 

@@ -112,6 +112,8 @@ input::Entry Constants::operator[](const std::string &name) const {
   const ConstantTable::Constant &constant = table->constants.at(name);
   table->used.insert(name);
   const input::Entry &typed = constant.in(membership).entry;
+  if (name == omitted)
+    return typed.piece("");
   const auto found = computed.find(name);
   if (found == computed.end())
     return typed;

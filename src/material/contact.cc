@@ -2,7 +2,8 @@
 
 namespace glofrac::material {
 
-template <int dim> Contact<dim>::Contact(Role role, const Eigen::Vector3d &normal) : role(role) {
+template <int dim>
+Contact<dim>::Contact(Role role, const Eigen::Vector3d &normal) : role(role), normal(normal) {
   for (int k = 0; k < n_components<dim>; ++k) {
     const auto [i, j] = indices_of<dim>(k);
     dyad[k] = normal[i] * normal[j];

@@ -29,6 +29,8 @@ std::vector<input::Declaration> shared_crack_parameters() {
        "The factor alpha in the crack's gradient term grad d . (I + alpha M) grad d. It must be above -1, "
        "and has "
        "no unit."},
+      {"Fracture/Friction", "0", Pattern::non_negative(),
+       "Coulomb's coefficient on the faces of all cracks and slits, where they are shut. It has no unit."},
       {"Fracture/Viscosity", "0", Pattern::non_negative(),
        "The viscosity eta in eta d' + d - l^2 lap d = (1 - d) D. Time passes with |dt|. Unit: that of t."},
       {"Fracture/Breakable", "true", Pattern::flag(),
@@ -95,10 +97,8 @@ void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_facto
 
 template <int dim>
 void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus, double viscous_scale) {
-  const double angle = constants.number("Fiber angle") * M_PI / 180;
-  Eigen::Matrix<double, dim, 1> a = decltype(a)::Zero();
-  a[0] = std::cos(angle);
-  a[1] = std::sin(angle);
+  const Eigen::Matrix<double, dim, 1> a = read_axes(constants).col(0).head<dim>();
+  directions = StrengthTensor<dim>(constants);
   const double alpha = constants.number("Anisotropy");
   if (alpha <= -1)
     constants["Anisotropy"].fail("must be greater than -1.");
@@ -158,7 +158,7 @@ Lanes<dim> CrackLaw<dim>::criticality(const Response<dim> &intact, ConstStateVie
   // The energy also sees what the largest stress does not: shear, compression and plastic work. With fibers
   // the strength depends on the direction of the load, and only the energy holds for all of them.
   const Values by_energy = (intact.driving_energy / critical_energy).sqrt();
-  return has_fibers ? by_energy : by_energy.max(largest_principal(intact) / strength()).eval();
+  return has_fibers ? by_energy : by_energy.max(directions.breaking_stress(intact) / strength()).eval();
 }
 
 template <int dim>

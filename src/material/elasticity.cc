@@ -10,6 +10,9 @@ template <int dim> Elasticity<dim>::Elasticity(const Constants &constants) : Mod
   split = SplitPlugin::make<dim>(constants["Model"].text() == "none" ? "none" : name, constants);
   set_fibers(constants.number("Fiber angle") * M_PI / 180, constants.number("Fiber chi"),
              constants.number("Fiber xi"));
+  if (has_fibers && constants.has("Axes"))
+    constants["Axes"].fail(
+        "does not turn Fiber chi and Fiber xi. Give Fiber angle, or Material/Orthotropic.");
 }
 
 template <int dim> void Elasticity<dim>::set_fibers(double angle, double chi, double xi) {

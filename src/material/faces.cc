@@ -1,6 +1,6 @@
 #include <glofrac/material/contact.h>
+#include <glofrac/material/face_motions.h>
 #include <glofrac/material/faces.h>
-#include <glofrac/material/principal_axes.h>
 
 namespace glofrac::material {
 namespace {
@@ -16,29 +16,6 @@ template <int dim> Lanes<dim> brokenness(const Lanes<dim> &g) {
   if (g.maxCoeff() <= Faces<dim>::broken)
     return Lanes<dim>::Ones();
   return ((g / breaking).log() / std::log(Faces<dim>::broken / breaking)).max(0).min(1);
-}
-
-/// The strain sym(a b^T).
-template <int dim>
-Strain<dim> dyad(const typename Faces<dim>::Normal &a, const typename Faces<dim>::Normal &b) {
-  Strain<dim> result;
-  for (int k = 0; k < n_components<dim>; ++k) {
-    const auto [i, j] = indices_of<dim>(k);
-    result.voigt[k] = i == j ? Lanes<dim>(a[i] * b[i]) : Lanes<dim>(a[i] * b[j] + a[j] * b[i]);
-  }
-  return result;
-}
-
-/// The strains of a unit slip of the faces along each tangent, and last that of a unit opening.
-std::array<Strain<2>, 2> face_motions(const Faces<2>::Normal &n) {
-  std::array<Strain<2>, 2> result = {dyad<2>({-n[1], n[0]}, n), dyad<2>(n, n)};
-  result[1].normal = (n[0] == 0 && n[1] == 0).cast<double>();
-  return result;
-}
-
-std::array<Strain<3>, 3> face_motions(const Faces<3>::Normal &n) {
-  const auto [u, v] = basis_across(n);
-  return {dyad<3>(u, n), dyad<3>(v, n), dyad<3>(n, n)};
 }
 
 /// A stiffness that acts point by point. Its stresses are held as strains are, with their normal component.
@@ -99,8 +76,8 @@ template <int dim> void add_mean_part(double bulk, double dilatation, Response<d
   response.potential += bulk / 2 * dilatation * dilatation;
 }
 
-/// The largest principal stress of intact material, from the answer of a law that g degrades as a whole.
-template <int dim> Lanes<dim> intact_stress(const BulkInput<dim> &input, const BulkOutput<dim> &output) {
+/// The stress of intact material, from the answer of a law that g degrades as a whole.
+template <int dim> Response<dim> intact_stress(const BulkInput<dim> &input, const BulkOutput<dim> &output) {
   Response<dim> intact = output.response;
   const double bulk = output.tangent.mean_bulk;
   const double dilatation = bulk == 0 ? 0 : (input.weights * input.strain.dilatation()).sum();
@@ -111,7 +88,7 @@ template <int dim> Lanes<dim> intact_stress(const BulkInput<dim> &input, const B
   intact.normal_stress *= inverse;
   if (bulk != 0)
     add_mean_part(bulk / (input.weights * input.g).sum(), dilatation, intact);
-  return largest_principal(intact);
+  return intact;
 }
 
 /// Adds (1 - g)(1 - b) psi- of the directional split to g psi0, whose tangent is g C.
@@ -197,8 +174,9 @@ bool Faces<dim>::must_turn(const Lanes<dim> &driving_energy, const Lanes<dim> &g
 
 template <int dim>
 void Faces<dim>::turn(const Lanes<dim> &driving_energy, const Response<dim> &intact, const Lanes<dim> &g,
-                      StateView<dim> variables) {
-  Voigt<dim> doubled_shear = intact.stress;
+                      StateView<dim> variables) const {
+  const Response<dim> weighed = directions.weigh(intact);
+  Voigt<dim> doubled_shear = weighed.stress;
   for (int k = dim; k < n_components<dim>; ++k)
     doubled_shear[k] *= 2;
   const PrincipalAxes<dim> axes = principal_axes(doubled_shear);
@@ -212,9 +190,10 @@ void Faces<dim>::turn(const Lanes<dim> &driving_energy, const Response<dim> &int
     if (i != j)
       along[j] += skew[i] * axes.dyads[0][k];
   }
+  directions.to_normal(along);
   const Normal normal = normal_of(along.data());
   const Lanes<dim> out_of_plane =
-      dim == 2 ? Lanes<dim>(intact.normal_stress - ratchet * axes.strains[0].max(0)) : Lanes<dim>::Zero();
+      dim == 2 ? Lanes<dim>(weighed.normal_stress - ratchet * axes.strains[0].max(0)) : Lanes<dim>::Zero();
   const Lanes<dim> turning = turning_points<dim>(driving_energy, g, variables);
   for (int axis = 0; axis < dim; ++axis)
     variables[axis] = where_positive(
@@ -255,7 +234,8 @@ template <int dim>
       const Strain<dim> opening = dyad<dim>(normal, normal);
       modulus = modulus.max(degraded.dot(degraded.times(opening), opening) / g);
     }
-    output.response.driving_energy = intact_stress(input, output).max(0).square() / (2 * modulus);
+    output.response.driving_energy =
+        directions.breaking_stress(intact_stress(input, output)).max(0).square() / (2 * modulus);
     if (is_damaged && b.minCoeff() < 1)
       add_spared_energy<dim>(input, normal, b, degraded, output);
   } else {

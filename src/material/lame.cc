@@ -1,4 +1,5 @@
 #include <glofrac/material/lame.h>
+#include <glofrac/material/orthotropy.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -77,16 +78,24 @@ std::pair<double, double> lame_constants(const std::array<input::Entry, 5> &give
   return {lambda, mu};
 }
 
+bool has_own_moduli(const Constants &constants) {
+  return std::count_if(elastic_constant_names.begin(), elastic_constant_names.end(),
+                       [&](const char *name) { return constants.is_regional(name); }) >= 2;
+}
+
 Moduli read_moduli(const Constants &constants) {
-  // A region that gives two constants of its own is not bound by the others of the base.
-  const auto own = std::count_if(elastic_constant_names.begin(), elastic_constant_names.end(),
-                                 [&](const char *name) { return constants.is_regional(name); });
+  Moduli moduli{0, 0, constants["Plane"].text() == "stress", constants["Plane"].text() == "axisymmetric"};
+  if (constants.has("Orthotropic")) {
+    moduli.mu = Orthotropy(constants).constrained_moduli().minCoeff() / 2;
+    return moduli;
+  }
+  const bool has_own = has_own_moduli(constants);
   std::array<input::Entry, 5> given;
   for (std::size_t k = 0; k < given.size(); ++k)
-    if (own < 2 || constants.is_regional(elastic_constant_names[k]))
+    if (!has_own || constants.is_regional(elastic_constant_names[k]))
       given[k] = constants[elastic_constant_names[k]];
-  const auto [lambda, mu] = lame_constants(given);
-  return {lambda, mu, constants["Plane"].text() == "stress", constants["Plane"].text() == "axisymmetric"};
+  std::tie(moduli.lambda, moduli.mu) = lame_constants(given);
+  return moduli;
 }
 
 } // namespace glofrac::material

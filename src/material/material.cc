@@ -63,11 +63,46 @@ private:
   FullTangent<dim> intact;
 };
 
+/// A region with isotropic constants of its own, such as a bolt in wood, is not orthotropic.
+Constants with_one_elasticity(Constants constants) {
+  if (has_own_moduli(constants) && !constants.is_regional("Orthotropic"))
+    constants.leave_out("Orthotropic");
+  return constants;
+}
+
+template <int dim> VoigtMatrix<dim> inverse_of(const VoigtMatrix<dim> &matrix, bool plane_stress) {
+  const int size = plane_stress ? n_components<dim> : 2 * dim;
+  VoigtMatrix<dim> result = VoigtMatrix<dim>::Zero();
+  result.topLeftCorner(size, size) = Eigen::MatrixXd(matrix.topLeftCorner(size, size)).inverse();
+  return result;
+}
+
+/// Linear laws that the Lame constants do not describe are mixed as matrices.
+template <int dim>
+void average_anisotropy(const std::vector<const Material<dim> *> &samples, Mean kind,
+                        Material<dim> &mixture) {
+  if (std::none_of(
+          samples.begin(), samples.end(),
+          [&](const auto *sample) { return sample->bulk_name != "elastic" && sample->bulk->is_linear(); }) ||
+      std::equal(samples.begin() + 1, samples.end(), samples.begin()))
+    return;
+  VoigtMatrix<dim> stiffest = VoigtMatrix<dim>::Zero();
+  VoigtMatrix<dim> compliance = VoigtMatrix<dim>::Zero();
+  for (const Material<dim> *sample : samples) {
+    stiffest += sample->moduli() / static_cast<double>(samples.size());
+    compliance += sample->compliance() / static_cast<double>(samples.size());
+  }
+  const VoigtMatrix<dim> softest = inverse_of<dim>(compliance, mixture.elasticity.plane_stress);
+  mixture.bulk = std::make_shared<Hooke<dim>>(
+      kind == Mean::harmonic ? softest : VoigtMatrix<dim>((softest + stiffest) / 2));
+}
+
 } // namespace
 
 template <int dim>
 Material<dim>::Material(Constants given)
-    : constants(std::move(given)), elasticity(constants), density(constants.number("Density")) {
+    : constants(with_one_elasticity(std::move(given))), elasticity(constants),
+      density(constants.number("Density")), friction(constants.number("Friction")) {
   for (const auto &[name, plugin] : BulkLawPlugin::all())
     if (!plugin.parameters.empty() && constants.has(short_name(plugin.parameters.front()))) {
       if (bulk_name != "elastic")
@@ -82,9 +117,10 @@ Material<dim>::Material(Constants given)
         ", which is driven by the stress and so ignores plastic work. With a yield stress, "
         "choose threshold, AT1, AT2 or none, if need be for that region alone.");
   bulk = BulkLawPlugin::make<dim>(bulk_name, constants);
-  // A given strength holds in all directions. Otherwise the toughness does.
+  // With fibers, a given strength holds in all directions. Otherwise the toughness does.
   if (crack->breakable && (constants.are_corrected() || elasticity.split->is_directional()))
-    faces.emplace(constants.has("Tensile strength") || is_isotropic());
+    faces.emplace(constants.has("Tensile strength") || constants.has("Orthotropic") || is_isotropic(),
+                  crack->directions);
 }
 
 template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() const {
@@ -94,21 +130,22 @@ template <int dim> typename Material<dim>::Stiffness Material<dim>::stiffness() 
   });
 }
 
-template <int dim> typename Material<dim>::Compliance Material<dim>::compliance() const {
+template <int dim> VoigtMatrix<dim> Material<dim>::moduli() const {
   constexpr int n = n_components<dim>;
-  Eigen::MatrixXd moduli = Eigen::MatrixXd::Zero(2 * dim, 2 * dim);
-  moduli.topLeftCorner(n, n) = stiffness();
+  VoigtMatrix<dim> result = VoigtMatrix<dim>::Zero();
+  result.topLeftCorner(n, n) = stiffness();
   if (dim == 2 && !elasticity.plane_stress) {
     const FullTangent<dim> full = intact_tangent();
     for (int k = 0; k <= n; ++k)
-      moduli(k, 2 * dim - 1) = moduli(2 * dim - 1, k) =
+      result(k, 2 * dim - 1) = result(2 * dim - 1, k) =
           (k < n ? full.normal.coupling[k][0] : full.normal.modulus[0]) +
           (k == dim ? 0 : full.tangent.mean_bulk);
   }
-  const int size = elasticity.plane_stress ? n : 2 * dim;
-  Compliance result = Compliance::Zero();
-  result.topLeftCorner(size, size) = moduli.topLeftCorner(size, size).inverse();
   return result;
+}
+
+template <int dim> typename Material<dim>::Compliance Material<dim>::compliance() const {
+  return inverse_of<dim>(moduli(), elasticity.plane_stress);
 }
 
 template <int dim> bool Material<dim>::is_isotropic() const {
@@ -158,6 +195,7 @@ template <int dim> Material<dim> average(const std::vector<const Material<dim> *
     elasticity.fibers += sample->elasticity.fibers / static_cast<double>(samples.size());
     elasticity.has_fibers |= sample->elasticity.has_fibers;
   }
+  average_anisotropy(samples, kind, result);
   average_bulk_law(samples, result);
   return result;
 }

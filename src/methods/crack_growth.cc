@@ -90,8 +90,8 @@ template <int dim> void CrackGrowth<dim>::solve_cycles(StepControl &control, Wor
     solved.insert(load);
     for (const TipLoading &tip : measured.growth_points) {
       if (std::isnan(tip.intensity[0]))
-        throw input::Error("Crack growth/Law needs K, which a crack in an anisotropic material or on a "
-                           "clamped face does not have.");
+        throw input::Error("Crack growth/Law needs K, which a crack between two anisotropic materials or on "
+                           "a clamped face does not have.");
       points[tip.number - 1].intensities.solved[load] = {
           {tip.intensity[0], tip.intensity[1],
            tip.intensity[2] * std::sqrt(tip.modulus / tip.tearing_modulus)},

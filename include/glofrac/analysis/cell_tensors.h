@@ -24,7 +24,7 @@ template <int dim> class Compliance {
 public:
   explicit Compliance(const material::Material<dim> &law) : moduli(law.elasticity) {
     if (!law.is_isotropic())
-      inverse = law.stiffness().inverse();
+      inverse = law.compliance();
   }
 
   bool is_isotropic() const { return !inverse; }
@@ -34,10 +34,13 @@ public:
       return (stress - moduli.lambda / (3 * moduli.bulk_modulus()) * stress.trace() * Tensor::Identity()) /
              (2 * moduli.mu);
     Tensor strain = Tensor::Zero();
-    for (int row = 0; row < material::n_components<dim>; ++row)
-      for (int column = 0; column < material::n_components<dim>; ++column) {
-        const auto [i, j] = material::indices_of<dim>(row);
-        const auto [k, l] = material::indices_of<dim>(column);
+    const auto indices = [](int k) {
+      return k < material::n_components<dim> ? material::indices_of<dim>(k) : std::array{2, 2};
+    };
+    for (int row = 0; row < 2 * dim; ++row)
+      for (int column = 0; column < 2 * dim; ++column) {
+        const auto [i, j] = indices(row);
+        const auto [k, l] = indices(column);
         strain(j, i) = strain(i, j) += (i == j ? 1 : 0.5) * (*inverse)(row, column) * stress(k, l);
       }
     return strain;
@@ -45,7 +48,7 @@ public:
 
 private:
   material::Moduli moduli;
-  std::optional<typename material::Material<dim>::Stiffness> inverse;
+  std::optional<material::VoigtMatrix<dim>> inverse;
 };
 
 /// The compliances of all materials that have been asked for.

@@ -8,7 +8,7 @@ namespace glofrac {
 /// What acts on the faces of the fine cells in a solved step, by cell. All ranks construct it alike.
 template <int dim> class FaceLoads {
 public:
-  using Contact = typename LipContact<dim>::Force;
+  using Contact = typename PointContact<dim>::Force;
 
   struct Face {
     const mesh::OpenFace<dim> *face;

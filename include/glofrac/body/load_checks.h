@@ -10,7 +10,7 @@ template <int dim> class LoadChecks {
 public:
   explicit LoadChecks(const Loading<dim> &loading)
       : places(loading.places), specimen(places.specimen), displacements(loading.supports.items),
-        loads(loading.loads), eigenstrains(loading.eigenstrains) {}
+        loads(loading.loads), eigenstrains(loading.eigenstrains), fixtures(loading.fixtures) {}
 
   /// Refuses expressions that are not finite at these load factors.
   void check_values(const mesh::Patch<dim> &patch, const std::vector<double> &load_factors) const;
@@ -27,6 +27,7 @@ private:
   const std::vector<LoadItem<dim>> &displacements;
   const Loads<dim> &loads;
   const Eigenstrains<dim> &eigenstrains;
+  const Fixtures<dim> &fixtures;
 };
 
 /// Some of the load factors, evenly spaced, with the first and the last.

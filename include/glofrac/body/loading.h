@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/body/eigenstrains.h>
+#include <glofrac/body/fixtures.h>
 #include <glofrac/body/loads.h>
 #include <glofrac/body/rigid_bodies.h>
 
@@ -21,6 +22,7 @@ template <int dim> struct Loading {
   std::vector<std::string> notes, warnings;
   input::Tables tables;
   PlacesInUse<dim> places;
+  Fixtures<dim> fixtures;
   Supports<dim> supports;
   RigidBodies<dim> rigid;
   Loads<dim> loads;

@@ -19,7 +19,7 @@ public:
   bool any() const {
     return !(tractions.empty() && pressures.empty() && total_forces.empty() && body_forces.empty() &&
              moments.empty()) ||
-           crack_pressure;
+           crack_pressure || press_fixtures;
   }
   /// Adds the loads on the boundary of a mesh of degree 1. The global mesh gets them as its fine cells would.
   void add_surface_forces(const mesh::Mesh<dim> &mesh, const PlaceSelector<dim> &select, double t,
@@ -33,6 +33,8 @@ public:
 
   std::vector<LoadItem<dim>> tractions, pressures, total_forces, moments, body_forces;
   std::optional<input::Expression> crack_pressure;
+  /// Whether a force acts on an obstacle or a pin.
+  bool press_fixtures = false;
 
 private:
   /// Adds the centrifugal force of Loading/Rotation to the body forces.

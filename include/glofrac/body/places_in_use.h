@@ -75,11 +75,18 @@ public:
     return std::count(rigid.begin(), rigid.end(), place) > 0;
   }
 
+  /// Whether a place stands for a body with a rotation of its own.
+  bool can_turn(const mesh::Place<dim> *place) const {
+    return is_rigid(place) || std::count(fixtures.begin(), fixtures.end(), place) > 0;
+  }
+
   const mesh::Specimen<dim> &specimen;
   const bool axisymmetric;
   std::map<std::string, mesh::Place<dim>> all;
   /// The places that Loading/Rigid names.
   std::vector<const mesh::Place<dim> *> rigid;
+  /// Those of Loading/Obstacles and Pins.
+  std::vector<const mesh::Place<dim> *> fixtures;
   std::map<const mesh::Place<dim> *, Extent> extents;
 
 private:

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <glofrac/body/model.h>
-#include <glofrac/fields/lip_contact.h>
+#include <glofrac/fields/point_contact.h>
 #include <glofrac/fields/solid.h>
 
 namespace glofrac {
@@ -61,9 +61,9 @@ public:
 template <int dim> class FinePart final : public BodyPart<dim> {
 public:
   FinePart(const Model<dim> &model, const mesh::Patch<dim> &patch, const Solid<dim> &solid,
-           const LipContact<dim> &lips, const parallel::Layout &nodes)
+           const PointContact<dim> &lips, const PointContact<dim> &fixtures, const parallel::Layout &nodes)
       : BodyPart<dim>(patch.mesh(), solid.state().displacement.trial, nodes), patch(patch), solid(solid),
-        lips(lips), model(model) {}
+        lips(lips), fixtures(fixtures), model(model) {}
 
   mesh::Selection<dim> select(const mesh::Place<dim> &place) const override { return place.on(patch); }
   void visit(const std::function<void(const CellView<dim> &)> &visitor) const override;
@@ -74,13 +74,20 @@ public:
     return *solid.discretization.materials[cell];
   }
   SolvedCell<dim> solved(int cell) const override;
+  /// What an obstacle or a pin does to the body, for a unit of thickness. It communicates.
+  struct Bearing {
+    /// The moment is about the fixture's centre.
+    mesh::Space force, moment;
+    double largest_pressure, area, n_points;
+  };
+  Bearing bearing_of(int fixture) const;
   /// The phase field at a cell's Gauss points.
   Lanes<dim> damage(int cell) const { return at_points(cell, solid.state().phase_field.trial); }
   Lanes<dim> accepted_damage(int cell) const { return at_points(cell, solid.state().phase_field.accepted); }
 
   const mesh::Patch<dim> &patch;
   const Solid<dim> &solid;
-  const LipContact<dim> &lips;
+  const PointContact<dim> &lips, &fixtures;
 
 private:
   Lanes<dim> at_points(int cell, const Vector &field) const {

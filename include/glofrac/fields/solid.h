@@ -5,6 +5,7 @@
 #include <glofrac/fields/crack_normals.h>
 #include <glofrac/fields/state_store.h>
 #include <glofrac/material/contact.h>
+#include <glofrac/material/friction.h>
 
 namespace glofrac {
 
@@ -54,6 +55,10 @@ public:
   /// Recomputes the degradation from the present closure.
   void apply_closure();
 
+  /// Moves the bounds of friction in the cracks by a fraction of the way to those of u. Returns the energy in
+  /// the whole change of the stress.
+  double follow_pressure(const Vector &u, double fraction);
+
   /// Adds the internal forces and returns their potential. Keeps the tangents and the trial variables.
   double evaluate(const Vector &u, Vector &forces) override;
   /// Shows each cell's response, and changes nothing.
@@ -99,6 +104,11 @@ private:
   void add_stress(int cell, const Voigt<dim> &stress, Vector &forces) const;
   void respond(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g,
                const material::BulkOutput<dim> &output) const;
+  void respond_without_friction(int cell, const material::Strain<dim> &strain, const Lanes<dim> &g,
+                                const material::BulkOutput<dim> &output) const;
+  /// It is empty unless the cell has a crack with friction.
+  std::optional<material::BandFriction<dim>> friction_in(int cell, const material::Strain<dim> &strain,
+                                                         const Lanes<dim> &g) const;
   CellMatrix stiffness(int cell) const;
 
   StateStore<dim> *store;

@@ -21,6 +21,7 @@ public:
   Vector stress_ratios() const;
   /// The nodes where a support that is a mere point carries a force.
   std::vector<int> loaded_points() const;
+  const Vector &nodal_displacement() const { return problem.state.displacement().trial; }
   /// What the cells get wrong. The estimate is kept until `forget_errors`.
   const CoarseErrors &errors() const {
     if (!known_errors)

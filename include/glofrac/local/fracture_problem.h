@@ -3,7 +3,7 @@
 #include <glofrac/body/roller_ties.h>
 #include <glofrac/body/solution_view.h>
 #include <glofrac/fields/linear_terms.h>
-#include <glofrac/fields/lip_contact.h>
+#include <glofrac/fields/point_contact.h>
 #include <glofrac/local/crack_mesh.h>
 
 namespace glofrac {
@@ -133,7 +133,10 @@ public:
   const Discretization<dim> &cells() const { return discretization; }
   const Solid<dim> &body() const { return solid; }
   /// Whether a part of it can be solved with the rest condensed.
-  bool can_condense() const { return !crack_mesh && solves_directly; }
+  bool can_condense() const { return !crack_mesh && solves_directly && !model.materials.have_friction(); }
+  /// The extra nodes of obstacles and pins follow those of the rigid places.
+  int first_fixture_node() const { return patch.mesh().n_nodes() + model.loading.rigid.n_nodes(); }
+  const PointContact<dim> &fixture_contact() const { return fixtures; }
   /// The number of windows that have been made since the last solve over the whole patch.
   int windows_in_a_row() const { return recent_windows; }
 
@@ -160,6 +163,11 @@ public:
 private:
   /// Solves for the displacement, with the cracks shut where that asks for it.
   solvers::NewtonResult solve_with_closure(double reduction);
+  /// The same, with the bounds of friction following the pressure.
+  solvers::NewtonResult solve_with_friction(double reduction);
+  bool has_friction() const { return model.materials.have_friction() || model.loading.fixtures.friction > 0; }
+  /// Lets all contacts slide from the accepted state.
+  void restart_friction();
   void attach(const Attachment &attachment);
   /// `ties` and `dof_ties` are as Constraints takes them. The nodes without cells have `extra_positions`.
   void build_displacement_problem(const std::vector<mesh::Tie> &ties, const std::vector<mesh::Tie> &dof_ties,
@@ -171,10 +179,10 @@ private:
   void drive_cracks();
   /// The load with the pressure in the cracks that d describes.
   Vector load_at(const Vector &d) const;
-  /// The unknowns of the rigid places, which stand between those of the patch's nodes and the frame's.
-  auto rigid_dofs() const {
-    return Eigen::seqN(state.iterate.size() * dim, model.loading.rigid.n_nodes() * dim);
-  }
+  int n_rigid_nodes() const { return model.loading.rigid.n_nodes() + model.loading.fixtures.n_nodes(); }
+  /// The unknowns of the rigid places and the fixtures, which stand between those of the patch's nodes and
+  /// the frame's.
+  auto rigid_dofs() const { return Eigen::seqN(state.iterate.size() * dim, n_rigid_nodes() * dim); }
   Prescribed prescribed() const;
   double residual_norm(const Vector &u, const Vector &d);
 
@@ -187,7 +195,7 @@ private:
   RobinCondition robin;
   /// The L-scheme pulls the displacement towards its last iterate with these.
   Springs springs;
-  LipContact<dim> lips;
+  PointContact<dim> lips, fixtures;
   std::optional<DisplacementProblem> mechanics;
   std::optional<PhaseFieldProblem<dim>> crack;
   /// The second mesh, if d has one of its own. It then finds d in place of `crack`.

@@ -31,6 +31,8 @@ public:
   bool varies() const { return !table.varying.empty(); }
   bool fractures() const { return table.breaks; }
   bool are_corrected() const { return table.corrected; }
+  /// Whether the faces of cracks have friction anywhere.
+  bool have_friction() const { return table.constants.at("Friction").is_set; }
   /// Whether any bulk law is not linear. This and the three that follow are known once every cell's material
   /// has been built.
   bool inelastic() const { return is_inelastic; }

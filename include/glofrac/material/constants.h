@@ -81,6 +81,8 @@ public:
   }
   /// Replaces a value, as the mixture in a coarse cell does.
   void replace(const std::string &name, double value) { computed[name] = value; }
+  /// Takes a value away, as where a region has another kind of law than the base.
+  void leave_out(const std::string &name) { omitted = name; }
   /// The values of the expressions here. Together with the regions, they tell materials apart.
   std::vector<double> varying_values() const;
 
@@ -96,6 +98,7 @@ private:
   Membership membership;
   double size;
   std::map<std::string, double> computed;
+  std::string omitted;
   mutable bool asked_for_size = false;
 };
 

@@ -48,6 +48,7 @@ template <int dim> struct Contact {
            Tangent<dim> &tangent) const;
 
   Role role = Role::none;
+  Eigen::Vector3d normal = Eigen::Vector3d::Zero();
   /// The tensor n n^T, as a stress in Voigt's notation.
   std::array<double, n_components<dim>> dyad{};
 };

@@ -2,6 +2,7 @@
 
 #include <glofrac/input/plugins.h>
 #include <glofrac/material/lame.h>
+#include <glofrac/material/orthotropy.h>
 #include <glofrac/material/state.h>
 
 namespace glofrac::material {
@@ -124,6 +125,8 @@ public:
   /// The strength of that bar is sqrt(2 drive_modulus critical_energy).
   double critical_energy = 0;
   double drive_modulus = 0;
+  /// How that strength depends on the direction.
+  StrengthTensor<dim> directions;
   /// If g and w are quadratic, one linear solve finds d.
   bool quadratic = false;
   Bounds bounds = Bounds::irreversible;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/material/bulk_law.h>
+#include <glofrac/material/orthotropy.h>
 
 namespace glofrac::material {
 
@@ -21,7 +22,9 @@ public:
 
   /// The directional split drives a crack by <s1>+^2 / (2 M), with the largest principal stress s1 of intact
   /// material. M is the stiffness across the crack, or if it is `isotropic`, that of the Lame constants.
-  explicit Faces(bool isotropic) : isotropic(isotropic) {}
+  /// The stress is weighed by `directions` first.
+  explicit Faces(bool isotropic, StrengthTensor<dim> directions = {})
+      : isotropic(isotropic), directions(std::move(directions)) {}
 
   /// The components of n, and the driving energy at which it last turned.
   static std::vector<StateField> state();
@@ -32,8 +35,8 @@ public:
   /// Without this ratchet, normals and sweeps would chase each other.
   static bool must_turn(const Lanes<dim> &driving_energy, const Lanes<dim> &g, ConstStateView<dim> variables);
   /// Turns the normals of those points to the largest principal stress of the `intact` response.
-  static void turn(const Lanes<dim> &driving_energy, const Response<dim> &intact, const Lanes<dim> &g,
-                   StateView<dim> variables);
+  void turn(const Lanes<dim> &driving_energy, const Response<dim> &intact, const Lanes<dim> &g,
+            StateView<dim> variables) const;
   /// Gives the points beside a given crack its normal, until they are driven by more than `critical_energy`.
   static void align(const Eigen::Vector3d &normal, double critical_energy, StateView<dim> variables);
 
@@ -42,6 +45,7 @@ public:
 
 private:
   bool isotropic;
+  StrengthTensor<dim> directions;
 };
 
 } // namespace glofrac::material

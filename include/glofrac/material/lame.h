@@ -26,6 +26,9 @@ struct Moduli {
   }
 };
 
+/// Whether a region gives two of those constants itself. It is then not bound by the others of the base.
+bool has_own_moduli(const Constants &constants);
+/// For an orthotropic material they are those of its softest axis, with a Poisson ratio of 0.
 Moduli read_moduli(const Constants &constants);
 
 } // namespace glofrac::material

@@ -2,6 +2,7 @@
 
 #include <glofrac/material/crack_law.h>
 #include <glofrac/material/faces.h>
+#include <glofrac/material/hooke.h>
 
 namespace glofrac::material {
 
@@ -20,9 +21,9 @@ template <int dim> struct Material {
   FullTangent<dim> intact_tangent() const { return bulk->intact_tangent(elasticity); }
   /// That tangent for a uniform strain, as a matrix in Voigt's notation.
   Stiffness stiffness() const;
-  /// The strain that causes a stress, by that tangent. In 2D, both end with the component out of the plane,
-  /// which plane stress leaves out.
-  using Compliance = Eigen::Matrix<double, 2 * dim, 2 * dim>;
+  /// The same with the component out of the plane, and its inverse.
+  VoigtMatrix<dim> moduli() const;
+  using Compliance = VoigtMatrix<dim>;
   Compliance compliance() const;
   /// Whether `stiffness` is the one that the Lame constants give.
   bool is_isotropic() const;
@@ -37,6 +38,8 @@ template <int dim> struct Material {
   Constants constants;
   Elasticity<dim> elasticity;
   double density;
+  /// Coulomb's coefficient on the faces of cracks.
+  double friction;
   std::string bulk_name = "elastic";
   std::shared_ptr<const BulkLaw<dim>> bulk;
   std::shared_ptr<const CrackLaw<dim>> crack;
@@ -46,6 +49,8 @@ template <int dim> struct Material {
   /// first.
   int first_bulk_variable = 0;
   int first_face_variable = 0;
+  /// It is 0 unless bands of cells have friction.
+  int first_friction_variable = 0;
 };
 
 /// The harmonic mean is the softest that any mixture can be. Hill's is half-way from it to the stiffest.

@@ -110,8 +110,13 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
   }
   parallel::max(box.data(), box.size());
   const Eigen::Vector3d middle = (box.col(1) - box.col(0)) / 2;
+  sums.col(1) -= middle.cross(sums.col(0));
+  if (const int fixture = solution.model.loading.fixtures.number_of(place); fixture >= 0) {
+    const auto bearing = solution.fine.bearing_of(fixture);
+    sums << bearing.force, bearing.moment;
+  }
   const Eigen::Vector3d force = solution.model.specimen.thickness * sums.col(0);
-  const Eigen::Vector3d moment = solution.model.specimen.thickness * sums.col(1) - middle.cross(force);
+  const Eigen::Vector3d moment = solution.model.specimen.thickness * sums.col(1);
   if (dim == 2)
     return {force.x(), force.y(), moment.z()};
   return {force.x(), force.y(), force.z(), moment.x(), moment.y(), moment.z()};
@@ -141,6 +146,16 @@ public:
       for (const double value : probe(solution))
         values.push_back(value);
     return values;
+  }
+
+  void tabulate(const SolutionView<dim> &solution, Measurement &measurement) const override {
+    constexpr int least_points = dim == 2 ? 8 : 30;
+    for (const int fixture : pressed)
+      if (const double count = solution.fine.bearing_of(fixture).n_points; count > 0 && count < least_points)
+        measurement.warnings.push_back(
+            fmt::format("In some steps \"{}\" touches fewer than {} fine nodes, so its pressure and area are "
+                        "rough there. Refine the cells.",
+                        solution.model.loading.fixtures.all[fixture].place->name(), least_points));
   }
 
 private:
@@ -188,11 +203,25 @@ private:
       return dim == 2 ? Names{"_x", "_y", "_moment"}
                       : Names{"_x", "_y", "_z", "_moment_x", "_moment_y", "_moment_z"};
     }
+    if (const auto rest = after("pressure")) {
+      const int fixture = model.loading.fixtures.number_of(model.loading.places.find(rest->text(), item));
+      if (fixture < 0)
+        item.fail(
+            fmt::format(R"(has "{}", but that place is not among Loading/Obstacles or Pins.)", item.text()));
+      pressed.push_back(fixture);
+      probes.emplace_back([fixture](const SolutionView<dim> &solution) {
+        const auto bearing = solution.fine.bearing_of(fixture);
+        return std::vector{bearing.largest_pressure, solution.model.specimen.thickness * bearing.area};
+      });
+      return {"", "_area"};
+    }
     item.fail(fmt::format(R"(has the item "{0}". After "NAME:", write "opening {2}", "displacement at {1}", )"
-                          R"("stress at {1}" or "reaction PLACE".)",
+                          R"("stress at {1}", "reaction PLACE" or "pressure OBSTACLE".)",
                           item.text(), point, two_points));
   }
 
+  /// The fixtures whose pressure is asked for.
+  std::vector<int> pressed;
   std::vector<std::string> names;
   std::vector<std::function<std::vector<double>(const SolutionView<dim> &)>> probes;
 };
@@ -201,7 +230,8 @@ const bool probes_registered = PostprocessorPlugin::add<Probes>(
     "probes", "",
     {{"Output/Probes", "", input::Pattern::list(),
       "More columns for the history, as \"NAME: KIND; ...\". A kind is \"opening x0, y0, x1, y1\", "
-      "\"displacement at x, y\", \"stress at x, y\" or \"reaction PLACE\". In 3D a point has a z too."}});
+      "\"displacement at x, y\", \"stress at x, y\", \"reaction PLACE\" or \"pressure OBSTACLE\". In 3D a "
+      "point has a z too."}});
 
 } // namespace
 } // namespace glofrac

@@ -46,13 +46,15 @@ struct Hardening {
 
 /// J2 plasticity with Perzyna's viscosity, by radial return with its consistent tangent. The volumetric
 /// energy sees only the mean dilatation of the cell, which keeps Q1 from locking. The deviatoric and plastic
-/// energies are both degraded, so g drops out of the yield function.
+/// energies are both degraded, so g drops out of the yield function. A sheet in plane stress gets thinner
+/// instead of locking, so each of its points has a dilatation of its own.
 template <int dim> class J2Plasticity final : public BulkLaw<dim> {
 public:
   using Values = Lanes<dim>;
 
   explicit J2Plasticity(const Constants &constants)
-      : hardening(constants), viscosity(constants.number("Plastic viscosity")) {
+      : hardening(constants), viscosity(constants.number("Plastic viscosity")),
+        is_sheet(constants["Plane"].text() == "stress") {
     if (const input::Entry curve = constants["Hardening table"]; !curve.empty()) {
       table.emplace(curve);
       if (hardening.modulus != 0 || hardening.gain != 0 ||
@@ -61,9 +63,6 @@ public:
                    "where it holds.");
       hardening.yield_stress = table->flow_stress(0);
     }
-    if (constants["Plane"].text() == "stress")
-      constants["Plane"].fail(
-          "is stress, but plasticity needs plane strain or 3D. Use strain, or a thin 3D slab.");
     const input::Entry split = constants["Split"];
     const bool breaks = constants["Model"].text() != "none" && constants["Breakable"].boolean();
     if (breaks && split.text() != "volumetric-deviatoric" && split.text() != "none")
@@ -82,18 +81,94 @@ public:
 
   /// The fine point keeps the deviatoric stress of the coarse one, so it is on the yield surface if that was.
   void adapt_inherited(const Strain<dim> &difference, StateView<dim> state) const override {
-    const Voigt<dim> shift = deviator<dim>(difference);
+    const Voigt<dim> shift = is_sheet ? difference.voigt : deviator<dim>(difference);
     for (int k = 0; k < n_components<dim>; ++k)
       state[plastic_strain + k] += shift[k];
   }
 
-  [[gnu::flatten]] void respond(const BulkInput<dim> &input, const BulkOutput<dim> &output) const override {
+  void respond(const BulkInput<dim> &input, const BulkOutput<dim> &output) const override {
+    if (dim == 2 && is_sheet)
+      respond_as_sheet(input, output);
+    else
+      respond_with_mean_dilatation(input, output);
+  }
+
+private:
+  enum Variable { alpha, plastic_strain };
+
+  [[gnu::flatten]] void respond_with_mean_dilatation(const BulkInput<dim> &input,
+                                                     const BulkOutput<dim> &output) const {
+    respond_to_deviator(input, input.strain, output);
+    const double dilatation = (input.weights * input.strain.dilatation()).sum();
+    const bool degraded = dilatation > 0 || degrades_compression;
+    const double intact_bulk = input.elasticity.bulk_modulus();
+    output.tangent.mean_bulk = intact_bulk * (degraded ? (input.weights * input.g).sum() : 1);
+    add_volumetric(Values::Constant(output.tangent.mean_bulk), Values::Constant(degraded ? intact_bulk : 0),
+                   Values::Constant(dilatation), output.response);
+  }
+
+  /// The stress out of the plane rises with the dilatation v. Its zero lies between v = 0 and the v of an
+  /// elastic step, and Newton's method is kept in that bracket.
+  void respond_as_sheet(const BulkInput<dim> &input, const BulkOutput<dim> &output) const {
+    const double intact_bulk = input.elasticity.bulk_modulus();
+    const Values shear = input.g * input.elasticity.mu;
+    const Values stretch = trace<dim>(input.strain.voigt);
+    const Values elastic_stretch =
+        stretch - input.accepted[plastic_strain] - input.accepted[plastic_strain + 1];
+    const Values degraded = degrades_compression
+                                ? Values::Ones()
+                                : where_positive<Values>(elastic_stretch, Values::Ones(), Values::Zero());
+    const Values bulk = intact_bulk * (degraded * input.g + (1 - degraded));
+    Values dilatation = 2 * shear * elastic_stretch / (bulk + 4.0 / 3 * shear);
+    Values low = dilatation.min(0);
+    Values high = dilatation.max(0);
+    const Values negligible = 1e-12 * shear * (elastic_stretch.abs() + stretch.abs());
+    NormalTangent<dim> normal;
+    for (int iteration = 0;; ++iteration) {
+      respond_to_deviator(input, {input.strain.voigt, dilatation - stretch},
+                          {output.response, output.tangent, &normal, output.trial});
+      const Values excess = output.response.normal_stress + bulk * dilatation;
+      if (!((excess.abs() - negligible).maxCoeff() > 0) || iteration == 60)
+        break;
+      low = where_positive<Values>(excess, low, dilatation);
+      high = where_positive<Values>(excess, dilatation, high);
+      const Values next = dilatation - excess / (normal.modulus + bulk);
+      dilatation = where_positive<Values>(
+          excess.abs() - negligible,
+          where_positive<Values>((next - low).min(high - next), next, (low + high) / 2), dilatation);
+    }
+    add_volumetric(bulk, intact_bulk * degraded, dilatation, output.response);
+    output.response.normal_stress.setZero();
+
+    Voigt<dim> unit = Strain<dim>::zero().voigt;
+    for (int k = 0; k < dim; ++k) {
+      unit[k].setOnes();
+      normal.coupling[k] += bulk;
+    }
+    output.tangent.add_dyad(bulk, unit);
+    output.tangent.add_dyad(-(normal.modulus + bulk).inverse(), normal.coupling);
+  }
+
+  /// `driving` is the bulk modulus whose energy a crack would release.
+  static void add_volumetric(const Values &bulk, const Values &driving, const Values &dilatation,
+                             Response<dim> &response) {
+    for (int k = 0; k < dim; ++k)
+      response.stress[k] += bulk * dilatation;
+    response.normal_stress += bulk * dilatation;
+    const Values half_square = dilatation.square() / 2;
+    response.elastic_energy += bulk * half_square;
+    response.potential += bulk * half_square;
+    response.driving_energy += driving * half_square;
+  }
+
+  void respond_to_deviator(const BulkInput<dim> &input, const Strain<dim> &strain,
+                           const BulkOutput<dim> &output) const {
     const Values &g = input.g;
     const Values old_alpha = input.accepted[alpha];
     const double mu = input.elasticity.mu;
     const double viscous_modulus = viscosity / std::max(input.time_step, 1e-100);
 
-    Voigt<dim> elastic_strain = deviator<dim>(input.strain);
+    Voigt<dim> elastic_strain = deviator<dim>(strain);
     Voigt<dim> trial;
     for (int k = 0; k < n_components<dim>; ++k) {
       elastic_strain[k] -= input.accepted[plastic_strain + k];
@@ -107,39 +182,30 @@ public:
     output.trial[alpha] = old_alpha + increment;
 
     Response<dim> &response = output.response;
-    const double dilatation = (input.weights * input.strain.dilatation()).sum();
-    const bool degraded = dilatation > 0 || degrades_compression;
-    const double intact_bulk = input.elasticity.bulk_modulus();
-    const double bulk = intact_bulk * (degraded ? (input.weights * g).sum() : 1);
     for (int k = 0; k < n_components<dim>; ++k) {
       output.trial[plastic_strain + k] = input.accepted[plastic_strain + k] + returned * elastic_strain[k];
-      response.stress[k] = g * kept * trial[k] + (k < dim ? bulk * dilatation : 0);
+      response.stress[k] = g * kept * trial[k];
     }
-    response.normal_stress = g * kept * normal_trial + bulk * dilatation;
+    response.normal_stress = g * kept * normal_trial;
 
     const Values shear_energy = kept.square() * square * (0.25 / mu);
-    response.elastic_energy = g * shear_energy + bulk / 2 * dilatation * dilatation;
+    response.elastic_energy = g * shear_energy;
     response.plastic_energy = g * stored;
     response.potential =
         response.elastic_energy + response.plastic_energy + viscous_modulus / 2 * g * increment.square();
-    response.driving_energy =
-        shear_energy + stored + (degraded ? intact_bulk / 2 * dilatation * dilatation : 0);
+    response.driving_energy = shear_energy + stored;
 
     // Along the flow direction only hardening and viscosity resist; across it, the modulus is the secant one.
     const Values shear = mu * g * kept;
     const Values along_flow = g * bending;
     output.tangent.set_isotropic(-2.0 / 3 * shear, shear);
     output.tangent.add_dyad(along_flow, trial);
-    output.tangent.mean_bulk = bulk;
     if (NormalTangent<dim> *normal = output.normal_tangent) {
       for (int k = 0; k < n_components<dim>; ++k)
         normal->coupling[k] = along_flow * normal_trial * trial[k] - (k < dim ? 2.0 / 3 : 0) * shear;
       normal->modulus = along_flow * normal_trial.square() + 4.0 / 3 * shear;
     }
   }
-
-private:
-  enum Variable { alpha, plastic_strain };
 
   /// The increment of a, psi_p after it, the fraction of the trial stress that is returned, and the factor of
   /// that stress's dyad in the intact tangent. `square` is the squared norm of the trial stress.
@@ -190,6 +256,7 @@ private:
   Hardening hardening;
   std::optional<HardeningTable> table;
   double viscosity;
+  bool is_sheet;
   bool degrades_compression;
 };
 

@@ -71,7 +71,8 @@ public:
   /// d remembers, since the largest past stress would widen the band and spoil the softening law by 4%.
   void advance(const Drive<dim> &drive, ConstStateView<dim> /*accepted*/,
                StateView<dim> trial) const override {
-    trial[this->driving_force] = largest_principal(*drive.intact).max(0).square() / (2 * this->drive_modulus);
+    trial[this->driving_force] =
+        this->directions.breaking_stress(*drive.intact).max(0).square() / (2 * this->drive_modulus);
   }
 
   /// A stress below the strength counts as the strength, less a margin that keeps rounding from starting d.
@@ -81,7 +82,7 @@ public:
   }
 
   Values criticality(const Response<dim> &intact, ConstStateView<dim> /*state*/) const override {
-    return largest_principal(intact) / this->strength();
+    return this->directions.breaking_stress(intact) / this->strength();
   }
 
 private:

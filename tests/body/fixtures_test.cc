@@ -1,0 +1,84 @@
+// Obstacles, pins and friction, against Hertz and Coulomb.
+
+#include "ranks.h"
+
+#include <cmath>
+
+namespace glofrac::tests {
+namespace {
+
+constexpr double indentation_modulus = 210000 / 0.91;
+
+class FixturesWith : public testing::TestWithParam<const char *> {
+protected:
+  static Result run(const Path &file, const Settings &settings = {}) { return solve(file, settings + Settings{GetParam()}); }
+};
+INSTANTIATE_TEST_SUITE_P(Methods, FixturesWith, testing::Values("Method=global-local", "Method=single-scale"));
+
+/// The unit square stands on a plane, and another presses it by 1 and is then dragged along.
+Settings dragged_block() {
+  return {"Fracture/Formulation=corrected", "Loading/Obstacles=floor: plane 0, 0, 0, 1; lid: plane 0, 1, 0, -1", "Geometry/Size=8, 1",
+          "Geometry/Cells=16, 2", "Loading/Steps=8 x 1", "Loading/Contact friction=0.3", "Loading/Force=lid y: -1",
+          "Loading/Displacement=lid x: 0.002 * (3 - abs(t - 4))", "Loading/Measured at=lid"};
+}
+
+TEST_P(FixturesWith, ARollerAndABallFollowHertz) {
+  const Settings smaller = {"Geometry/Size=5, 5", "Geometry/Cells=10, 10", "Geometry/Refined region=y > 4 && x < 1.5"};
+  const Result roller = run(source("prm/hertz_roller.prm"), smaller);
+  EXPECT_NEAR(roller.last("force_y"), -2265.6, 1e-3);
+  EXPECT_NEAR(roller.last("contact") / (indentation_modulus * 0.5 / 20), 1, 0.03);
+  EXPECT_NEAR(roller.last("contact_area") / 0.5, 1, 0.03);
+  const Result ball = run(source("prm/hertz_roller.prm"), smaller + Settings{"Material/Plane=axisymmetric", "Loading/Force=roller y: -3846.2 * t"});
+  EXPECT_NEAR(ball.last("contact") / (2 * indentation_modulus * 0.5 / (10 * M_PI)), 1, 0.03);
+  EXPECT_NEAR(std::sqrt(ball.last("contact_area") / M_PI) / 0.5, 1, 0.03);
+}
+
+TEST_P(FixturesWith, ACrackedLugHasTheKOfTheHandbooks) {
+  EXPECT_NEAR(run(source("prm/cracked_lug.prm")).last("K_max"), 402, 38);
+}
+
+TEST_P(FixturesWith, FrictionOpposesTheSlidingEitherWay) {
+  const Result block = run(square(), dragged_block());
+  EXPECT_NEAR(block["force_x"][3], 0.3, 1e-3);
+  EXPECT_NEAR(block.last("force_x"), -0.3, 1e-3);
+  EXPECT_NEAR(block.last("force_y"), -1, 1e-6);
+  EXPECT_NEAR(block["external_work"][7] - block["external_work"][6], 0.3 * 0.002, 2e-5);
+}
+
+TEST_P(FixturesWith, AShutCrackSlidesByWhatFrictionLeavesOrLocks) {
+  const Path crack = source("tests/cases/laboratory/shut_crack.prm");
+  const auto sliding = [&](const char *friction) {
+    const output::History tips = output::History::read(run(crack, {friction}).folder / "tips.csv");
+    EXPECT_EQ(tips.last("K_I"), 0);
+    return std::abs(tips.last("K_II")) / std::sqrt(M_PI);
+  };
+  EXPECT_NEAR(sliding("Fracture/Friction=0.4") / (0.48 - 0.4 * 0.64), 1, 0.03);
+  EXPECT_LT(sliding("Fracture/Friction=0.8"), 0.03 * 0.48);
+}
+
+TEST(Fixtures, RanksAndResumedRunsAgree) {
+  const Result whole = solve(square(), dragged_block());
+  const Result begun = solve_on(2, square(), dragged_block() + Settings{"Loading/Stop when=step >= 4"});
+  const Result resumed = solve_on(2, square(), dragged_block() + Settings{"--resume"}, begun.folder);
+  for (std::size_t row = 0; row < whole.history.size(); ++row)
+    EXPECT_NEAR(resumed["force_x"].at(row), whole["force_x"][row], 1e-3);
+}
+
+TEST(Fixtures, BadOnesAreRefusedByName) {
+  for (const auto &[setting, reason] : std::map<std::string, std::string>{
+           {"Loading/Obstacles=ball: circle 0.5, 1.4, 0.5", "starts inside the body"},
+           {"Loading/Obstacles=ball: circle 0.5, 0.5, 0.1", "inside the body"},
+           {"Loading/Obstacles=floor: plane 0, 0, 0, -1", "inside"},
+           {"Loading/Obstacles=ball: sphere 0.5, 2, 0, 1", "circle x, y, r"},
+           {"Loading/Pins=pin", "no area"},
+           {"Loading/Contact friction=0.2", "there are none"},
+           {"Output/Probes=p: pressure top", "Obstacles"}})
+    EXPECT_TRUE(refused(execute(square(), {setting}), {reason})) << setting;
+}
+
+TEST(Fixtures, ABondedPinThatACrackReachesIsWarnedOf) {
+  EXPECT_TRUE(mentions(solve(source("prm/cracked_lug.prm"), {"Loading/Pins=", "Loading/Rigid=hole1", "--check"}).messages, "Loading/Pins"));
+}
+
+} // namespace
+} // namespace glofrac::tests
