@@ -64,6 +64,11 @@ class Case:
     split: str = ""
     plastic: bool = False
     steel_layer: bool = False  # The layer yields and has no crack model.
+    flow_table: bool = False  # The hardening is given by a table.
+    fiber_angle: float | None = None  # The material is orthotropic.
+    friction: float = 0.0
+    pin: bool = False  # A loose pin fills the first hole.
+    wall: bool = False  # The side x = 0 lies against an obstacle.
     fatigue: str = ""
     drive: str = "tension"
     extras: list[str] = field(default_factory=list)
@@ -75,6 +80,8 @@ class Case:
     def tags(self) -> list[str]:
         flags = {"curved": self.waist, "cracks": self.cracks, "slits": self.slits, "discs": self.discs,
                  "holes": self.holes, "plastic": self.plastic, "steel-layer": self.steel_layer,
+                 "flow-table": self.flow_table, "orthotropic": self.fiber_angle is not None,
+                 "friction": self.friction, "pin": self.pin, "wall": self.wall,
                  "fatigue": self.fatigue, self.region: self.region,
                  "degree-" + self.degree: self.degree != "automatic", "split-" + self.split: self.split}
         return ["3D" if self.dim == 3 else self.plane, self.mesh, self.model, *(k for k, v in flags.items() if v),

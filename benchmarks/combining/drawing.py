@@ -59,6 +59,21 @@ def draw_material(c: Case, r: random.Random) -> None:
         c.options["Fracture/Mesh correction"] = "true"
 
 
+def draw_laboratory(c: Case, r: random.Random) -> None:
+    if c.plane == "stress" and c.model in ("AT2", "AT1", "threshold", "none") and c.stepping != "cycles" \
+            and r.random() < 0.3:
+        c.plastic, c.split = True, ""
+    c.flow_table = c.plastic and r.random() < 0.5
+    if not c.plastic and c.model in ("AT1", "AT2", "cohesive", "none") and c.region != "graded-modulus" \
+            and not c.steel_layer and "Fracture/Formulation" not in c.options and r.random() < 0.2:
+        c.fiber_angle, c.split = r.uniform(-90, 90), ""
+    c.friction = 0.3 if r.random() < 0.15 else 0.0
+    c.pin = bool(c.holes) and c.plane != "axisymmetric" and r.random() < 0.3
+    c.wall = c.plane != "axisymmetric" and not c.waist and c.stepping != "cycles" and r.random() < 0.1
+    if c.wall and c.stepping.endswith("control"):
+        c.stepping = "listed"
+
+
 def draw(seed: int) -> Case:
     """A feature that is added draws from a generator of its own, so that each seed keeps its other features."""
     r, c = random.Random(seed), Case(seed)
@@ -91,4 +106,5 @@ def draw(seed: int) -> Case:
         c.steel_layer = laws.random() < 0.7
     if random.Random(f"formulation {seed}").random() < 0.15:
         c.options["Fracture/Formulation"] = "plain"
+    draw_laboratory(c, random.Random(f"laboratory {seed}"))
     return c

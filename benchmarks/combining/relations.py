@@ -76,6 +76,8 @@ def first_row_gaps(a: Run, b: Run, same_cells: bool) -> dict[str, float]:
 def balances(c: Case, h: Columns) -> dict[str, float]:
     """Returns the relative errors of the reactions along y and of the work, while nothing breaks."""
     n, result = quiet_rows(h), {}
+    if c.wall and c.friction:  # The wall carries some of the load.
+        h = {**h, "foot_y": [p + q for p, q in zip(h["foot_y"], h["wall_y"])]}
     if "head_y" in h and n:
         scale = max(largest(h["foot_y"]), 0.05 * c.strength * measure(c))
         result["reactions"] = max(abs(p + q) for p, q in zip(h["foot_y"][:n], h["head_y"])) / scale
@@ -83,7 +85,7 @@ def balances(c: Case, h: Columns) -> dict[str, float]:
         applied = [0.8 * c.strength * measure(c) * t for t in h["t"][:n]]
         result["reactions"] = max(abs(p + q) for p, q in zip(h["foot_y"], applied)) / largest(applied)
     minimizes = c.model == "none" or ("Fracture/Irreversibility" in c.options and c.split != "hybrid")
-    if n > 2 and minimizes and not c.fatigue and c.stepping != "reversed":
+    if n > 2 and minimizes and not c.fatigue and not c.friction and c.stepping != "reversed":
         stored = [sum(h[f"{kind}_energy"][i] for kind in ("elastic", "plastic", "fracture")) for i in (0, n - 1)]
         work = h["external_work"][n - 1] - h["external_work"][0]
         result["work"] = abs(stored[1] - stored[0] - work) / (abs(work) or 1)

@@ -49,9 +49,16 @@ def material(c: Case, f: Frame) -> Sections:
         m["Young modulus"] += f" * (1 + 0.5 * {f.unit(0)})"
     elif c.region:
         m["Young modulus"] += f"; other: {numbers(young * contrast)}"
-    if c.plastic:
+    if c.fiber_angle is not None:
+        m["Orthotropic"] = numbers(4 * young, young, young, 0.3, 0.3, 0.3, 0.5 * young, 0.5 * young, 0.4 * young)
+        m["Fiber angle"] = numbers(c.fiber_angle * f.sign(0) * f.sign(1))
+        m["Young modulus"] = f"other: {numbers(young * contrast)}" if c.region else ""
+        m["Poisson ratio"] = f"other: {numbers(c.poisson)}" if c.region else ""
+    if c.flow_table:
+        m["Hardening table"] = numbers(0, 0.7 * strength, 0.002, 0.7 * strength + 4e-4 * young, 1, 0.1 * young)
+    elif c.plastic:
         m.update({"Yield stress": numbers(0.7 * strength), "Hardening modulus": numbers(0.1 * young)})
-    k = {"Model": c.model, "Split": c.split}
+    k = {"Model": c.model, "Split": c.split, "Friction": numbers(c.friction)}
     if c.steel_layer:
         m.update({"Yield stress": f"other: {numbers(2 * strength)}", "Hardening modulus": numbers(0.1 * young)})
         k["Model"] += "; other: none"
@@ -106,6 +113,12 @@ def loads(c: Case, f: Frame) -> dict[str, str]:
     result = {k: (" + " if k == "Temperature" else "; ").join(v) for k, v in items.items()}
     if "weight" in c.extras:
         result["Body force"] = f"x: {f.sign(0) * 0.02 * stress / (SIDE * f.length)!r}"
+    if c.pin:
+        result["Pins"] = "hole1"
+    if c.wall:
+        result["Obstacles"] = f"wall: plane {numbers(*f.point((0, 0, 0)[:c.dim]), *(f.sign(0), 0, 0)[:c.dim])}"
+    if c.pin or c.wall:
+        result["Contact friction"] = numbers(c.friction)
     return {**result, "Displacement": "; ".join(held), "Measured at": bottom,
             "Tables": "ramp: ramp.csv" if "table" in c.extras else ""}
 
@@ -136,6 +149,8 @@ def write(c: Case, f: Frame, settings: dict[str, str], folder: Path) -> None:
     probes = [f"gauge: opening {numbers(*f.point((0.31, 0.11, *z)), *f.point((0.31, 0.89, *z)))}",
               f"spot: displacement at {numbers(*f.point((0.81, 0.87, *z)))}", f"foot: reaction {f.side('bottom')}",
               f"sigma: stress at {numbers(*f.point((0.213, 0.137, *z)))}"]
+    if c.wall:
+        probes.append("wall: reaction wall")
     if c.drive not in ("force", "suction"):
         probes.append(f"head: reaction {f.side('top')}")
     sections = {"Geometry": geometry(c, f), **material(c, f), "Loading": {**loads(c, f), **steps(c, f)},

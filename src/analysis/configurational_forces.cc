@@ -370,7 +370,8 @@ private:
     return sum;
   }
 
-  /// Contact without friction does no work in J, since the gap is zero wherever it acts.
+  /// The pressure of contact does no work in J, since the gap is zero wherever it acts. Friction is among the
+  /// tractions of the faces.
   void add_contact(const CellData &cell, const typename FaceLoads<dim>::Contact &contact) {
     const mesh::LipPair<dim> &pair = *contact.pair;
     const Space position = mesh::in_space(pair.position);
@@ -385,8 +386,8 @@ private:
       return;
     const double side = normal.dot(frame.point.normal) > 0 ? 1 : -1;
     const double width = 2 * std::pow(pair.area, 1.0 / (dim - 1));
-    const std::array<Forces, 2> own = {of_face_force(frame, mesh::in_space(contact.vector), width, side),
-                                       of_face_force(frame, -mesh::in_space(contact.vector), width, -side)};
+    const std::array<Forces, 2> own = {of_face_force(frame, contact.size * normal, width, side),
+                                       of_face_force(frame, -contact.size * normal, width, -side)};
     // The nodes that both faces share have no weights in the gap, and so the others stand for them.
     double sum = 0;
     for (const auto &[node, weight] : pair.weights)

@@ -104,7 +104,7 @@ public:
 
     const TipMedium<dim> &medium = tube.medium_at(point.arc);
     TipLoading tip = factors(sums[0], point);
-    TipLoading inner = factors(sums[1], point);
+    const TipLoading inner = factors(sums[1], point);
     tip.reference = least_reference * std::sqrt(2 * tip.modulus * mean(Forces::energy, point) * M_PI *
                                                 (point.scale > 0 ? point.scale : tube.radius_at(point)));
 
@@ -114,15 +114,15 @@ public:
                               (medium.materials[0]->is_isotropic() && medium.materials[1]->is_isotropic())) &&
                              !(front.is_on_surface && ligament == Plane::bonded);
     const bool has_yielded = mean(Forces::inelastic, point) > 0;
-    // J lacks the work of friction on the faces, which the three K have.
-    if (is_sharp && medium.materials[0]->friction > 0 && has_factors && !has_yielded)
-      tip.release_rate = inner.release_rate = implied;
     const double size = std::max({tip.equivalent(), tip.reference, 1e-300});
     tip.error = tip.modulus * std::abs(tip.release_rate - inner.release_rate) / (2 * size);
     if (has_factors && !has_yielded)
       tip.error =
           std::max({tip.error, tip.modulus * std::abs(tip.release_rate - implied) / (2 * size),
                     (mesh::Space(tip.intensity.data()) - mesh::Space(inner.intensity.data())).norm()});
+    // No integral has the friction within a band.
+    if (!is_sharp && medium.materials[0]->friction > 0 && tip.intensity[0] <= 0)
+      tip.error = std::numeric_limits<double>::infinity();
     // The cells place a front only to within their size h, which changes K by up to h / (2 scale).
     if (point.scale > 0)
       tip.error = std::max(tip.error, tip.equivalent() * mean(Forces::cell_size, point) / (4 * point.scale));

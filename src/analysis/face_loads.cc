@@ -1,6 +1,25 @@
 #include <glofrac/analysis/face_loads.h>
 
 namespace glofrac {
+namespace {
+
+/// For each node on a crack, the friction on it and then the area that this acts on.
+template <int dim> Eigen::MatrixXd friction_at_nodes(const FinePart<dim> &fine) {
+  Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(fine.mesh.n_nodes(), dim + 1);
+  for (const auto &[point, size, vector] : fine.lips.forces(fine.displacement))
+    for (const auto &[node, weight] : point->weights) {
+      sums.block(node, 0, 1, dim) += weight * (vector - size * point->normal).transpose();
+      sums(node, dim) += std::abs(weight) * point->surface;
+    }
+  for (auto column : sums.colwise()) {
+    Vector own = column;
+    fine.nodes.sum_contributions(own);
+    column = own;
+  }
+  return sums;
+}
+
+} // namespace
 
 template <int dim>
 FaceLoads<dim>::FaceLoads(const SolutionView<dim> &solution)
@@ -13,10 +32,17 @@ FaceLoads<dim>::FaceLoads(const SolutionView<dim> &solution)
                                : (face.points.front().position + face.points.back().position) / 2;
   };
 
+  const Eigen::MatrixXd friction =
+      solution.model.materials.have_friction() ? friction_at_nodes(solution.fine) : Eigen::MatrixXd();
   for (const mesh::OpenFace<dim> &face : patch.open_faces())
     if (face.cell >= 0 && (face.kind == face.boundary || face.kind == face.cut)) {
       Face &own = faces[face.cell].emplace_back(
           Face{&face, face.flaw >= 0 || specimen.mesh.crack_lips.count(face.global_face) > 0});
+      if (own.is_on_crack && friction.size() > 0) {
+        const Eigen::VectorXd sum =
+            friction(patch.mesh().cells[face.cell], Eigen::indexing::all).colwise().sum();
+        own.traction.template head<dim>() = sum.head(dim) / (sum[dim] + 1e-300);
+      }
       if (own.is_on_crack && loads.crack_pressure && specimen.has_sharp_cracks())
         own.pressure = (*loads.crack_pressure)(middle(face), solution.t);
     }

@@ -203,6 +203,10 @@ std::vector<ContactPoint<dim>> Fixtures<dim>::surface_facing(const Fixture<dim> 
                        : faces.count(face.nodes) == 0))
       continue;
     for (const mesh::SurfacePoint<dim> &sample : patch.points_of(face)) {
+      if (fixture.shape &&
+          fixture.shape->normal(mesh::in_space(sample.position)).dot(mesh::in_space(sample.area)) >
+              -0.1 * sample.area.norm())
+        continue;
       const auto shapes = mesh::shape_values<dim>(sample.reference);
       const mesh::Point<dim> area = (places.axisymmetric ? 2 * M_PI * sample.position.x() : 1) * sample.area;
       if (!face.points.empty())
@@ -227,7 +231,7 @@ std::vector<ContactPoint<dim>> Fixtures<dim>::surface_facing(const Fixture<dim> 
     point.normal =
         fixture.shape ? mesh::Point<dim>(fixture.shape->normal(position).template head<dim>()) : inward;
     point.clearance = fixture.shape ? fixture.shape->distance(position) : 0;
-    if (point.surface > 0 && point.normal.dot(inward) > 0.1 && point.clearance <= fixture.reach)
+    if (point.surface > 0 && point.clearance <= fixture.reach)
       facing.push_back(std::move(point));
   }
   return facing;

@@ -1,5 +1,7 @@
 #include <glofrac/fields/point_contact.h>
 
+#include <set>
+
 namespace glofrac {
 namespace {
 
@@ -8,6 +10,49 @@ constexpr double contact_stiffness = 30;
 /// A body that only fixtures hold has no stiffness until they touch, and none along them without friction.
 /// So the Hessian gets this fraction of k in all directions. The forces do not, and stay exact.
 constexpr double steadying = 1e-9;
+
+/// Cut cells beside a front cannot slide without opening or shutting a little, so their pressure is off by
+/// about K / sqrt(h). Friction would make that an error of K that no refinement cures. The true pressure is
+/// smooth, so points within a few cells of a front take that of the points beyond.
+template <int dim> void find_witnesses(std::vector<ContactPoint<dim>> &points, const mesh::Mesh<dim> &mesh) {
+  constexpr double disturbed_cells = 4;
+  std::vector<double> reaches(points.size());
+  std::set<int> seen;
+  for (const ContactPoint<dim> &tip : points) {
+    // The nodes that both faces share have no weights.
+    double sum = 0;
+    for (const auto &[node, weight] : tip.weights)
+      sum += std::abs(weight);
+    if (tip.friction == 0 || sum > 1.999 || !seen.insert(tip.cell).second)
+      continue;
+    const double reach = disturbed_cells * mesh.size(mesh.cells[tip.cell]);
+    for (std::size_t k = 0; k < points.size(); ++k)
+      if (points[k].flaw == tip.flaw && (points[k].position - tip.position).norm() < reach)
+        reaches[k] = std::max(reaches[k], reach);
+  }
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (std::size_t other = 0; reaches[k] > 0 && other < points.size(); ++other)
+      if (reaches[other] == 0 && points[other].flaw == points[k].flaw &&
+          (points[other].position - points[k].position).norm() < 2 * reaches[k])
+        points[k].witnesses.push_back(static_cast<int>(other));
+}
+
+/// The derivative of the drag by the force s that would stick, on the plane of the `projector`. In the exact
+/// one, bound / |s| (P - n n^T) with n = s / |s|, nothing stops a point that slides, and Newton's method
+/// throws it to and fro. So one n is the drag that the last tangent has foretold, over the bound
+/// (Hintermueller and Stadler 2006). That becomes n as the method converges.
+template <int dim, class Tensor = Eigen::Matrix<double, dim, dim>>
+Tensor sliding_tangent(const typename ContactPoint<dim>::Tensor &projector, const mesh::Point<dim> &sticking,
+                       double bound, mesh::Point<dim> &last_sticking, Tensor &last_tangent) {
+  mesh::Point<dim> foretold = last_sticking / std::max(bound, last_sticking.norm()) +
+                              last_tangent * (sticking - last_sticking) / bound;
+  foretold /= std::max(1.0, foretold.norm());
+  last_sticking = sticking;
+  const Tensor dyad = foretold * sticking.normalized().transpose();
+  return last_tangent = sticking.norm() <= bound
+                            ? projector
+                            : Tensor(bound / sticking.norm() * (projector - (dyad + dyad.transpose()) / 2));
+}
 
 } // namespace
 
@@ -21,6 +66,7 @@ std::vector<ContactPoint<dim>> points_on_lips(const std::vector<mesh::LipPair<di
         cells.axisymmetric ? 2 * M_PI * cells.mesh.centre(cells.mesh.cells[pair.cell]).x() : 1;
     points.push_back({pair, ring * pair.area, pair.is_mirrored ? 0 : cells.materials[pair.cell]->friction});
   }
+  find_witnesses(points, cells.mesh);
   return points;
 }
 
@@ -99,14 +145,9 @@ template <int dim> double PointContact<dim>::evaluate(const Vector &u, Vector &g
     spring.tangent = (is_shut ? 1 : 0) * across + (is_on_fixture ? steadying : 0) * Tensor::Identity();
     if (spring.bound > 0) {
       const Point sticking = spring.drag(w, std::numeric_limits<double>::infinity());
-      const double excess = sticking.norm() - spring.bound;
-      Tensor along = Tensor::Identity() - across;
-      if (excess > 0) {
-        along = spring.bound / sticking.norm() *
-                (along - sticking * sticking.transpose() / sticking.squaredNorm());
-        energy += spring.bound * excess / spring.stiffness;
-      }
-      spring.tangent += along;
+      energy += spring.bound * std::max(0.0, sticking.norm() - spring.bound) / spring.stiffness;
+      spring.tangent += sliding_tangent<dim>(Tensor::Identity() - across, sticking, spring.bound,
+                                             spring.last_sticking, spring.last_sliding_tangent);
     }
     spring.tangent *= spring.stiffness;
   }
@@ -157,6 +198,18 @@ template <int dim> void PointContact<dim>::assemble(Assembler &assembler) const 
   }
 }
 
+template <int dim> double PointContact<dim>::bound_at(const Spring &spring, const Vector &u) const {
+  if (spring.witnesses.empty())
+    return spring.friction * spring.pressing(spring.motion(u));
+  double force = 0;
+  double surface = 0;
+  for (const int other : spring.witnesses) {
+    force += springs[other].pressing(springs[other].motion(u));
+    surface += springs[other].surface;
+  }
+  return spring.friction * spring.surface * force / (surface + 1e-300);
+}
+
 template <int dim> void PointContact<dim>::start_from(const Vector &accepted) {
   for (Spring &spring : springs)
     if (spring.friction > 0) {
@@ -166,7 +219,9 @@ template <int dim> void PointContact<dim>::start_from(const Vector &accepted) {
       spring.first_drag = known == accepted_tractions.end()
                               ? Point::Zero()
                               : spring.along_face(spring.surface * known->second);
-      spring.bound = spring.friction * spring.pressing(w);
+      spring.bound = bound_at(spring, accepted);
+      spring.last_sticking.setZero();
+      spring.last_sliding_tangent.setZero();
     }
 }
 
@@ -175,7 +230,7 @@ template <int dim> double PointContact<dim>::follow_pressure(const Vector &u, do
   for (Spring &spring : springs)
     if (spring.friction > 0) {
       const Point w = spring.motion(u);
-      const double bound = spring.friction * spring.pressing(w);
+      const double bound = bound_at(spring, u);
       change += contact_stiffness * (spring.drag(w, bound) - spring.drag(w, spring.bound)).squaredNorm() /
                 (2 * spring.stiffness + 1e-300);
       spring.bound += fraction * (bound - spring.bound);

@@ -356,21 +356,24 @@ template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_closur
 
 template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_friction(double reduction) {
   // The pressure answers to the friction too, and bounds that go to and fro are damped after so many solves.
-  constexpr int plain_repeats = 4;
-  constexpr int most_repeats = 40;
-  const double tolerance = model.fractures() ? 1e-6 : 1e-10;
-  solvers::NewtonResult result = solve_with_closure(reduction);
-  for (int repeat = 0; has_friction(); ++repeat) {
-    const double fraction = repeat < plain_repeats ? 1 : 0.6;
-    const double change = layout().sum(
+  constexpr int plain_repeats = 3;
+  constexpr int most_repeats = 30;
+  const double tolerance = model.fractures() ? 1e-7 : 1e-10;
+  const auto follow_pressure = [&](double fraction) {
+    return layout().sum(
         lips.follow_pressure(displacement(), fraction) + fixtures.follow_pressure(displacement(), fraction) +
         (model.materials.have_friction() ? solid.follow_pressure(displacement(), fraction) : 0));
-    const double energy = std::max(elastic_energy(), mechanics->least_energy);
-    // A sweep that is inexact anyway need only not drive a crack by a slip that friction will take back.
-    if (change <= (reduction > 0 ? 1e-4 : tolerance) * energy || repeat == most_repeats) {
-      result.exact &= change <= tolerance * energy;
+  };
+  solvers::NewtonResult result = solve_with_closure(reduction);
+  // Bounds that are near enough stay as they are, or their noise would keep the sweeps from settling.
+  for (int repeat = 0;
+       has_friction() && follow_pressure(0) > tolerance * std::max(elastic_energy(), mechanics->least_energy);
+       ++repeat) {
+    if (repeat == most_repeats) {
+      result.exact = false;
       break;
     }
+    follow_pressure(repeat < plain_repeats ? 1 : 0.6);
     const int iterations = result.iterations;
     result = solve_with_closure(reduction);
     result.iterations += iterations;

@@ -19,6 +19,8 @@ template <int dim> struct ContactPoint : mesh::LipPair<dim> {
   /// The node that holds the rotation of a fixture, and what that adds to w.
   int turning_node = -1;
   Tensor turning = Tensor::Zero();
+  /// If there are any, the mean pressure of these points bounds its friction, and not its own.
+  std::vector<int> witnesses{};
 };
 
 /// The points on the lips of slits and sharp cracks.
@@ -88,7 +90,13 @@ private:
     Point first_drag = Point::Zero();
     Tensor tangent = Tensor::Zero();
     bool is_active = false;
+    /// What the last evaluation has left for the tangent of the next.
+    Point last_sticking = Point::Zero();
+    Tensor last_sliding_tangent = Tensor::Zero();
   };
+
+  /// The coefficient times the force that presses a point at u.
+  double bound_at(const Spring &spring, const Vector &u) const;
 
   std::vector<Spring> springs;
   std::map<Key, Point> accepted_tractions;
