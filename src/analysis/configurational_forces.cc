@@ -192,8 +192,11 @@ private:
     const std::array arcs = {arc - front.spacing, arc + front.spacing};
     const auto before = tube.medium_at(arcs[0]).fields.at(radius, frame.angle);
     const auto after = tube.medium_at(arcs[1]).fields.at(radius, frame.angle);
-    const double way = front.spacing *
-                       std::max<double>(1, tube.sample_at(arcs[1]) - tube.sample_at(arcs[0])) *
+    const Space chord =
+        front.samples[tube.sample_at(arcs[1])].position - front.samples[tube.sample_at(arcs[0])].position;
+    if (chord.isZero(0))
+      return changes;
+    const double way = chord.dot(frame.point.along()) *
                        std::max(0.1, 1 + (frame.axes * front.turning(arc)).cross(frame.local)[2]);
     for (int mode = 0; mode < SingularFields::count; ++mode) {
       changes[mode].gradient = (after[mode].gradient - before[mode].gradient) / way;

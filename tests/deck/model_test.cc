@@ -132,6 +132,18 @@ TEST_F(DeckModel, AFlowCurveIsFollowed) {
   EXPECT_NEAR(solve(write("bar.inp", text)).last("force_y"), 0.26 / (0.2 + 1.0 / 140), 1e-4);
 }
 
+TEST_F(DeckModel, AnOrthotropicMaterialTurnsWithItsOrientation) {
+  CalculixModel deck(3);
+  deck.add_block("C3D8", {0, 0, 0}, {1, 1, 1}, {2, 2, 2}, [](const Position &) { return "BAR"; });
+  deck.add_node_set("BASE", [](const Position &x) { return x[1] == 0; });
+  deck.add(
+      "*MATERIAL,NAME=PLY\n*ELASTIC,TYPE=ENGINEERING "
+      "CONSTANTS\n900,200,150,0.3,0.2,0.4,80,70\n50\n*DENSITY\n1.\n"
+      "*ORIENTATION,NAME=SLANT\n1,2,3,-1,1,0\n*SOLID SECTION,ELSET=TOP,MATERIAL=PLY,ORIENTATION=SLANT\n");
+  deck.add_block("C3D8", {0, 1, 0}, {1, 2, 1}, {2, 2, 2}, [](const Position &) { return "TOP"; });
+  EXPECT_LT(distance(deck, clamped(deck) + "*DLOAD\nTOP,GRAV,1,1,1,0\n"), 1e-4);
+}
+
 TEST_F(DeckModel, WhatCannotBeHonouredIsRefusedByName) {
   const CalculixModel deck = block("C3D8");
   for (const auto &[lines, name] :

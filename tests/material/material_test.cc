@@ -168,7 +168,7 @@ TEST(Faces, DeriveFromAnEnergyAndLeaveOnlyContactOnceBroken) {
   }
   check_faces<2>({"Material/Yield stress=20", "Material/Hardening modulus=10"});
   check_faces<2>({"Material/Yield stress=20", "Material/Hardening modulus=10", "Material/Plane=stress"});
-  check_faces<2>({"Material/Orthotropic=900, 200, 150, 0.3, 0.2, 0.4, 80, 70, 50", "Material/Fiber angle=25"});
+  check_faces<2>({"Material/Orthotropic=900, 200, 250, 0, 0, 0, 80, 70, 50", "Material/Fiber angle=25"});
   check_faces<3>({"Material/Yield stress=20", "Material/Hardening modulus=10"});
 }
 

@@ -92,7 +92,7 @@ std::string CalculixModel::text(bool with_zone) const {
     if (set == "ZONE" && !with_zone)
       continue;
     lines += fmt::format("*ELEMENT,TYPE={},ELSET={}\n{}", type, set, members);
-    if (type[0] == 'C')
+    if (type[0] == 'C' && keywords.find("ELSET=" + set + ",MATERIAL") == std::string::npos)
       sections[set] = fmt::format("*SOLID SECTION,ELSET={},MATERIAL={}\n{}", set,
                                   set == "ZONE" ? "STEEL" : "SOFT", dim == 2 ? "2.\n" : "");
   }

@@ -22,7 +22,7 @@ public:
                  const std::function<std::string(const Position &)> &set_of);
   void add_element(const std::string &type, const std::string &set, const std::vector<Position> &positions);
   void add_node_set(const std::string &name, const std::function<bool(const Position &)> &holds);
-  /// Adds keywords as they are.
+  /// Adds keywords as they are. They may give a set a section of its own.
   void add(const std::string &lines) { keywords += lines; }
 
   /// Writes NAME.inp, and has CalculiX export NAME.sti. Returns the settings that use both. `supports` are
