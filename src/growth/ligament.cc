@@ -70,9 +70,11 @@ std::vector<Space> points_around(const mesh::CrackFronts<dim> &cracks, const Lig
         box.extend(cracks.fronts[front].bounds());
       return mesh::widened(box, beyond_surface * cracks.flaws[own].width());
     };
-    const double reach = bay_diameters * std::min(box_of(flaw).diagonal().norm(), box_of(ligament.flaw).diagonal().norm());
+    const double reach =
+        bay_diameters * std::min(box_of(flaw).diagonal().norm(), box_of(ligament.flaw).diagonal().norm());
     for (const int own : {flaw, ligament.flaw})
-      for (const geometry::Rim &rim : cracks.flaws[own].shape->rims(box_of(own).min().z(), box_of(own).max().z()))
+      for (const geometry::Rim &rim :
+           cracks.flaws[own].shape->rims(box_of(own).min().z(), box_of(own).max().z()))
         std::copy_if(rim.points.begin(), rim.points.end(), std::back_inserter(points),
                      [&](const Space &point) { return (point - ligament.end).norm() < reach; });
     return points;

@@ -149,9 +149,8 @@ TEST(Ductile, AReturnMappingThatFailsCutsTheStep) {
 TEST(Ductile, ImpossibleConstantsAreRefusedByName) {
   for (const std::string setting :
        {"Material/Yield stress=0", "Material/Hardening modulus=-1", "Material/Saturation stress=300",
-        "Material/Saturation exponent=-1", "Material/Plastic viscosity=-1",
-        "Fracture/Critical energy=", "Fracture/Zeta=0", "Fracture/Viscosity=-1", "Fracture/Split=spectral",
-        "Local domain/Levels=3"})
+        "Material/Saturation exponent=-1", "Material/Plastic viscosity=-1", "Fracture/Critical energy=",
+        "Fracture/Zeta=0", "Fracture/Viscosity=-1", "Fracture/Split=spectral", "Local domain/Levels=3"})
     EXPECT_TRUE(refused(execute(square(), sheared_cell + threshold_model + Settings{setting}),
                         {setting.substr(0, setting.find('='))}));
 }

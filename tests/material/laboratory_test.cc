@@ -14,9 +14,12 @@ protected:
   static Result run(const std::string &name, const Settings &settings = {}) {
     return solve(source("tests/cases/laboratory/" + name + ".prm"), settings + Settings{GetParam()});
   }
-  static output::History tips_of(const Result &result) { return output::History::read(result.folder / "tips.csv"); }
+  static output::History tips_of(const Result &result) {
+    return output::History::read(result.folder / "tips.csv");
+  }
 };
-INSTANTIATE_TEST_SUITE_P(Methods, LaboratoryWith, testing::Values("Method=global-local", "Method=single-scale"));
+INSTANTIATE_TEST_SUITE_P(Methods, LaboratoryWith,
+                         testing::Values("Method=global-local", "Method=single-scale"));
 
 TEST_P(LaboratoryWith, ACrackInAPlyHasItsKAndItsG) {
   for (const auto &[angle, modulus] : std::map<int, double>{{0, 15017}, {90, 62951}}) {
@@ -27,16 +30,21 @@ TEST_P(LaboratoryWith, ACrackInAPlyHasItsKAndItsG) {
 }
 
 TEST_P(LaboratoryWith, InAWideBodyKIsThatOfAnyMaterial) {
-  const output::History tips = tips_of(run("ply_crack", {"Material/Axes=2, 1, 0, 0, 1, 0", "Geometry/Cracks=99.2, 100.6, 100.8, 99.4",
-                                                       "Geometry/Places=pin: point 0, 0; roller: point 200, 0",
-                                                       "Loading/Displacement=pin x: 0; pin y: 0; roller y: 0", "Loading/Traction=top y: t; bottom y: -t"}));
+  const output::History tips =
+      tips_of(run("ply_crack", {"Material/Axes=2, 1, 0, 0, 1, 0", "Geometry/Cracks=99.2, 100.6, 100.8, 99.4",
+                                "Geometry/Places=pin: point 0, 0; roller: point 200, 0",
+                                "Loading/Displacement=pin x: 0; pin y: 0; roller y: 0",
+                                "Loading/Traction=top y: t; bottom y: -t"}));
   EXPECT_NEAR(tips.last("K_I") / std::sqrt(M_PI), 0.64, 0.015);
   EXPECT_NEAR(std::abs(tips.last("K_II")) / std::sqrt(M_PI), 0.48, 0.015);
 }
 
 TEST_P(LaboratoryWith, ASheetFollowsItsTable) {
-  const Result sheet = run("cracked_sheet", {"Geometry/Cracks=", "Geometry/Cells=2, 2", "Loading/Steps=10 x 0.1",
-                                             "Material/Hardening table=" + write("flow.csv", "Plastic strain;Stress (MPa)\n0;250\n0,01;330\n0,1;420\n").string()});
+  const Result sheet =
+      run("cracked_sheet",
+          {"Geometry/Cracks=", "Geometry/Cells=2, 2", "Loading/Steps=10 x 0.1",
+           "Material/Hardening table=" +
+               write("flow.csv", "Plastic strain;Stress (MPa)\n0;250\n0,01;330\n0,1;420\n").string()});
   // The stress s on the second piece has s / E + 0.01 + (s - 330) / 1000 = 0.05.
   EXPECT_NEAR(sheet.last("force_y") / 10 / (0.37 / (1e-3 + 1 / 210000.0)), 1, 1e-6);
 }
@@ -46,7 +54,8 @@ TEST_P(LaboratoryWith, ACrackedSheetHasItsLimitLoad) {
 }
 
 Settings spruce() {
-  return {"Fracture/Formulation=corrected", "Material/Young modulus=", "Material/Poisson ratio=", "Material/Plane=stress",
+  return {"Fracture/Formulation=corrected",
+          "Material/Young modulus=", "Material/Poisson ratio=", "Material/Plane=stress",
           "Material/Orthotropic=11000, 700, 0.4, 650"};
 }
 
@@ -55,17 +64,26 @@ TEST(Orthotropy, ABarHasTheModulusOfItsAngle) {
     const double c = std::pow(std::sin(degrees * M_PI / 180), 2);
     const double s = 1 - c;
     const Result bar = solve(square(), spruce() + Settings{fmt::format("Material/Fiber angle={}", degrees)});
-    EXPECT_NEAR(1e-3 / bar.last("force_y") / (c * c / 11000 + s * s / 700 + c * s * (1 / 650.0 - 0.8 / 11000)), 1, 1e-8);
+    EXPECT_NEAR(1e-3 / bar.last("force_y") /
+                    (c * c / 11000 + s * s / 700 + c * s * (1 / 650.0 - 0.8 / 11000)),
+                1, 1e-8);
   }
 }
 
 TEST(Orthotropy, TheStrengthDependsOnTheDirectionAndCompressionDoesNoHarm) {
-  const Settings wood = spruce() + Settings{"Fracture/Model=AT1", "Fracture/Toughness=4", "Fracture/Tensile strength=3", "Fracture/Strength ratio=20",
-                                            "Geometry/Refinements=0", "Loading/Displacement=bottom y: 0; pin x: 0", "Loading/Traction=top y: t"};
+  const Settings wood =
+      spruce() + Settings{"Fracture/Model=AT1",          "Fracture/Toughness=4",
+                          "Fracture/Tensile strength=3", "Fracture/Strength ratio=20",
+                          "Geometry/Refinements=0",      "Loading/Displacement=bottom y: 0; pin x: 0",
+                          "Loading/Traction=top y: t"};
   const auto damage = [&](int degrees, double stress) {
-    return solve(square(), wood + Settings{fmt::format("Material/Fiber angle={}", degrees), "Loading/Steps=1 x 1e-2",
-                                           fmt::format("Loading/Displacement=bottom y: 0; pin x: 0; top y: 100 * t * {}", stress / (degrees == 0 ? 700 : 11000)),
-                                           "Loading/Traction="}).last("max_phase_field");
+    return solve(square(),
+                 wood +
+                     Settings{fmt::format("Material/Fiber angle={}", degrees), "Loading/Steps=1 x 1e-2",
+                              fmt::format("Loading/Displacement=bottom y: 0; pin x: 0; top y: 100 * t * {}",
+                                          stress / (degrees == 0 ? 700 : 11000)),
+                              "Loading/Traction="})
+        .last("max_phase_field");
   };
   EXPECT_EQ(damage(0, 2.97), 0);
   EXPECT_GT(damage(0, 3.03), 0);
@@ -75,11 +93,11 @@ TEST(Orthotropy, TheStrengthDependsOnTheDirectionAndCompressionDoesNoHarm) {
 }
 
 TEST(Orthotropy, BadConstantsAreRefusedByName) {
-  for (const auto &[setting, reason] : std::map<std::string, std::string>{
-           {"Material/Orthotropic=700, 11000, 0.4, 650", "positive definite"},
-           {"Material/Plane=strain", "E1, E2, E3"},
-           {"Material/Axes=1, 0, 0, 2, 0, 0", "parallel"},
-           {"Material/Yield stress=3", "own region"}})
+  for (const auto &[setting, reason] :
+       std::map<std::string, std::string>{{"Material/Orthotropic=700, 11000, 0.4, 650", "positive definite"},
+                                          {"Material/Plane=strain", "E1, E2, E3"},
+                                          {"Material/Axes=1, 0, 0, 2, 0, 0", "parallel"},
+                                          {"Material/Yield stress=3", "own region"}})
     EXPECT_TRUE(refused(execute(square(), spruce() + Settings{setting}), {reason})) << setting;
   EXPECT_TRUE(refused(execute(square(), {"Material/Hardening table=0, 3, 0.1, 2"}), {"Hardening table"}));
 }
