@@ -185,7 +185,7 @@ private:
 
   /// The strain is a(T) (T - T0), so the coefficient over the step is the secant of that.
   std::string expansion_of(const DeckMechanics::Material &material) {
-    const std::string hot = constant_at(material.expansion, 0, last);
+    std::string hot = constant_at(material.expansion, 0, last);
     const std::string cold = constant_at(material.expansion, 0, first);
     if (hot == cold || rise.uniform == 0.0)
       return hot;

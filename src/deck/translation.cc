@@ -198,7 +198,7 @@ std::string Translation::name_faces(const std::vector<Face> &faces, const std::s
                });
       }))
     return input::canonical(key->first);
-  const std::string name = new_name(word, true);
+  std::string name = new_name(word, true);
   for (const Face &face : faces) {
     deck.mesh.sets[{name, "surface"}].elements.push_back(static_cast<int>(deck.mesh.elements.size()));
     deck.mesh.elements.push_back(face);
@@ -210,8 +210,7 @@ std::string Translation::name_elements(const std::vector<int> &elements, const s
   if (const auto key =
           find_set("elset", [&](const mesh::RawMesh::Set &set) { return set.elements == elements; }))
     return input::canonical(key->first);
-  const std::string own =
-      new_name(name.find_first_of(":;,#?") == std::string::npos ? name : "material", false);
+  std::string own = new_name(name.find_first_of(":;,#?") == std::string::npos ? name : "material", false);
   deck.mesh.sets[{own, "elset"}].elements = elements;
   return own;
 }

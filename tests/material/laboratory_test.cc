@@ -1,6 +1,6 @@
 // Orthotropy and sheets that yield, against closed forms.
 
-#include "support.h"
+#include "solutions.h"
 
 #include <fmt/format.h>
 
@@ -72,17 +72,14 @@ TEST(Orthotropy, ABarHasTheModulusOfItsAngle) {
 
 TEST(Orthotropy, TheStrengthDependsOnTheDirectionAndCompressionDoesNoHarm) {
   const Settings wood =
-      spruce() + Settings{"Fracture/Model=AT1",          "Fracture/Toughness=4",
-                          "Fracture/Tensile strength=3", "Fracture/Strength ratio=20",
-                          "Geometry/Refinements=0",      "Loading/Displacement=bottom y: 0; pin x: 0",
-                          "Loading/Traction=top y: t"};
+      spruce() + Settings{"Fracture/Model=AT1", "Fracture/Toughness=4", "Fracture/Tensile strength=3",
+                          "Fracture/Strength ratio=20", "Geometry/Refinements=0"};
   const auto damage = [&](int degrees, double stress) {
     return solve(square(),
                  wood +
                      Settings{fmt::format("Material/Fiber angle={}", degrees), "Loading/Steps=1 x 1e-2",
                               fmt::format("Loading/Displacement=bottom y: 0; pin x: 0; top y: 100 * t * {}",
-                                          stress / (degrees == 0 ? 700 : 11000)),
-                              "Loading/Traction="})
+                                          stress / (degrees == 0 ? 700 : 11000))})
         .last("max_phase_field");
   };
   EXPECT_EQ(damage(0, 2.97), 0);
@@ -90,6 +87,30 @@ TEST(Orthotropy, TheStrengthDependsOnTheDirectionAndCompressionDoesNoHarm) {
   EXPECT_EQ(damage(90, 59.4), 0);
   EXPECT_GT(damage(90, 60.6), 0);
   EXPECT_EQ(damage(90, -300), 0);
+}
+
+TEST(Orthotropy, ACrackInWoodFollowsTheGrain) {
+  const Solution end =
+      solve_fields(source("prm/spruce_plate.prm"), {"Fracture/Length scale=1.6", "Loading/Steps=14 x 0.02"})
+          .back();
+  const auto damage_at = [&](double degrees) {
+    return end.largest("phase_field", 0, 10 + 12 * std::cos(degrees * M_PI / 180),
+                       22 + 12 * std::sin(degrees * M_PI / 180), 0.6);
+  };
+  EXPECT_GT(damage_at(31), 0.9);
+  EXPECT_LT(damage_at(18), 0.5);
+}
+
+TEST(Friction, HoldsBackTheWingsOfAShutCrack) {
+  const auto wing = [](const char *friction) {
+    return solve_fields(
+               source("prm/wing_cracks.prm"),
+               {"Fracture/Length scale=1.4", "Loading/Steps=5 x 0.018", "Loading/Stop when=", friction})
+        .back()
+        .largest("phase_field", 0, 34, 48, 1.5);
+  };
+  EXPECT_GT(wing("Fracture/Friction=0.3"), 0.9);
+  EXPECT_LT(wing("Fracture/Friction=1.2"), 0.1);
 }
 
 TEST(Orthotropy, BadConstantsAreRefusedByName) {
