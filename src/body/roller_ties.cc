@@ -3,13 +3,13 @@
 namespace glofrac {
 
 template <int dim>
-RollerTies<dim>::RollerTies(std::vector<Roller<dim>> all, const std::vector<int> &fixed,
+RollerTies<dim>::RollerTies(std::vector<Roller<dim>> rollers, const std::vector<int> &fixed,
                             const std::set<int> &bound)
-    : rollers(std::move(all)) {
+    : rollers(std::move(rollers)) {
   std::map<int, std::vector<int>> at_nodes;
-  for (int number = 0; number < static_cast<int>(rollers.size()); ++number)
-    if (bound.count(rollers[number].node) == 0)
-      at_nodes[rollers[number].node].push_back(number);
+  for (int number = 0; number < static_cast<int>(this->rollers.size()); ++number)
+    if (bound.count(this->rollers[number].node) == 0)
+      at_nodes[this->rollers[number].node].push_back(number);
   std::map<int, std::array<bool, dim>> held;
   for (const int dof : fixed)
     if (at_nodes.count(dof / dim) > 0)

@@ -46,10 +46,10 @@ NumberColumns read_columns_of(CsvFile file, std::size_t least_columns) {
   NumberColumns table;
   // A line of units may stand between the names and the numbers. Names that are numbers tell the most.
   for (auto row = rows.begin(); row != begin; ++row)
-    if (row->cells.size() == count &&
-        (table.names.empty() || row->cells.back().find_first_of("0123456789") != std::string::npos) &&
+    if ((row->cells.size() == count || row->cells.size() == begin->cells.size()) &&
+        (table.names.empty() || row->cells[count - 1].find_first_of("0123456789") != std::string::npos) &&
         (table.names.empty() || table.names.back().find_first_of("0123456789") == std::string::npos))
-      table.names = row->cells;
+      table.names.assign(row->cells.begin(), row->cells.begin() + static_cast<std::ptrdiff_t>(count));
   if (begin - rows.begin() > 1)
     file.pass_over(rows.front(), begin[-1], "a title, names or units");
   if (end != rows.end())

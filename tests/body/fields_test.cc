@@ -31,7 +31,8 @@ TEST(Fields, ALinearOneIsExactFromAnyPoints) {
   }
   const double expected = heated_by("", "(1 + 3 * x - y)").last("force_y");
   EXPECT_NEAR(expected, -0.42, 0.01);
-  for (const std::string &table : {cloud, std::string("x;y;T\n0;0;1\n1;0;4\n0;1;0\n1;1;3,0\n")})
+  for (const std::string &table :
+       {cloud, std::string("x;y;T;Remarks\n0;0;1;a\n1;0;4;b\n0;1;0;c\n1;1;3,0;d\n")})
     EXPECT_NEAR(heated_by("heat: " + write("heat.csv", table).string()).last("force_y"), expected, 1e-6);
   EXPECT_NEAR(heated_by("heat: " + source("tests/cases/fields/heat.vtu").string()).last("force_y"), expected,
               1e-6);

@@ -16,7 +16,7 @@ public:
   /// The node in the middle of each edge, by its ends in ascending order.
   using Middles = std::map<std::pair<int, int>, int>;
 
-  FieldMesh(const std::vector<std::array<double, 3>> &nodes, const std::vector<RawMesh::Element> &elements,
+  FieldMesh(const std::vector<std::array<double, 3>> &positions, const std::vector<RawMesh::Element> &given,
             const Middles &middles);
 
   /// A point of an element.
@@ -51,7 +51,7 @@ private:
   Space position_in(const Element &element, const Space &reference) const;
   Eigen::Matrix3d jacobian(const Element &element, const Space &reference) const;
   Space reference_near(const Element &element, const Space &position) const;
-  Sample sample(int element, const Space &reference) const;
+  Sample sample(int number, const Space &reference) const;
 
   std::vector<Space> nodes;
   std::vector<Element> elements;

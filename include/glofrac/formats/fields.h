@@ -20,7 +20,7 @@ struct FieldSet {
 
 /// Interpolates on elements. With `is_bounded`, it covers only what is within them, but for the chords of
 /// curves.
-FieldSet::Interpolation on_elements(FieldMesh mesh, bool is_bounded);
+FieldSet::Interpolation on_elements(FieldMesh elements, bool is_bounded);
 /// Interpolates between points without elements, along the axes that are marked. Those of a lattice give a
 /// multilinear field, and any others one of moving least squares.
 FieldSet::Interpolation between_points(const std::vector<std::array<double, 3>> &points,
