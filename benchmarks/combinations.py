@@ -9,7 +9,8 @@ units, mirrored, moved, with another thickness, Graded or Windows changed, on tw
 resumed. Where a form differs by more than 3%, the case is also run with another accelerator. If that differs about as
 much, the case has several solutions. Listed steps that are four times as long must give the same peak force. One JSON
 line is printed for each case, and then a tally. The folders of cases without a finding are removed. The status is 1 if
-there is a finding that has no excuse.
+there is a finding that has no excuse. Seeds from 1000 on also have orthotropy, flow curves, sheets that yield, pins,
+obstacles and friction.
 """
 
 from __future__ import annotations

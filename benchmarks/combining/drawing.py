@@ -7,6 +7,9 @@ import random
 
 from .cases import Case
 
+# Lower seeds keep their cases, since ctest and the manual name them.
+FIRST_LABORATORY_SEED = 1000
+
 
 def draw_body(c: Case, r: random.Random) -> None:
     c.dim = 3 if r.random() < 0.12 else 2
@@ -106,5 +109,6 @@ def draw(seed: int) -> Case:
         c.steel_layer = laws.random() < 0.7
     if random.Random(f"formulation {seed}").random() < 0.15:
         c.options["Fracture/Formulation"] = "plain"
-    draw_laboratory(c, random.Random(f"laboratory {seed}"))
+    if seed >= FIRST_LABORATORY_SEED:
+        draw_laboratory(c, random.Random(f"laboratory {seed}"))
     return c
