@@ -91,14 +91,17 @@ TEST(Orthotropy, TheStrengthDependsOnTheDirectionAndCompressionDoesNoHarm) {
 
 TEST(Orthotropy, ACrackInWoodFollowsTheGrain) {
   const Solution end =
-      solve_fields(source("prm/spruce_plate.prm"), {"Fracture/Length scale=1.6", "Loading/Steps=14 x 0.02"})
+      solve_fields(source("prm/spruce_plate.prm"), {"Fracture/Length scale=1.6", "Loading/Steps=18 x 0.02",
+                                                    "Loading/Stop when=new_crack_size > 28"})
           .back();
-  const auto damage_at = [&](double degrees) {
-    return end.largest("phase_field", 0, 10 + 12 * std::cos(degrees * M_PI / 180),
-                       22 + 12 * std::sin(degrees * M_PI / 180), 0.6);
+  const auto height_at = [&](double x) {
+    std::pair<double, double> ridge = {0, 0};
+    for (int k = 80; k < 180; ++k)
+      ridge = std::max(ridge, {end.largest("phase_field", 0, x, 0.25 * k, 0.1), 0.25 * k});
+    EXPECT_GT(ridge.first, 0.9);
+    return ridge.second;
   };
-  EXPECT_GT(damage_at(31), 0.9);
-  EXPECT_LT(damage_at(18), 0.5);
+  EXPECT_NEAR(std::atan((height_at(32) - height_at(16)) / 16) * 180 / M_PI, 30, 2);
 }
 
 TEST(Friction, HoldsBackTheWingsOfAShutCrack) {
