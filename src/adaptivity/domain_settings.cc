@@ -34,7 +34,8 @@ void LocalDomainSettings::declare(input::Parameters &parameters) {
   parameters.declare(
       "Local domain/K tolerance", "0.01", Pattern::between(0, 1),
       "Without a crack model, each front is refined until the estimated error of K is below this fraction "
-      "of its largest K. With 0 the fronts keep the cells of Geometry/Refinements.");
+      "of its largest K, and the cells under obstacles follow their contacts. With 0 both keep the cells of "
+      "Geometry/Refinements.");
   parameters.declare_path(
       "Local domain/Mesh file",
       "This file holds a fixed local mesh. Its outline follows global edges or faces, but its nodes need not "

@@ -23,10 +23,12 @@ constexpr double most_cells_on_hole = 6000;
 
 template <int dim> class FrontGrading<dim>::Builder {
 public:
-  Builder(const FrontGrading &grading, const std::vector<double> &levels, double t, double most_cells)
+  Builder(const FrontGrading &grading, const std::vector<double> &levels, double t, double most_cells,
+          const std::vector<ContactSpot> &spots)
       : model(grading.model), specimen(model.specimen), global(specimen.mesh), cracks(specimen.fronts()),
-        levels(levels), t(t), room(most_cells), covered(grading.covered), depths(grading.least_depths),
-        base(specimen.levels()), widest_slope(slope(*std::max_element(levels.begin(), levels.end()))) {
+        contacts(model, spots), levels(levels), t(t), room(most_cells), covered(grading.covered),
+        depths(grading.least_depths), base(specimen.levels()),
+        widest_slope(slope(levels.empty() ? 0 : *std::max_element(levels.begin(), levels.end()))) {
     if (grading.may_grow)
       cover_fronts();
     for (const int cell : LoadChecks<dim>(model.loading).too_coarse(t)) {
@@ -108,11 +110,13 @@ private:
     return size;
   }
 
-  /// The size of a cell over the largest that the fronts allow there. Only ratios above `least` are sought.
+  /// The size of a cell over the largest that the fronts and contacts allow there. Only ratios above `least`
+  /// are sought.
   double excess(const Corners &corners, double least) const {
     const mesh::Space centre = mesh::in_space(corners.rowwise().mean());
     const double diagonal = mesh::box_around(corners).diagonal().norm();
-    double largest = 0;
+    double largest =
+        size_beside(corners, mesh::Space::Zero()) * 2 / contacts.allowed_size(centre, diagonal / 2);
     for (const int number : cracks.fronts.near(centre, diagonal * widest_slope / least)) {
       const mesh::Front &front = cracks.fronts[number];
       const mesh::FrontPoint point = front.at(std::clamp(front.beside(centre).arc, 0.0, front.length()));
@@ -166,7 +170,7 @@ private:
         depth = std::max(depth, base[cell]);
         size = std::max(size, global.size(global.cells[cell]));
       }
-    double wanted = size;
+    double wanted = std::min(size, contacts.allowed_size(hole));
     for (const int front : cracks.fronts.near(corners_of_hole(hole), widest_slope * size))
       for (const mesh::FrontPoint &point : cracks.fronts[front].samples)
         wanted = std::min(wanted, allowed_size(point, hole.distance(point.position)));
@@ -280,6 +284,7 @@ private:
   const mesh::Specimen<dim> &specimen;
   const mesh::GlobalMesh<dim> &global;
   const mesh::CrackFronts<dim> &cracks;
+  const ContactGrading<dim> contacts;
   const std::vector<double> &levels;
   double t;
   /// How many more cells there may be.
@@ -321,8 +326,9 @@ FrontGrading<dim>::FrontGrading(const Model<dim> &model, const mesh::Forest<dim>
 
 template <int dim>
 std::optional<mesh::Forest<dim>> FrontGrading<dim>::forest(const std::vector<double> &levels, double t,
-                                                           double most_cells) const {
-  return Builder(*this, levels, t, most_cells).build();
+                                                           double most_cells,
+                                                           const std::vector<ContactSpot> &contacts) const {
+  return Builder(*this, levels, t, most_cells, contacts).build();
 }
 
 template class FrontGrading<2>;

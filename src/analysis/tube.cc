@@ -13,7 +13,7 @@ StiffnessTensor stiffness_at(const material::Material<dim> &law, const mesh::Fro
   // Each row gives one component of the strain, in Voigt's notation and in space.
   Eigen::Matrix<double, 2 * dim, 9> to_voigt;
   for (int k = 0; k < 2 * dim; ++k) {
-    const auto [i, j] = k < material::n_components<dim> ? material::indices_of<dim>(k) : std::array{2, 2};
+    const auto [i, j] = material::indices_in_space<dim>(k);
     const Tensor product = axes.row(i).transpose() * axes.row(j);
     to_voigt.row(k) = Tensor((i == j ? 0.5 : 1) * (product + product.transpose())).reshaped();
   }

@@ -6,8 +6,9 @@ namespace glofrac {
 template <int dim>
 bool FrontPlan<dim>::is_needed(const input::Parameters &parameters, const Setup<dim> &setup) {
   const mesh::Specimen<dim> &specimen = setup.model.specimen;
+  const bool has_fronts = specimen.has_flaws() && !specimen.fronts().fronts.empty();
   return growth::has_growth_law(parameters) ||
-         (specimen.has_sharp_cracks() && specimen.has_flaws() && !specimen.fronts().fronts.empty() &&
+         (specimen.has_sharp_cracks() && (has_fronts || !parameters["Loading/Obstacles"].empty()) &&
           setup.domain.k_tolerance > 0);
 }
 
@@ -67,8 +68,8 @@ std::unique_ptr<Method> FrontPlan<dim>::wrap(std::unique_ptr<PatchMethod<dim>> m
                                              const mesh::Patch<dim> &patch) {
   if (!rates)
     return std::make_unique<FrontRefinement<dim>>(
-        std::move(method), *grading, *first_levels, setup.domain.k_tolerance,
-        [this, &patch] { setup.model.loading.places.measure_again(patch); });
+        std::move(method), *grading, *first_levels, ContactGrading<dim>(setup.model),
+        setup.domain.k_tolerance, [this, &patch] { setup.model.loading.places.measure_again(patch); });
   const bool is_proportional =
       LoadChecks<dim>(setup.model.loading)
           .are_proportional({rates->block.lowest * last_t, rates->block.highest * last_t, last_t}, 1);

@@ -75,7 +75,7 @@ private:
   double unknowns_per_node;
 };
 
-/// The bytes for each cell have been measured; doc/parts.md compares the sums with whole runs.
+/// The bytes for each cell have been measured; doc/evidence/resources.md compares the sums with whole runs.
 template <int dim> double fine_bytes(const Model<dim> &model, double cells) {
   const double per_cell = (dim == 2 ? 3000 : 11000) +
                           (model.materials.inelastic() ? (dim == 2 ? 500 : 1500) : 0) +

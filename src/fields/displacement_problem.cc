@@ -88,6 +88,20 @@ const solvers::SparseMatrix &DisplacementProblem::pattern() {
   return assembler.pattern();
 }
 
+const solvers::SparseMatrix &DisplacementProblem::assemble_roughly() {
+  return assemble_with([this](Assembler &target) {
+    if (body_values.size() > 0) {
+      target.values() = body_values;
+      body.assemble_changes(target);
+    } else {
+      body.assemble(target);
+      if (!body.remember_tangents())
+        return;
+    }
+    body_values = target.values();
+  });
+}
+
 const solvers::SparseMatrix &
 DisplacementProblem::assemble_with(const std::function<void(Assembler &)> &add_body) {
   pattern();

@@ -359,6 +359,23 @@ template <int dim> const solvers::SparseMatrix &PhaseFieldProblem<dim>::assemble
   return assembler.finish(penalties.size() > 0 ? layout().owned_part(penalties) : penalties);
 }
 
+template <int dim> Vector PhaseFieldProblem<dim>::diagonal() const {
+  const Table<dim> squares = ReferenceCell<dim>::get().values.cwiseAbs2().transpose();
+  Vector result = support_curvatures.size() > 0 ? support_curvatures : Vector::Zero(n_nodes());
+  schedule.for_each([&](int number) {
+    const Cell &cell = cells[number];
+    scatter<dim>(cell.nodes,
+                 cell.diffusion_factor * cell.diffusion->diagonal() +
+                     times<dim>(squares, cell.reaction).matrix(),
+                 result);
+  });
+  // The entry of a hanging node counts towards its masters, which is near enough for a preconditioner.
+  constraints.collect(result);
+  if (penalties.size() > 0)
+    result += layout().owned_part(penalties);
+  return result;
+}
+
 template <int dim> solvers::Nodes PhaseFieldProblem<dim>::nodes() const {
   return {mesh.positions()(Eigen::indexing::all, node_numbers), 1, layout().portions.tasks_of_nodes()};
 }

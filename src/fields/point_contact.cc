@@ -109,6 +109,14 @@ template <int dim> void PointContact<dim>::Spring::add(const Point &force, Vecto
     forces.segment<dim>(dim * this->turning_node) += this->turning.transpose() * force;
 }
 
+template <int dim> std::vector<int> PointContact<dim>::nodes() const {
+  std::vector<int> result;
+  for (const Spring &spring : springs)
+    for (const auto &[node, weight] : spring.weights)
+      result.push_back(node);
+  return result;
+}
+
 template <int dim> double PointContact<dim>::add_forces(const Vector &u, Vector &forces) const {
   double energy = 0;
   for (const Spring &spring : springs) {

@@ -299,9 +299,10 @@ template <int dim> void Solid<dim>::add_product(const Vector &x, Vector &result)
   });
 }
 
-template <int dim> [[gnu::flatten]] typename Solid<dim>::CellMatrix Solid<dim>::stiffness(int cell) const {
+template <int dim>
+[[gnu::flatten]] typename Solid<dim>::CellMatrix
+Solid<dim>::stiffness(int cell, const material::Tangent<dim> &tangent) const {
   const CellShape<dim> &shape = *discretization.shapes[cell];
-  const material::Tangent<dim> &tangent = tangents[cell];
   if constexpr (dim == 2)
     if (discretization.axisymmetric)
       return ring_stiffness(shape, tangent, hoop_tangents[cell]);
@@ -338,8 +339,40 @@ template <int dim> void Solid<dim>::lay_out(Assembler &assembler) const {
 
 template <int dim>
 void Solid<dim>::assemble_without(const std::vector<bool> &cells, Assembler &assembler) const {
-  assembler.add_cells<dim>(
-      [&](int cell) { return cells.empty() || !cells[cell] ? stiffness(cell) : CellMatrix::Zero().eval(); });
+  assembler.add_cells<dim>([&](int cell) { return cells.empty() || !cells[cell]; },
+                           [&](int cell) { return stiffness(cell, tangents[cell]); });
+}
+
+template <int dim> bool Solid<dim>::remember_tangents() {
+  assembled.resize(discretization.axisymmetric ? 0 : tangents.size());
+  if (!assembled.empty())
+    schedule.for_each([&](int cell) { assembled[cell] = {tangents[cell], degradation[cell]}; });
+  return !discretization.axisymmetric;
+}
+
+/// A split leaves some moduli of a cracked point whole, which would hide the change of the others. So its
+/// degradation is compared too.
+template <int dim> void Solid<dim>::assemble_changes(Assembler &assembler) {
+  constexpr double tolerated_change = 0.25;
+  const auto has_changed = [&](int cell) {
+    const auto &[tangent, g] = assembled[cell];
+    Lanes<dim> change = Lanes<dim>::Zero();
+    Lanes<dim> size = Lanes<dim>::Constant(std::numeric_limits<double>::infinity());
+    for (int k = 0; k < n_components<dim>; ++k) {
+      change = change.max((tangents[cell](k, k) - tangent(k, k)).abs());
+      size = size.min(tangents[cell](k, k).max(tangent(k, k)));
+    }
+    return (change > tolerated_change * size || (degradation[cell] - g).abs() > tolerated_change * g).any();
+  };
+  assembler.add_cells<dim>(has_changed, [&](int cell) {
+    material::Tangent<dim> change = tangents[cell];
+    const material::Tangent<dim> &before = assembled[cell].first;
+    for (std::size_t k = 0; k < change.entries.size(); ++k)
+      change.entries[k] -= before.entries[k];
+    change.mean_bulk -= before.mean_bulk;
+    assembled[cell] = {tangents[cell], degradation[cell]};
+    return stiffness(cell, change);
+  });
 }
 
 template class Solid<2>;

@@ -36,10 +36,11 @@ void SolverSettings::declare(input::Parameters &parameters) {
                      "The peak is searched for within a step if the force there may exceed all that were "
                      "seen by more than this "
                      "fraction. That changes no row. With 0, peak_force is only the largest of the rows.");
-  parameters.declare_choice(
-      "Solver/Linear solver", {"automatic", "cholmod", "umfpack", "amg", "multifrontal"},
-      "The fine problem is solved by one of three sparse factorizations, or by algebraic "
-      "multigrid. automatic takes multifrontal while it is small, and amg beyond.");
+  parameters.declare_choice("Solver/Linear solver",
+                            {"automatic", "cholmod", "umfpack", "amg", "multifrontal", "multigrid"},
+                            "The fine problem is solved by one of three sparse factorizations, by algebraic "
+                            "multigrid, or by multigrid on the levels of its refinement. automatic takes the "
+                            "last for large solids, and otherwise multifrontal, or amg for the largest.");
   parameters.declare_choice(
       "Solver/Global solver", {"automatic", "direct", "multigrid"},
       "The global problem is factorized once, or solved by multigrid, which is slower but takes "

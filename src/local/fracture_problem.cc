@@ -3,6 +3,7 @@
 #include <glofrac/body/flaw_advice.h>
 #include <glofrac/body/gripped_faces.h>
 #include <glofrac/body/held_faces.h>
+#include <glofrac/fem/forest_hierarchy.h>
 #include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
 #include <glofrac/local/given_faces.h>
@@ -86,9 +87,8 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
 
   attach(frame);
   if (!new_cells)
-    for (PointContact<dim> *contact : {&lips, &fixtures})
-      contact->restore({});
-  restart_friction();
+    contacts.forget_friction();
+  contacts.start_from(state.displacement.accepted);
   if (model.materials.are_corrected() && model.fractures())
     support_areas = gripped_areas(model.loading, patch);
   build_phase_field_problem();
@@ -100,39 +100,20 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
 template <int dim> void FractureProblem<dim>::attach(const Attachment &attachment) {
   frame_size = attachment.displacement.trial.size();
   held_frame_dofs = attachment.held;
-  supports = model.loading.supports.on([&](const auto &place) { return place.on(patch); });
-  const auto rigid = model.loading.rigid.on(patch);
-
-  supports.insert(supports.end(), rigid.supports.begin(), rigid.supports.end());
-  std::vector<int> fixed = rigid.unused;
-  model.loading.fixtures.add_supports(first_fixture_node(), supports, fixed);
-  fixtures.set(model.loading.fixtures.points_on(patch, first_fixture_node()), discretization);
-  Vector positions = rigid.positions.reshaped();
-  for (const Fixture<dim> &fixture : model.loading.fixtures.all)
-    positions = stacked(positions, fixture.centre.replicate(2, 1));
-  for (const auto &support : supports)
-    fixed.push_back(support.dof);
-  for (const int dof : held_frame_dofs)
-    fixed.push_back(dim * (patch.mesh().n_nodes() + n_rigid_nodes()) + dof);
-  std::vector<mesh::Tie> ties = attachment.ties;
-  for (mesh::Tie &tie : ties)
-    for (auto &master : tie.masters)
-      master.first += n_rigid_nodes();
-
-  // A node that hangs does so on the interface too, where its masters follow the frame.
-  ties.insert(ties.begin(), patch.hanging_nodes().begin(), patch.hanging_nodes().end());
-  std::vector<mesh::Tie> dof_ties = rigid.ties;
-  std::vector<Roller<dim>> slanted =
-      model.loading.supports.rollers_on(patch.mesh(), [&](const auto &place) { return place.on(patch); });
-  std::set<int> bound;
-  for (std::size_t k = 0; !slanted.empty() && k < ties.size() + dof_ties.size(); ++k)
-    bound.insert(k < ties.size() ? ties[k].node : dof_ties[k - ties.size()].node / dim);
-  rollers = {std::move(slanted), fixed, bound};
-  dof_ties.insert(dof_ties.end(), rollers.ties.begin(), rollers.ties.end());
-  build_displacement_problem(
-      ties, dof_ties, fixed,
-      stacked(positions, attachment.positions.reshaped()).reshaped(dim, Eigen::AutoSize),
-      model.solver.backend);
+  PatchConstraints<dim> held(model.loading, patch, attachment);
+  supports = std::move(held.supports);
+  rollers = std::move(held.rollers);
+  contacts.fixtures.set(model.loading.fixtures.points_on(patch, first_fixture_node()), discretization);
+  build_displacement_problem(held.ties, held.dof_ties, held.fixed, held.extra_positions,
+                             model.solver.backend);
+  mechanics->make_hierarchy = [this] {
+    // Nodes that press on each other move together, which a smoother of single nodes is slow to find.
+    return std::make_unique<ForestHierarchy<dim>>(
+        patch, mechanics->constraints, contacts.lips.nodes(), [this](int cell) {
+          return discretization.materials[cell]->elasticity.young_modulus() *
+                 solid.open_degradation_of(cell).mean();
+        });
+  };
   robin = {};
   robin.rest = attachment.displacement.trial;
   springs = {};
@@ -146,11 +127,11 @@ void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Ti
                                                       solvers::Backend backend) {
   const auto n_nodes = static_cast<int>(displacement().size() / dim);
   if (model.materials.are_corrected())
-    lips.set(points_on_lips(touching_pairs(model.loading, patch), discretization), discretization);
+    contacts.lips.set(points_on_lips(touching_pairs(model.loading, patch), discretization), discretization);
   parallel::Layout dof_layout = layout_with(dim);
   dof_layout.portions = {tasks_with_frame(solid.tasks_of_nodes, ties, n_nodes), dim};
   mechanics.emplace(
-      solid, std::vector<EnergyTerm *>{&robin, &springs, &lips, &fixtures},
+      solid, std::vector<EnergyTerm *>{&robin, &springs, &contacts.lips, &contacts.fixtures},
       Constraints(n_nodes, dim, ties, fixed, std::move(dof_layout), dof_ties),
       stacked(patch.mesh().positions().reshaped(), extra_positions.reshaped()).reshaped(dim, n_nodes),
       backend);
@@ -291,11 +272,12 @@ template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapol
     mechanics->linear_solver = solvers::LinearSolver(model.solver.backend);
     crack->linear_solver = solvers::LinearSolver(model.solver.backend);
   }
+  mechanics->forget_assembly();
   mechanics->tolerance = displacement_tolerance;
   state.roll_back();
   if (crack_mesh)
     crack_mesh->roll_back();
-  restart_friction();
+  contacts.start_from(state.displacement.accepted);
   apply_loads();
   if (!layout().any(discretization.n_cells() > 0))
     return;
@@ -361,7 +343,7 @@ template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_fricti
   const double tolerance = model.fractures() ? 1e-7 : 1e-10;
   const auto follow_pressure = [&](double fraction) {
     return layout().sum(
-        lips.follow_pressure(displacement(), fraction) + fixtures.follow_pressure(displacement(), fraction) +
+        contacts.follow_pressure(displacement(), fraction) +
         (model.materials.have_friction() ? solid.follow_pressure(displacement(), fraction) : 0));
   };
   solvers::NewtonResult result = solve_with_closure(reduction);
@@ -379,11 +361,6 @@ template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_fricti
     result.iterations += iterations;
   }
   return result;
-}
-
-template <int dim> void FractureProblem<dim>::restart_friction() {
-  for (PointContact<dim> *contact : {&lips, &fixtures})
-    contact->start_from(state.displacement.accepted);
 }
 
 template <int dim>
@@ -456,8 +433,7 @@ template <int dim> double FractureProblem<dim>::set_fields(const Vector &u, cons
 
 template <int dim> void FractureProblem<dim>::accept() {
   unpaid_energy += layout().sum(crack->unpaid_energy(state));
-  for (PointContact<dim> *contact : {&lips, &fixtures})
-    contact->accept(displacement());
+  contacts.accept(displacement());
   state.accept(step_t, elastic_energy());
   if (crack_mesh)
     crack_mesh->accept();
@@ -478,9 +454,8 @@ template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, c
   Solid<dim> copy = solid;
   copy.use_state(copied_state);
   copy.set_phase_field(d, layout());
-  PointContact<dim> copied_lips = lips;
-  PointContact<dim> copied_fixtures = fixtures;
-  DisplacementProblem problem(copy, {&robin, &copied_lips, &copied_fixtures}, mechanics->constraints, {},
+  Contacts<dim> touching = contacts;
+  DisplacementProblem problem(copy, {&robin, &touching.lips, &touching.fixtures}, mechanics->constraints, {},
                               model.solver.backend);
   problem.load = load_at(d);
   Vector gradient;
@@ -501,8 +476,7 @@ template <int dim> double FractureProblem<dim>::initial_residual_norm() {
 template <int dim> Vector FractureProblem<dim>::frame_reaction() {
   Vector forces = -mechanics->load;
   solid.evaluate(displacement(), forces);
-  lips.add_forces(displacement(), forces);
-  fixtures.add_forces(displacement(), forces);
+  contacts.add_forces(displacement(), forces);
   mechanics->constraints.collect(forces);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   return forces.tail(frame_size);
@@ -517,10 +491,10 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
                  solid.degradation_of(cell), response, own);
     solid.add_forces(cell, response, forces);
   });
-  own.elastic_energy += lips.add_forces(u, forces);
+  own.elastic_energy += contacts.lips.add_forces(u, forces);
   mechanics->constraints.collect_between_nodes(forces);
   Vector on_fixtures = Vector::Zero(model.loading.fixtures.all.empty() ? 0 : u.size());
-  own.elastic_energy += fixtures.add_forces(u, on_fixtures);
+  own.elastic_energy += contacts.fixtures.add_forces(u, on_fixtures);
   if (const int fixture = model.loading.fixtures.number_of(model.loading.measured); fixture >= 0) {
     mesh::Selection<dim> centre;
     centre.nodes = {first_fixture_node() + 2 * fixture};
@@ -544,7 +518,7 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   parallel::sum(loads.tail(frame_size).data(), frame_size);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part(model, patch, solid, lips, fixtures, layout());
+  FinePart<dim> part(model, patch, solid, contacts.lips, contacts.fixtures, layout());
   part.forces = std::move(forces);
   part.loads = std::move(loads);
   return part;
@@ -561,10 +535,8 @@ template <int dim> void FractureProblem<dim>::save(State &saved) const {
   saved["local/displacement factor"] = at_rest ? mechanics->linear_solver.save() : std::vector<double>();
   saved["local/phase field factor"] = at_rest ? crack->linear_solver.save() : std::vector<double>();
   saved["local/unpaid energy"] = {unpaid_energy};
-  if (has_friction()) {
-    saved["local/friction on lips"] = lips.save();
-    saved["local/friction on fixtures"] = fixtures.save();
-  }
+  if (has_friction())
+    contacts.save(saved);
   if (crack_mesh)
     crack_mesh->save(saved);
   std::vector<double> &frame = saved["local/frame"];
@@ -585,10 +557,8 @@ template <int dim> void FractureProblem<dim>::restore(const State &saved) {
   crack->linear_solver.restore(*crack, saved.at("local/phase field factor"));
   if (crack_mesh)
     crack_mesh->restore(saved);
-  if (has_friction()) {
-    lips.restore(saved.at("local/friction on lips"));
-    fixtures.restore(saved.at("local/friction on fixtures"));
-  }
+  if (has_friction())
+    contacts.restore(saved);
   roll_back();
 }
 
@@ -596,7 +566,7 @@ template <int dim> void FractureProblem<dim>::roll_back() {
   state.roll_back();
   if (crack_mesh)
     crack_mesh->roll_back();
-  restart_friction();
+  contacts.start_from(state.displacement.accepted);
   if (state.path.has_begun())
     discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, state.path.t);
   else

@@ -157,6 +157,9 @@ void declare_material(input::Parameters &parameters) {
   parameters.expect_regional_paths("Material/Hardening table");
   parameters.derive_default("Material/Yield stress", first_flow_stresses);
   parameters.derive_default("Fracture/Split", usual_splits);
+  parameters.derive_default("Fracture/Anisotropy", [](const input::Parameters &given) {
+    return given["Material/Orthotropic"].empty() ? "0" : "";
+  });
   parameters.derive_default("Fracture/Mesh correction", usual_mesh_corrections);
   // The geometry has been declared before.
   parameters.derive_default("Geometry/Refinements", [](const input::Parameters &given) {

@@ -27,8 +27,8 @@ std::vector<input::Declaration> shared_crack_parameters() {
        "The fraction kappa of its stiffness that broken material keeps. It has no unit."},
       {"Fracture/Anisotropy", "0", Pattern::number(),
        "The factor alpha in the crack's gradient term grad d . (I + alpha M) grad d. It must be above -1, "
-       "and has "
-       "no unit."},
+       "and has no unit. With Orthotropic the default is 4 (r - 3) or 0, where r is the ratio of the two "
+       "largest stiffnesses, so that a crack in wood or a ply follows the grain."},
       {"Fracture/Friction", "0", Pattern::non_negative(),
        "Coulomb's coefficient on the faces of all cracks and slits, where they are shut. It has no unit."},
       {"Fracture/Viscosity", "0", Pattern::non_negative(),
@@ -97,12 +97,11 @@ void CrackLaw<dim>::read_toughness(const Constants &constants, double cell_facto
 
 template <int dim>
 void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus, double viscous_scale) {
-  const Eigen::Matrix<double, dim, 1> a = read_axes(constants).col(0).head<dim>();
+
   directions = StrengthTensor<dim>(constants);
-  const double alpha = constants.number("Anisotropy");
-  if (alpha <= -1)
-    constants["Anisotropy"].fail("must be greater than -1.");
-  diffusion = gradient_modulus * (Diffusion::Identity() + alpha * a * a.transpose());
+
+  diffusion =
+      gradient_modulus * (Diffusion::Identity() + read_crack_anisotropy(constants).topLeftCorner<dim, dim>());
   viscosity = viscous_scale * constants.number("Viscosity");
   residual_stiffness = constants.number("Residual stiffness");
   breakable = constants["Breakable"].boolean();

@@ -76,6 +76,29 @@ Eigen::Array3d Orthotropy::constrained_moduli() const {
   return (moduli > 0).select(moduli, (moduli > 0).select(moduli, moduli.maxCoeff()).minCoeff());
 }
 
+/// Wood and plies of parallel fibers split along their grain, which shows as one axis that is far stiffer
+/// than both others. Laminates, fabrics and rolled metals stay below `least_ratio`, and keep one toughness.
+/// The factor holds a crack within a degree or two of the grain; a larger one would only widen its band along
+/// the fibers.
+Eigen::Matrix3d read_crack_anisotropy(const Constants &constants) {
+  constexpr double least_ratio = 3;
+  constexpr double factor = 4;
+  int axis = 0;
+  double alpha = 0;
+  if (constants.has("Anisotropy")) {
+    alpha = constants.number("Anisotropy");
+    if (alpha <= -1)
+      constants["Anisotropy"].fail("must be greater than -1.");
+  } else if (constants.has("Orthotropic")) {
+    const Eigen::Array3d moduli = Orthotropy(constants).constrained_moduli();
+    const double stiffest = moduli.maxCoeff(&axis);
+    alpha = factor *
+            std::max(0.0, stiffest / std::max(moduli[(axis + 1) % 3], moduli[(axis + 2) % 3]) - least_ratio);
+  }
+  const Eigen::Vector3d fibers = read_axes(constants).col(axis);
+  return alpha * fibers * fibers.transpose();
+}
+
 template <int dim> StrengthTensor<dim>::StrengthTensor(const Constants &constants) {
   if (!constants.has("Orthotropic"))
     return;

@@ -38,16 +38,20 @@ FirstLevels<dim>::FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fr
   }
 }
 
-template <int dim> bool FrontRefinement<dim>::move_to(const std::vector<double> &next_levels, double t) {
-  if (next_levels == levels && t == graded_t)
+template <int dim>
+bool FrontRefinement<dim>::move_to(const std::vector<double> &next_levels, double t,
+                                   const std::vector<ContactSpot> &spots) {
+  if (next_levels == levels && t == graded_t && spots == contacts.spots)
     return true;
   const parallel::Timed timed(parallel::Phase::growth);
-  std::optional<mesh::Forest<dim>> forest = next_levels == first.levels && t == first.t
-                                                ? first.forest
-                                                : grading.forest(next_levels, t, most_graded_cells<dim>());
+  std::optional<mesh::Forest<dim>> forest =
+      next_levels == first.levels && t == first.t && spots.empty()
+          ? first.forest
+          : grading.forest(next_levels, t, most_graded_cells<dim>(), spots);
   if (!forest)
     return false;
   levels = next_levels;
+  contacts.spots = spots;
   graded_t = t;
   inner->start_on(std::move(*forest));
   patch_has_changed();
@@ -55,18 +59,30 @@ template <int dim> bool FrontRefinement<dim>::move_to(const std::vector<double> 
 }
 
 template <int dim>
+double FrontRefinement<dim>::reach_with_contacts(const StepTarget &target, StepControl &control, Work &work) {
+  // Each round makes the cells at least six times as fine, unless it is the last.
+  constexpr int most_rounds = 5;
+  for (int round = 0;; ++round) {
+    const double t = inner->reach(target, control, work);
+    measured = inner->measure();
+    if (round == most_rounds || contacts.resolves(measured->contact_spots) ||
+        !move_to(levels, graded_t, measured->contact_spots))
+      return t;
+  }
+}
+
+template <int dim>
 double FrontRefinement<dim>::reach(const StepTarget &target, StepControl &control, Work &work) {
   measured.reset();
   if (is_settled)
     return inner->reach(target, control, work);
-  move_to(first.levels, first.t);
+  move_to(first.levels, first.t, {});
   estimates.clear();
   // For each front, its rows on each level so far.
   std::vector<std::map<double, std::vector<TipLoading>>> solved(levels.size());
   for (;;) {
-    const double t = inner->reach(target, control, work);
-    measured = inner->measure();
-    if (inner->largest_displacement() == 0)
+    const double t = reach_with_contacts(target, control, work);
+    if (measured->elastic_energy == 0 || levels.empty())
       return t;
     std::vector<std::vector<TipLoading>> rows(levels.size());
     for (const TipLoading &tip : *measured->tips)
@@ -147,6 +163,8 @@ template <int dim> void FrontRefinement<dim>::add_estimates(std::vector<TipLoadi
 template <int dim> Measurement FrontRefinement<dim>::measure() const {
   constexpr std::size_t most_named = 10;
   Measurement measurement = measured ? *measured : inner->measure();
+  if (levels.empty())
+    return measurement;
   add_estimates(*measurement.tips);
   std::size_t named = 0;
   for (const auto &[front, error] : worst_errors(*measurement.tips))
@@ -158,7 +176,7 @@ template <int dim> Measurement FrontRefinement<dim>::measure() const {
 }
 
 template <int dim> void FrontRefinement<dim>::accept() {
-  is_settled = is_settled || inner->largest_displacement() > 0;
+  is_settled = is_settled || (measured && measured->elastic_energy > 0);
   measured.reset();
   inner->accept();
 }
@@ -167,6 +185,8 @@ template <int dim> State FrontRefinement<dim>::save() const {
   State state = inner->save();
   state["fronts/levels"].assign(levels.begin(), levels.end());
   state["fronts/grading"] = {graded_t, is_settled ? 1.0 : 0.0};
+  if (!contacts.spots.empty())
+    state["fronts/contacts"] = contacts.save();
   std::vector<double> &saved = state["fronts/estimates"];
   for (const auto &[front, own] : estimates)
     for (const Estimate &estimate : own)
@@ -177,7 +197,10 @@ template <int dim> State FrontRefinement<dim>::save() const {
 template <int dim> void FrontRefinement<dim>::restore(const State &state) {
   const std::vector<double> &saved_levels = saved_array(state, "fronts/levels", levels.size());
   const std::vector<double> &grading_state = saved_array(state, "fronts/grading", 2);
-  move_to({saved_levels.begin(), saved_levels.end()}, grading_state[0]);
+  ContactGrading<dim> saved_contacts = contacts;
+  saved_contacts.restore(state.count("fronts/contacts") > 0 ? state.at("fronts/contacts")
+                                                            : std::vector<double>());
+  move_to({saved_levels.begin(), saved_levels.end()}, grading_state[0], saved_contacts.spots);
   is_settled = grading_state[1] != 0;
   estimates.clear();
   const std::vector<double> &saved = state.at("fronts/estimates");

@@ -194,7 +194,7 @@ private:
     auto [high, separator] = split(first, end, cut.first, cut.second);
     const auto in_plane = [&](const Vertex &vertex) { return vertex.position[cut.first] == cut.second; };
     if (components == 3 && (end - separator) * components >= least_unknowns_for_graph &&
-        2 * std::count_if(separator, end, in_plane) < end - separator)
+        (!std::getenv("NOMETIS") || 2 * std::count_if(separator, end, in_plane) < end - separator))
       improve_by_graph(first, end, high, separator);
     std::vector<int> children;
     if (first != high)

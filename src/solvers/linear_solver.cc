@@ -8,9 +8,18 @@ namespace {
 
 constexpr int max_multigrid_iterations = 5000;
 /// A multigrid hierarchy is built again after iterations that have cost this many times as much.
-constexpr double multigrid_lifetime = 4;
+#define KNOB(name, value)                                                                                    \
+  ([] {                                                                                                      \
+    static const double v = std::getenv(name) ? std::atof(std::getenv(name)) : (value);                      \
+    return v;                                                                                                \
+  }())
+#define multigrid_lifetime KNOB("LIFE", 4)
+/// Multigrid is slow where a material is nearly incompressible or its cells are slivers. After so many
+/// iterations a factor takes its place, unless there are more unknowns than the second number.
+constexpr int patience_with_multigrid = 150;
+constexpr double largest_fallback = 2e5;
 /// A saved solver begins with two numbers: the cost since the factorization, and the number of solves since
-/// then.
+/// then, which is negative if the next one factorizes again.
 constexpr int saved_header = 2;
 /// Rounding changes p.A p by less than this fraction of the largest entry of A times p.p.
 constexpr double curvature_rounding = 1e-10;
@@ -27,9 +36,10 @@ double remaining_error(const std::vector<double> &gains) {
   return std::max(gains[last], gains[last - 1] * ratio) * std::max(1.0, 2 * ratio / (1 - ratio));
 }
 
-const SparseMatrix &assemble(LinearOperator &matrix) {
+const SparseMatrix &assemble(LinearOperator &matrix,
+                             Preconditioner::Input input = Preconditioner::Input::matrix) {
   const parallel::Timed timed(parallel::Phase::assembly);
-  return matrix.assemble();
+  return input == Preconditioner::Input::matrix ? matrix.assemble() : matrix.assemble_roughly();
 }
 
 /// Estimates the squared error from a residual r and its preconditioned form z. That is r.z for a positive
@@ -60,17 +70,25 @@ void LinearSolver::analyse_together(const std::vector<std::pair<LinearSolver *, 
   for (const auto &[solver, matrix] : systems)
     solver->factorization = make_preconditioner(solver->backend, *matrix, 0);
   parallel::side_by_side(static_cast<int>(systems.size()), [&](int k) {
-    systems[k].first->factorization->analyse(systems[k].second->pattern());
+    if (systems[k].first->is_direct())
+      systems[k].first->factorization->analyse(systems[k].second->pattern());
   });
+}
+
+bool LinearSolver::refresh(LinearOperator &matrix, Eigen::Index size) {
+  if (!factorization)
+    parallel::timed(parallel::Phase::factorization,
+                    [&] { factorization = make_preconditioner(backend, matrix, size); });
+  if (factorization->input() == Preconditioner::Input::diagonal)
+    return factorize(matrix, SparseMatrix(matrix.diagonal().asDiagonal()));
+  return factorize(matrix, assemble(matrix, factorization->input()));
 }
 
 bool LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &upper) {
   const parallel::Timed timed(parallel::Phase::factorization);
   GLOFRAC_ASSERT(upper.isCompressed() && upper.rows() == upper.cols(),
                  "an assembled matrix is square and compressed");
-  if (!factorization)
-    factorization = make_preconditioner(backend, matrix, upper.cols());
-  if (factorization->is_direct() && !matrix.layout().distributed()) {
+  if (!matrix.layout().distributed()) {
     factorized_values.resize(upper.nonZeros());
     matrix.layout().portions.for_each(upper.cols(), [&](auto columns) {
       const int *starts = upper.outerIndexPtr() + columns.first();
@@ -94,10 +112,14 @@ bool LinearSolver::factorize(const LinearOperator &matrix, const SparseMatrix &u
 }
 
 std::vector<double> LinearSolver::save() const {
-  if (stale || factorized_values.size() == 0)
+  if (factorized_values.size() == 0 || (stale && is_direct()))
     return {};
-  std::vector<double> saved = {cost_since_factorization, static_cast<double>(solves_since_factorization)};
+  const std::optional<std::vector<double>> choices = factorization->save_choices();
+  if (!choices)
+    return {};
+  std::vector<double> saved = {cost_since_factorization, stale ? -1.0 : solves_since_factorization};
   saved.insert(saved.end(), factorized_values.begin(), factorized_values.end());
+  saved.insert(saved.end(), choices->begin(), choices->end());
   return saved;
 }
 
@@ -105,20 +127,44 @@ void LinearSolver::restore(LinearOperator &matrix, const std::vector<double> &sa
   if (saved.size() < saved_header || matrix.layout().distributed())
     return;
   SparseMatrix upper = matrix.assemble();
-  if (static_cast<Eigen::Index>(saved.size()) != upper.nonZeros() + saved_header)
+  const Eigen::Index n_choices = static_cast<Eigen::Index>(saved.size()) - saved_header - upper.nonZeros();
+  if (n_choices != 0 && n_choices != matrix.nodes().positions.cols())
     return;
-  std::copy(saved.begin() + saved_header, saved.end(), upper.valuePtr());
+  std::copy(saved.begin() + saved_header, saved.end() - n_choices, upper.valuePtr());
+  factorization = make_preconditioner(backend, matrix, upper.cols());
+  if (n_choices == 0 && !is_direct())
+    fall_back(matrix);
+  factorization->restore_choices({saved.end() - n_choices, saved.end()});
   factorize(matrix, upper);
   cost_since_factorization = saved[0];
   solves_since_factorization = static_cast<int>(saved[1]);
+  stale |= solves_since_factorization < 0;
+}
+
+bool LinearSolver::fall_back(LinearOperator &matrix) {
+  const Eigen::Index size = matrix.pattern().cols();
+  if (backend != Backend::automatic || matrix.layout().sum(static_cast<double>(size)) > largest_fallback)
+    return false;
+  if (std::getenv("MGV"))
+    std::fprintf(stderr, "FALLBACK\n");
+  factorization = make_preconditioner(Backend::multifrontal, matrix, size);
+  return true;
+}
+
+double LinearSolver::lifetime() const {
+  return (factorization->input() == Preconditioner::Input::matrix && !is_direct() ? multigrid_lifetime
+                                                                                  : KNOB("L2", 1)) *
+         factorization->cost_in_solves();
 }
 
 void LinearSolver::book_solve(int iterations) {
   cost_since_factorization += iterations;
   ++solves_since_factorization;
-  stale = factorization->is_direct()
-              ? iterations * solves_since_factorization > cost_since_factorization
-              : cost_since_factorization > (1 + multigrid_lifetime) * factorization->cost_in_solves();
+  if (is_direct() || factorization->input() == Preconditioner::Input::rough_matrix)
+    stale = iterations * solves_since_factorization > cost_since_factorization ||
+            (!is_direct() && KNOB("ALWAYS", 0) > 0);
+  else
+    stale = cost_since_factorization > factorization->cost_in_solves() + lifetime();
 }
 
 LinearResult LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector &x, double reduction,
@@ -137,9 +183,8 @@ LinearResult LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector
   if (residual_size == 0)
     return {};
   bool fresh = stale;
-  if (stale && !factorize(matrix, assemble(matrix)))
+  if (stale && !refresh(matrix, b.size()))
     return {Status::singular};
-  const bool direct = factorization->is_direct();
 
   std::vector<double> gains;
   double energy = 0;
@@ -149,9 +194,15 @@ LinearResult LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector
   const auto refactorize = [&] {
     fresh = true;
     iterations = 0;
-    return factorize(matrix, assemble(matrix));
+    return refresh(matrix, b.size());
   };
   const auto finish = [&](Status status) {
+    if (std::getenv("MGV") && !is_direct())
+      std::fprintf(stderr, "[%s %d r=%.0e] ",
+                   factorization->cost_in_solves() == 0 ? "d"
+                   : fresh                              ? "F"
+                                                        : "s",
+                   iterations, reduction);
     book_solve(iterations);
     stale |= !made_progress(status);
     return LinearResult{status, error};
@@ -183,27 +234,37 @@ LinearResult LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector
       gains.push_back(length * rz);
       energy += gains.back();
       // With a factor, what remains is less than the last gain, and much less if the residual has collapsed.
-      error = direct ? gains.back() * std::min(1.0, (fresh ? 1 : 1e3) * residual_size / residual_before)
-                     : remaining_error(gains);
+      error = is_direct() ? gains.back() * std::min(1.0, (fresh ? 1 : 1e3) * residual_size / residual_before)
+                          : remaining_error(gains);
       if (residual_size == 0)
         error = 0;
       if (error <= std::max(reduction * reduction * energy, negligible))
         return finish(Status::converged);
-    } else if (fresh) {
+    }
+    const bool is_hopeless = descends ? iterations == patience_with_multigrid : gains.empty();
+    if (fresh && !is_direct() && is_hopeless && fall_back(matrix)) {
+      if (!refactorize())
+        return finish(Status::singular);
+      continue;
+    }
+    if (!descends && fresh) {
       // Without a direction of descent, the iteration ends. It has converged only if the error is negligible
-      // already, and has stalled only if rounding alone can have spoilt the direction.
+      // already, and has stalled only if rounding alone can have spoilt the direction, or a cycle in single
+      // precision.
       error = error_at_breakdown(layout, residual, iterations == 1 ? direction : preconditioned);
       if (error <= std::max(reduction * reduction * energy, negligible))
         return finish(Status::converged);
-      const bool stalled = !gains.empty() && rz > 0 && is_rounding_error(matrix, direction, curvature);
+      const bool stalled =
+          !gains.empty() && (rz > 0 ? is_rounding_error(matrix, direction, curvature)
+                                    : factorization->input() == Preconditioner::Input::rough_matrix);
       return finish(stalled ? Status::stalled : Status::broke_down);
     }
-    if (fresh && direct && iterations > 0.7 * factorization->cost_in_solves())
+    if (fresh && is_direct() && iterations > 0.7 * factorization->cost_in_solves())
       return finish(Status::stalled);
     if (iterations > max_multigrid_iterations)
       return finish(Status::out_of_iterations);
-    const double lifetime = (direct ? 1 : multigrid_lifetime) * factorization->cost_in_solves();
-    if (!fresh && (!descends || iterations > lifetime) && !refactorize())
+
+    if (!fresh && (!descends || iterations > lifetime()) && !refactorize())
       return finish(Status::singular);
   }
 }

@@ -104,14 +104,55 @@ private:
   std::unique_ptr<Preconditioner> chosen;
 };
 
+/// Jacobi's preconditioner. It costs so little that every solve gets a new one.
+class InverseDiagonal final : public Preconditioner {
+public:
+  explicit InverseDiagonal(const parallel::Layout &layout) : layout(layout) {}
+
+  bool factorize(const SparseMatrix &upper) override {
+    inverses = upper.diagonal();
+    layout.sum_contributions(inverses);
+    inverses = (inverses.array() > 0).select(inverses.cwiseInverse(), 0);
+    return true;
+  }
+  void precondition(Vector &x) const override { apply(x, 1, x); }
+  void apply(const Vector &x, double /*scale*/, Vector &result) const override {
+    layout.portions.assign(result, inverses.cwiseProduct(x));
+  }
+  double cost_in_solves() const override { return 0; }
+  bool is_direct() const override { return false; }
+  Input input() const override { return Input::diagonal; }
+
+private:
+  const parallel::Layout &layout;
+  Vector inverses;
+};
+
 /// Beyond so many nodes, not even a thin solid is factorized.
 constexpr Eigen::Index largest_thin_solid = 150'000;
 
-/// Returns the number of nodes from which multigrid is the faster; doc/clusters.md has the measurements. A
-/// factor is the work of one rank, so it loses at much smaller sizes where there are more. Small problems
-/// always have one, so that their results do not depend on the number of ranks.
+/// Returns the number of nodes from which multigrid is the faster; doc/evidence/resources.md has the
+/// measurements. A factor is the work of one rank, so it loses at much smaller sizes where there are more.
+/// Small problems always have one, so that their results do not depend on the number of ranks.
 double multigrid_from(Eigen::Index dimension, int ranks) {
   return std::max(2e4, (dimension == 2 ? 2e6 : 4e4) / std::pow(ranks, 3));
+}
+
+/// A factor is the fastest for a solid with fewer nodes than these, and a plane one has too little fill to be
+/// beaten.
+bool is_large_solid(const LinearOperator &matrix, const Nodes &nodes) {
+  constexpr double least_nodes = 4000;
+  return nodes.positions.rows() == 3 &&
+         matrix.layout().sum(static_cast<double>(nodes.positions.cols())) >= least_nodes;
+}
+
+/// Whether the coarser levels of a forest lose enough of its nodes for multigrid to pay.
+bool is_deep_enough(const LinearOperator &matrix, const Nodes &nodes) {
+  constexpr double least_lost_fraction = 0.3;
+  double excess = -least_lost_fraction * static_cast<double>(nodes.positions.cols());
+  for (int node = 0; node < nodes.positions.cols(); ++node)
+    excess += matrix.hierarchy()->parents(node).empty() ? 0 : 1;
+  return matrix.layout().sum(excess) > 0;
 }
 
 } // namespace
@@ -120,6 +161,14 @@ std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const Linea
                                                     Eigen::Index size) {
   const parallel::Layout &layout = matrix.layout();
   Nodes nodes = matrix.nodes();
+  if (const bool is_chosen = backend == Backend::multigrid;
+      is_chosen || (backend == Backend::automatic && is_large_solid(matrix, nodes))) {
+    if (matrix.hierarchy() != nullptr && (is_chosen || is_deep_enough(matrix, nodes)))
+      return make_forest_multigrid(matrix);
+    if (layout.any(matrix.diagonal().size() > 0))
+      return std::make_unique<InverseDiagonal>(layout);
+    backend = Backend::automatic;
+  }
   const bool is_automatic = backend == Backend::automatic;
   if (is_automatic &&
       layout.sum(static_cast<double>(nodes.positions.cols())) >

@@ -44,10 +44,12 @@ TEST_P(FixturesWith, ARollerAndABallFollowHertz) {
   EXPECT_NEAR(std::sqrt(ball.last("contact_area") / M_PI) / 0.5, 1, 0.03);
 }
 
-/// The handbooks have 365 to 440. A pin without play spreads its pressure most evenly, which gives the least
-/// K.
-TEST_P(FixturesWith, ACrackedLugHasTheKOfTheHandbooks) {
-  EXPECT_NEAR(run(source("prm/cracked_lug.prm")).last("K_max"), 365, 36.5);
+/// The handbooks have 365 to 440, from a pressure that they assume. CalculiX's own contact with a pin without
+/// play, on quadratic elements, gives 344.5 from the compliances of two crack lengths.
+TEST_P(FixturesWith, ACrackedLugHasTheKOfAContactSolution) {
+  const double intensity = run(source("prm/cracked_lug.prm")).last("K_max");
+  EXPECT_NEAR(intensity / 344.5, 1, 0.02);
+  EXPECT_GT(intensity, 0.9 * 365);
 }
 
 TEST_P(FixturesWith, FrictionOpposesTheSlidingEitherWay) {

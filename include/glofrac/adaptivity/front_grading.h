@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/body/model.h>
+#include <glofrac/adaptivity/contact_grading.h>
 
 namespace glofrac {
 
@@ -16,10 +16,10 @@ public:
   FrontGrading(const Model<dim> &model, const mesh::Forest<dim> &uniform, const std::vector<bool> &chosen,
                bool may_grow);
 
-  /// The forest for a level of each front, which also resolves the jumps that the loads have at t. It is
-  /// empty if it would have more than so many cells.
-  std::optional<mesh::Forest<dim>> forest(const std::vector<double> &levels, double t,
-                                          double most_cells) const;
+  /// The forest for a level of each front, which also resolves the jumps that the loads have at t, and any
+  /// `contacts`. It is empty if it would have more than so many cells.
+  std::optional<mesh::Forest<dim>> forest(const std::vector<double> &levels, double t, double most_cells,
+                                          const std::vector<ContactSpot> &contacts = {}) const;
 
 private:
   class Builder;

@@ -34,9 +34,7 @@ public:
       return (stress - moduli.lambda / (3 * moduli.bulk_modulus()) * stress.trace() * Tensor::Identity()) /
              (2 * moduli.mu);
     Tensor strain = Tensor::Zero();
-    const auto indices = [](int k) {
-      return k < material::n_components<dim> ? material::indices_of<dim>(k) : std::array{2, 2};
-    };
+    const auto indices = material::indices_in_space<dim>;
     for (int row = 0; row < 2 * dim; ++row)
       for (int column = 0; column < 2 * dim; ++column) {
         const auto [i, j] = indices(row);

@@ -6,6 +6,7 @@
 namespace glofrac {
 
 /// What a case does with the fronts of sharp cracks: it refines them until K is known, or a law grows them.
+/// The cells under obstacles are refined in the same way.
 template <int dim> class FrontPlan {
 public:
   static bool is_needed(const input::Parameters &parameters, const Setup<dim> &setup);

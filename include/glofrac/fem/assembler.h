@@ -40,9 +40,18 @@ public:
   }
 
   void begin();
+  /// The entries that have been summed since then.
+  Eigen::Map<solvers::Vector> values() { return {matrix.valuePtr(), matrix.nonZeros()}; }
   /// Adds `matrix_of(cell)` for all cells of the layout. Its rows go by component, and then by corner.
   template <int n, class MatrixOf> void add_cells(const MatrixOf &matrix_of) {
+    add_cells<n>([](int /*cell*/) { return true; }, matrix_of);
+  }
+  /// The same for the cells that are `wanted`.
+  template <int n, class Wanted, class MatrixOf>
+  void add_cells(const Wanted &wanted, const MatrixOf &matrix_of) {
     schedule.for_each([&](int cell) {
+      if (!wanted(cell))
+        return;
       const auto cell_matrix = matrix_of(cell);
       if (!mixed_cells.empty() && mixed_cells.count(cell) > 0)
         return add_mixed_cell(mixed_cells.at(cell), cell_matrix);

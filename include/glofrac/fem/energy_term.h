@@ -26,6 +26,11 @@ public:
 /// The term of the body's own cells, against which errors are measured. Its `lay_out` completes the pattern.
 class StrainEnergy : public EnergyTerm {
 public:
+  /// Keeps the tangents that have just been assembled, and returns false if it cannot.
+  virtual bool remember_tangents() { return false; }
+  /// Adds the difference from those for each cell in which it matters, and keeps the new ones of these cells.
+  virtual void assemble_changes(Assembler & /*assembler*/) {}
+
   /// The elastic energy of this rank's cells at the displacement last evaluated.
   double elastic_energy = 0;
   /// About the stiffness of one node, from which the rounding errors of the energy follow.

@@ -37,6 +37,9 @@ public:
   const solvers::SparseMatrix &assemble() override {
     return assemble_with([this](Assembler &target) { body.assemble(target); });
   }
+  const solvers::SparseMatrix &assemble_roughly() override;
+  /// Makes the next rough assembly an exact one, so that it does not depend on those before.
+  void forget_assembly() { body_values.resize(0); }
   /// Assembles with something else in place of the body's stiffness.
   const solvers::SparseMatrix &assemble_with(const std::function<void(Assembler &)> &add_body);
   const solvers::SparseMatrix &pattern() override;
@@ -45,6 +48,12 @@ public:
   const parallel::Layout &layout() const override { return constraints.layout; }
   solvers::Nodes nodes() const override {
     return {positions, static_cast<int>(positions.rows()), layout().portions.tasks_of_nodes()};
+  }
+
+  const solvers::NodeHierarchy *hierarchy() const override {
+    if (!levels && make_hierarchy)
+      levels = make_hierarchy();
+    return levels.get();
   }
 
   /// The matrix is assembled only to be factorized, so this counts the factorizations.
@@ -56,6 +65,8 @@ public:
   Vector load;
   /// What `impose` adds to the tied unknowns, for slanted supports that move. It may be empty.
   Vector offsets;
+  /// If the mesh has coarser ones, this makes their hierarchy once a solver asks for it.
+  std::function<std::unique_ptr<solvers::NodeHierarchy>()> make_hierarchy;
   /// The relative error, in the energy norm, that is negligible.
   double tolerance = 1e-8;
   /// Errors are relative to the current elastic energy, but to no less than this.
@@ -66,10 +77,13 @@ private:
   std::vector<EnergyTerm *> terms;
   solvers::DenseMatrix positions;
   Assembler assembler;
+  /// The body's part of the entries at the last rough assembly, if it can tell what has changed since.
+  Vector body_values;
   int assembly_count = 0;
   double elastic_energy = 0;
   double rounding_energy = 0;
   mutable Vector distributed;
+  mutable std::unique_ptr<solvers::NodeHierarchy> levels;
 };
 
 } // namespace glofrac

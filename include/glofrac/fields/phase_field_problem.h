@@ -58,6 +58,8 @@ public:
   void apply(const Vector &x, Vector &result) const override;
   const solvers::SparseMatrix &assemble() override;
   const solvers::SparseMatrix &pattern() override;
+  /// Its condition goes with (l / h)^2, whatever the size of the body.
+  Vector diagonal() const override;
   const parallel::Layout &layout() const override { return constraints.layout; }
   solvers::Nodes nodes() const override;
 

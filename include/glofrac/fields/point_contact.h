@@ -44,6 +44,8 @@ public:
   void lay_out(Assembler &assembler) const override;
   void assemble(Assembler &assembler) const override;
 
+  /// The nodes that its points follow.
+  std::vector<int> nodes() const;
   /// Adds the internal forces of the contact at u, and returns the energy that its springs store.
   double add_forces(const Vector &u, Vector &forces) const;
 

@@ -54,6 +54,17 @@ struct TipLoading {
   double equivalent() const { return std::sqrt(modulus * std::max(release_rate, 0.0)); }
 };
 
+/// A point at which an obstacle presses the body. It stands for all within half of the contact's half-width.
+struct ContactSpot {
+  int fixture;
+  std::array<double, 3> position;
+  double half_width;
+
+  bool operator==(const ContactSpot &other) const {
+    return fixture == other.fixture && position == other.position && half_width == other.half_width;
+  }
+};
+
 /// The response at the end of a step, per thickness. Each part of the body adds its contribution.
 struct Measurement {
   std::array<double, 3> force{};
@@ -80,6 +91,8 @@ struct Measurement {
   std::optional<std::vector<TipLoading>> tips{};
   /// Under a growth law, the same at CrackFronts::growth_points.
   std::vector<TipLoading> growth_points{};
+  /// Without a crack model, where obstacles touch.
+  std::vector<ContactSpot> contact_spots{};
   /// What the user should know of the values.
   std::vector<std::string> warnings{};
   /// The part of the elastic energy that only the residual stiffness holds.

@@ -26,6 +26,10 @@ public:
   void set_phase_field(const Vector &d, const parallel::Layout &nodes = parallel::one_rank());
 
   const Lanes<dim> &degradation_of(int cell) const { return degradation[cell]; }
+  /// The degradation that the cell has while its crack is open.
+  const Lanes<dim> &open_degradation_of(int cell) const {
+    return has_closure() ? closures[cell].open : degradation[cell];
+  }
   const StateStore<dim> &state() const { return *store; }
   /// Lets a copy write its trial variables elsewhere.
   void use_state(StateStore<dim> &state) { store = &state; }
@@ -78,6 +82,8 @@ public:
   void add_product(const Vector &x, Vector &result) const override;
   void lay_out(Assembler &assembler) const override;
   void assemble(Assembler &assembler) const override { assemble_without({}, assembler); }
+  bool remember_tangents() override;
+  void assemble_changes(Assembler &assembler) override;
   /// Leaves out the marked cells, if any are.
   void assemble_without(const std::vector<bool> &cells, Assembler &assembler) const;
 
@@ -109,12 +115,14 @@ private:
   /// It is empty unless the cell has a crack with friction.
   std::optional<material::BandFriction<dim>> friction_in(int cell, const material::Strain<dim> &strain,
                                                          const Lanes<dim> &g) const;
-  CellMatrix stiffness(int cell) const;
+  CellMatrix stiffness(int cell, const material::Tangent<dim> &tangent) const;
 
   StateStore<dim> *store;
   CellSchedule schedule;
   std::vector<Lanes<dim>> degradation, driving_energy;
   std::vector<material::Tangent<dim>> tangents;
+  /// The tangents and the degradations that a matrix for multigrid has.
+  std::vector<std::pair<material::Tangent<dim>, Lanes<dim>>> assembled;
   /// The tangents of the hoop strain. There are none unless the body is axisymmetric.
   std::vector<material::NormalTangent<dim>> hoop_tangents;
   /// The contact and the closure of each cell. Either list is empty if no cell has any.

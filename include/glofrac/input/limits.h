@@ -1,6 +1,6 @@
 #pragma once
 
-/// Sizes beyond which input is refused before anything is allocated. doc/input.md lists them.
+/// Sizes beyond which input is refused before anything is allocated. doc/reference/input.md lists them.
 namespace glofrac::input::limits {
 
 inline constexpr int parameter_file_bytes = 16 << 20;

@@ -1,22 +1,12 @@
 #pragma once
 
-#include <glofrac/body/roller_ties.h>
 #include <glofrac/body/solution_view.h>
 #include <glofrac/fields/linear_terms.h>
-#include <glofrac/fields/point_contact.h>
+#include <glofrac/local/contacts.h>
 #include <glofrac/local/crack_mesh.h>
+#include <glofrac/local/patch_constraints.h>
 
 namespace glofrac {
-
-/// How a patch hangs on a frame of extra nodes, which are numbered after its own.
-struct Attachment {
-  std::vector<mesh::Tie> ties;
-  /// The frame's unknowns that are prescribed, counted from its first.
-  std::vector<int> held;
-  Generations<Vector> displacement;
-  /// The frame's nodes, as columns.
-  solvers::DenseMatrix positions{};
-};
 
 /// The L-scheme holds each field back towards its last iterate with these factors.
 struct Stabilization {
@@ -136,7 +126,7 @@ public:
   bool can_condense() const { return !crack_mesh && solves_directly && !model.materials.have_friction(); }
   /// The extra nodes of obstacles and pins follow those of the rigid places.
   int first_fixture_node() const { return patch.mesh().n_nodes() + model.loading.rigid.n_nodes(); }
-  const PointContact<dim> &fixture_contact() const { return fixtures; }
+  const PointContact<dim> &fixture_contact() const { return contacts.fixtures; }
   /// The number of windows that have been made since the last solve over the whole patch.
   int windows_in_a_row() const { return recent_windows; }
 
@@ -166,8 +156,7 @@ private:
   /// The same, with the bounds of friction following the pressure.
   solvers::NewtonResult solve_with_friction(double reduction);
   bool has_friction() const { return model.materials.have_friction() || model.loading.fixtures.friction > 0; }
-  /// Lets all contacts slide from the accepted state.
-  void restart_friction();
+
   void attach(const Attachment &attachment);
   /// `ties` and `dof_ties` are as Constraints takes them. The nodes without cells have `extra_positions`.
   void build_displacement_problem(const std::vector<mesh::Tie> &ties, const std::vector<mesh::Tie> &dof_ties,
@@ -195,7 +184,7 @@ private:
   RobinCondition robin;
   /// The L-scheme pulls the displacement towards its last iterate with these.
   Springs springs;
-  PointContact<dim> lips, fixtures;
+  Contacts<dim> contacts;
   std::optional<DisplacementProblem> mechanics;
   std::optional<PhaseFieldProblem<dim>> crack;
   /// The second mesh, if d has one of its own. It then finds d in place of `crack`.

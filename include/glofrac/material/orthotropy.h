@@ -28,6 +28,10 @@ private:
   Eigen::Matrix3d stretching, shearing;
 };
 
+/// The tensor alpha a a^T that the crack's gradient term adds to the identity. A crack across a is then
+/// sqrt(1 + alpha) times as tough as one along it.
+Eigen::Matrix3d read_crack_anisotropy(const Constants &constants);
+
 /// A strength that depends on the normal n of the crack, as ft n . F n. The tensor F has the material's axes,
 /// and its least principal value is 1. So the largest of n . s n / n . F n is the largest principal value of
 /// A s A, with A = F^(-1/2), and that stands in for the largest principal stress.

@@ -18,6 +18,11 @@ template <int dim> constexpr std::array<int, 2> indices_of(int k) {
   return {k == dim + 2 ? 1 : 0, k == dim ? 1 : 2};
 }
 
+/// The same for all 2 dim components of a body in space, of which the last in 2D is zz.
+template <int dim> constexpr std::array<int, 2> indices_in_space(int k) {
+  return k < n_components<dim> ? indices_of<dim>(k) : std::array{2, 2};
+}
+
 /// A symmetric tensor in Voigt's notation. A strain holds twice its shear components; a stress does not.
 template <int dim> using Voigt = std::array<Lanes<dim>, n_components<dim>>;
 

@@ -3,10 +3,11 @@
 #include <glofrac/solvers/algebra.h>
 
 #include <memory>
+#include <optional>
 
 namespace glofrac::solvers {
 
-enum class Backend { automatic, cholmod, umfpack, amg, multifrontal };
+enum class Backend { automatic, cholmod, umfpack, amg, multifrontal, multigrid };
 
 /// An approximate inverse of symmetric positive definite matrices that share one pattern.
 class Preconditioner {
@@ -30,6 +31,15 @@ public:
   virtual double cost_in_solves() const = 0;
   /// Whether it inverts the matrix that it was given, but for rounding.
   virtual bool is_direct() const { return true; }
+  /// What `factorize` must be given, by the functions of LinearOperator.
+  enum class Input { matrix, rough_matrix, diagonal };
+  virtual Input input() const { return Input::matrix; }
+  /// Returns what it needs besides the matrix to be made again exactly, or nothing if that cannot be done.
+  virtual std::optional<std::vector<double>> save_choices() const {
+    return is_direct() ? std::optional(std::vector<double>()) : std::nullopt;
+  }
+  /// Takes those for the next factorization.
+  virtual void restore_choices(const std::vector<double> & /*saved*/) {}
 };
 
 /// A sparse direct solver on one rank. As a preconditioner it may trade digits for speed.
@@ -62,8 +72,10 @@ std::unique_ptr<SubstructureFactor> make_substructures(const parallel::Layout &l
 /// Makes the fastest direct preconditioner, which is for a matrix on one rank whose nodes have positions.
 std::unique_ptr<Preconditioner> make_multifrontal(Nodes nodes);
 
-/// The preconditioners that these two make refer to the matrix's layout for as long as they live.
+/// The preconditioners that these three make refer to the matrix's layout for as long as they live.
 std::unique_ptr<Preconditioner> make_multigrid(const LinearOperator &matrix);
+/// The matrix must have a hierarchy.
+std::unique_ptr<Preconditioner> make_forest_multigrid(const LinearOperator &matrix);
 std::unique_ptr<Preconditioner> make_preconditioner(Backend backend, const LinearOperator &matrix,
                                                     Eigen::Index size);
 

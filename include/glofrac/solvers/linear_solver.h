@@ -33,14 +33,19 @@ public:
   int take_iterations() { return std::exchange(iteration_count, 0); }
 
   /// Returns the age of the kept factor and the matrix behind it, from which a solver can be restored that
-  /// acts the same. The result is empty if no factor is kept, for multigrid, and on several ranks.
+  /// acts the same. The result is empty if no factor is kept, for algebraic multigrid, and on several ranks.
   std::vector<double> save() const;
   /// Does nothing if the saved matrix has another pattern.
   void restore(LinearOperator &matrix, const std::vector<double> &saved);
 
 private:
-  /// Returns false if the matrix is singular.
+  /// Brings the preconditioner up to the matrix. Both return false if that is singular.
+  bool refresh(LinearOperator &matrix, Eigen::Index size);
   bool factorize(const LinearOperator &matrix, const SparseMatrix &upper);
+  /// Exchanges multigrid for a factor, if the choice is automatic and the factor affordable.
+  bool fall_back(LinearOperator &matrix);
+  /// The iterations after which a solve stops using an old preconditioner.
+  double lifetime() const;
   /// Books the cost of a solve, and decides whether the next one factorizes again.
   void book_solve(int iterations);
 

@@ -21,7 +21,7 @@ template <int dim> VoigtMatrix<dim> orthotropic_moduli(const Constants &constant
   if (constants.number("Fiber chi") != 0 || constants.number("Fiber xi") != 0)
     constants["Orthotropic"].fail("is the whole stiffness. Set Fiber chi and Fiber xi to 0.");
 
-  const auto indices = [](int k) { return k < n_components<dim> ? indices_of<dim>(k) : std::array{2, 2}; };
+  const auto indices = indices_in_space<dim>;
   VoigtMatrix<dim> moduli;
   for (int column = 0; column < 2 * dim; ++column) {
     Eigen::Matrix3d strain = Eigen::Matrix3d::Zero();

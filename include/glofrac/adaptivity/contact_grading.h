@@ -1,0 +1,32 @@
+#pragma once
+
+#include <glofrac/body/model.h>
+#include <glofrac/fields/results.h>
+
+namespace glofrac {
+
+/// The sizes of the cells under obstacles. Around a contact of half-width a, a cell has at most the size
+///   (a + distance along the surface) / n + depth / m.
+/// A contact that widens under later loads therefore still spans n cells.
+template <int dim> class ContactGrading {
+public:
+  explicit ContactGrading(const Model<dim> &model, std::vector<ContactSpot> spots = {})
+      : spots(std::move(spots)), model(&model) {}
+
+  /// The largest size of a cell that has this centre and radius. It is infinite if nothing touches.
+  double allowed_size(const mesh::Space &centre, double radius) const;
+  /// The same for the cells on the surface of a hole.
+  double allowed_size(const mesh::Hole &hole) const;
+  /// Whether its cells are about as fine as the contacts of a solution need them.
+  bool resolves(const std::vector<ContactSpot> &found) const;
+
+  std::vector<double> save() const;
+  void restore(const std::vector<double> &saved);
+
+  std::vector<ContactSpot> spots;
+
+private:
+  const Model<dim> *model;
+};
+
+} // namespace glofrac
