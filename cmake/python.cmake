@@ -8,7 +8,8 @@ function(add_python_test name folder)
     "GLOFRAC=${PROJECT_BINARY_DIR}/glofrac;PYTHONPATH=${PROJECT_SOURCE_DIR}/python;GLOFRAC_PYTHON=${GLOFRAC_PYTHON}")
 endfunction()
 
-foreach(suite test_module.Module test_module.Examples test_report.Report)
+foreach(suite test_module.Module test_module.Examples test_report.Report test_answers.Answers
+    test_sweep_page.SweepPage)
   string(REGEX REPLACE ".*\\." "Python." name ${suite})
   add_python_test(${name} python/tests -m unittest ${suite})
 endforeach()

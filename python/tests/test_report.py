@@ -1,24 +1,12 @@
-"""Opens reports in Chromium, and uses them as a reader would."""
-
-import os
-import re
-import shutil
-import subprocess
-import tempfile
-import unittest
-from pathlib import Path
-from typing import Any
+"""Uses the pictures and curves of a report, by mouse, by keyboard and by touch."""
 
 import numpy as np
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 import glofrac
+from browser import NOTCH, SQUARE, BrowserTest, numbers_in
 
-ROOT = Path(__file__).resolve().parents[2]
-NOTCH = ROOT / "tests" / "cases" / "small_notch.prm"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-DRIVER = shutil.which("chromedriver")
+Keys = webdriver.Keys
 
 # Counts the pixels of the canvas that have the crack's warm colours.
 CRACK_PIXELS = """
@@ -27,86 +15,115 @@ const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.hei
 return data.filter((red, k) => k % 4 === 0 && red > data[k + 2] + 60).length;
 """
 
+# The shade of the key that the picture of the stress has at each fraction of its height, from the bottom.
+STRESS_SHADES = """
+const [heights, done] = arguments;
+const key = [...document.querySelectorAll("#stress svg > rect[x]")].map(swatch => swatch.getAttribute("fill"));
+const image = new Image();
+image.onload = () => {
+  const pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+  pen.drawImage(image, 0, 0);
+  done(heights.map(height => {
+    const colour = [...pen.getImageData(image.width / 2, (1 - height) * image.height, 1, 1).data].slice(0, 3);
+    return key.indexOf("#" + colour.map(part => part.toString(16).padStart(2, "0")).join(""));
+  }));
+};
+image.src = document.querySelector("#stress image").getAttribute("href");
+"""
 
-@unittest.skipUnless(CHROMIUM and DRIVER, "chromium and chromedriver are not on the path")
-class Report(unittest.TestCase):
-    browser: Any
 
-    @classmethod
-    def setUpClass(cls) -> None:
-        options = webdriver.ChromeOptions()
-        options.binary_location = CHROMIUM
-        for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-                     "disable-component-update", "disable-sync", "disable-dev-shm-usage", "window-size=1100,1100"):
-            options.add_argument("--" + flag)
-        if os.geteuid() == 0:
-            options.add_argument("--no-sandbox")  # Chromium does not start as root otherwise.
-        cls.browser = webdriver.Chrome(service=Service(DRIVER), options=options)
-        cls.addClassCleanup(cls.browser.quit)
+class Report(BrowserTest):
+    def assert_shows_step(self, step: int) -> None:
+        self.assertIn(f"Step {step}: t = {step * 2.5e-4:g}", self.element("#step").text)
+        self.assertEqual(self.texts("#crack > svg > title, #stress > svg > title"),
+                         [f"crack, step {step}", f"von Mises stress, step {step}"])
+        self.assertEqual(self.element("#slider").get_property("value"), str(step - 1))
+        marker = self.element("#curve .shown")
+        point = self.element("#curve polyline").get_dom_attribute("points").split()[step - 1]
+        self.assertEqual(",".join(marker.get_dom_attribute(name) for name in ("cx", "cy")), point)
 
-    def tearDown(self) -> None:
-        self.assertEqual([entry for entry in self.browser.get_log("browser") if entry["level"] == "SEVERE"], [])
-        self.assertEqual(self.browser.execute_script("return performance.getEntriesByType('resource').length"), 0)
+    def readout(self) -> list[float]:
+        return numbers_in(self.element("#readout").text)
 
-    def show(self, result: glofrac.Result) -> None:
-        """The report is opened far from the other results, since it must need none of them."""
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.browser.get(Path(shutil.copy(result.folder / "report.html", folder.name)).as_uri())
-
-    def element(self, selector: str) -> Any:
-        return self.browser.find_element("css selector", selector)
-
-    def points_of(self, name: str) -> Any:
-        lines = self.browser.find_elements("css selector", "#curve polyline")
-        line = next(line for line in lines if name in line.get_attribute("textContent"))
-        return np.array([point.split(",") for point in line.get_dom_attribute("points").split()], dtype=float)
-
-    def test_the_slider_moves_the_picture_and_the_marker_also_through_the_steps_before_a_resume(self) -> None:
+    def test_the_slider_has_every_step_also_those_before_a_resume_and_keeps_its_place_after_back(self) -> None:
         first = glofrac.run(NOTCH, {"Loading/Steps": "20 x 2.5e-4"})
         self.show(glofrac.run(NOTCH, output=first.folder, resume=True))
-        self.assertIn("Step 32", self.element("#step").text)
-        self.element("#slider").send_keys(webdriver.Keys.HOME)
-        for step in (10, 20):
-            self.assertIn(f"Step {step}: t = {step * 2.5e-4:g}", self.element("#step").text)
-            self.assertIn(f"step {step}", self.element("#crack").text)
-            marker = self.element("#curve .shown")
-            place = [float(marker.get_dom_attribute(name)) for name in ("cx", "cy")]
-            np.testing.assert_allclose(place, self.points_of("global-local")[step - 1], atol=0.11)
-            self.element("#slider").send_keys(webdriver.Keys.RIGHT)
-        self.element('#curve [data-step="10"]').click()
-        self.assertIn("Step 10", self.element("#step").text)
+        self.assert_shows_step(32)
+        self.element("#slider").send_keys(Keys.HOME)
+        self.assert_shows_step(1)
+        self.assertEqual(self.texts("#crack .tip"), ["1"])
+        self.element("#slider").send_keys(Keys.RIGHT)
+        self.assert_shows_step(2)
+        self.element('#curve [data-step="13"]').click()
+        self.assert_shows_step(13)
+        self.browser.get("about:blank")
+        self.browser.back()
+        self.assert_shows_step(13)
 
-    def test_the_pointer_reads_off_coordinates(self) -> None:
+    def test_the_stress_has_the_colours_of_its_key(self) -> None:
+        # Under its own weight, a hanging square has the stress 1.9 y.
+        self.show(glofrac.run(SQUARE, {"Material/Poisson ratio": 0, "Loading/Displacement": "top x: 0; top y: 0",
+                                       "Loading/Body force": "y: -1.9", "Geometry/Cells": (20, 20)}))
+        self.assertEqual(self.element("#stress .top-of-scale").text, "2")
+        heights = [(0.1 + 0.2 * shade) / 1.9 for shade in range(9)]
+        self.assertEqual(self.browser.execute_async_script(STRESS_SHADES, heights), list(range(9)))
+        self.assertEqual(self.elements("#crack, #slider"), [])
+
+    def test_coordinates_are_read_off_by_mouse_and_keyboard_announced_and_cleared(self) -> None:
         self.show(glofrac.run(NOTCH))
-        # The last path is the outline of the unit square, so its middle is the point (0.5, 0.5).
-        outline = self.element("#crack svg > path:last-of-type")
-        webdriver.ActionChains(self.browser).move_to_element(outline).perform()
-        shown = [float(number) for number in re.findall(r"= (\S+?)(?:,|$)", self.element("#hint").text)]
-        np.testing.assert_allclose(shown, [0.5, 0.5], atol=0.01)
-        self.assertIn("0.8", self.element("#crack [data-frame]").text)
+        self.assertEqual(self.element("#readout").aria_role, "status")
+        webdriver.ActionChains(self.browser, 0).move_to_element(self.element("#crack image")).perform()
+        np.testing.assert_allclose(self.readout(), [0.5, 0.5], atol=0.01)
+        webdriver.ActionChains(self.browser, 0).move_to_element(self.element("h1")).perform()
+        self.assertEqual(self.readout(), [])
 
-    def test_a_measured_curve_lies_over_the_result(self) -> None:
-        plain = glofrac.run(NOTCH)
-        rows = zip(plain.history["displacement_y"], plain.history["force_y"])
+        for leave in (Keys.ESCAPE, Keys.TAB):
+            self.element("#stress").send_keys(Keys.RIGHT, Keys.RIGHT, Keys.UP, Keys.UP)
+            x, y = self.readout()
+            self.assertGreater(x, 0.52)
+            self.assertAlmostEqual(y - 0.5, 2 * (x - 0.5), delta=0.003)
+            self.element("#stress").send_keys(leave)
+            self.assertEqual(self.readout(), [])
+
+    def test_a_finger_moves_through_the_steps_and_reads_off_coordinates(self) -> None:
+        self.use_phone()
+        self.show(glofrac.run(NOTCH))
+        self.assertLess(self.element("#trust").location["y"], 500)
+        self.tap(self.element("#earlier"))
+        self.assert_shows_step(31)
+        self.tap(self.element('#curve [data-step="8"]'))
+        self.assert_shows_step(8)
+        self.tap(self.element("#stress image"))
+        np.testing.assert_allclose(self.readout(), [0.5, 0.5], atol=0.01)
+        self.tap(self.element("#later"))
+        self.assert_shows_step(9)
+        self.assertEqual(self.readout(), [])
+
+    def test_a_measured_curve_lies_over_the_result_and_looks_like_no_other(self) -> None:
+        history = glofrac.run(NOTCH).history
+        rows = zip(history["displacement_y"], history["force_y"])
         text = "Test 7\nu;F\n" + "".join(f"{u:.6f};{force:.6f}\n" for u, force in rows).replace(".", ",")
-        (plain.folder / "test 7.csv").write_text(text, encoding="utf-8")
-        self.show(glofrac.run(NOTCH, {"Output/Measured curve": plain.folder / "test 7.csv"}))
-        np.testing.assert_allclose(self.points_of("measured"), self.points_of("global-local"), atol=0.11)
+        (self.folder / "test 7.csv").write_text(text, encoding="utf-8")
+        self.show_command(NOTCH, "--compare", "--set", f"Output/Measured curve={self.folder / 'test 7.csv'}")
+        self.assert_curve("force_y", "measured", history["displacement_y"], history["force_y"])
+        measured = self.shape("force_y", "measured")
+        for method in ("global-local", "single-scale"):
+            for style in ("stroke", "stroke-dasharray"):
+                self.assertNotEqual(measured.value_of_css_property(style),
+                                    self.shape("force_y", method).value_of_css_property(style))
 
-    def test_the_table_of_a_sweep_fits_the_window_and_shows_the_warnings(self) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            subprocess.run([os.environ.get("GLOFRAC", "glofrac"), NOTCH, "--sweep", "Solver/Truncate after=0|3",
-                            "--quiet", "--output", folder], check=True, capture_output=True)
-            self.browser.get((Path(folder) / "report.html").as_uri())
-        self.assertLessEqual(self.element(".members").size["width"], 1000)
-        self.assertIn("truncated before", self.element(".members .warning").text)
+    def test_a_measured_band_spans_its_two_columns(self) -> None:
+        (self.folder / "band.csv").write_text("u,low,high\n0,0,0\n0.004,0.4,0.6\n0.008,0.1,0.3\n", encoding="utf-8")
+        self.show(glofrac.run(NOTCH, {"Output/Measured curve": self.folder / "band.csv"}))
+        self.assertEqual(self.shape("force_y", "measured").tag_name, "polygon")
+        self.assert_curve("force_y", "measured", [0, 0.004, 0.008, 0.008, 0.004], [0, 0.4, 0.1, 0.3, 0.6])
+        self.assertCountEqual(self.texts("#curve .key"), ["global-local", "measured"])
 
     def test_a_crack_in_3d_grows_with_the_slider_and_turns(self) -> None:
         self.show(glofrac.run(NOTCH, {
             "Dimension": 3, "Geometry/Size": (1, 1, 0.25), "Geometry/Cells": (6, 6, 1), "Fracture/Length scale": 0.1,
             "Loading/Displacement": "bottom x: 0; bottom y: 0; bottom z: 0; top x: t / 20; top y: t",
-            "Loading/Steps": "1 x 1e-3; 1 x 1.5e-2", "Output/Field interval": 1}))
+            "Loading/Steps": "1 x 1e-3; 1 x 1.5e-2"}))
         oblique = self.browser.execute_script(CRACK_PIXELS)
         self.assertGreater(oblique, 1000)
         # Dragging down tilts the view until it looks along y, at the whole face of the crack.
@@ -116,5 +133,7 @@ class Report(unittest.TestCase):
         self.assertGreater(from_above, 1.2 * oblique)
         canvas.send_keys("+")
         self.assertAlmostEqual(self.browser.execute_script(CRACK_PIXELS) / from_above, 1.2**2, delta=0.05)
-        self.element("#slider").send_keys(webdriver.Keys.HOME)
+        self.tap(self.element('[data-zoom="body"]'))
+        self.assertEqual(self.browser.execute_script(CRACK_PIXELS), from_above)
+        self.element("#slider").send_keys(Keys.HOME)
         self.assertEqual(self.browser.execute_script(CRACK_PIXELS), 0)

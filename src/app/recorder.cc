@@ -1,8 +1,6 @@
 #include <glofrac/app/recorder.h>
 #include <glofrac/app/signals.h>
 #include <glofrac/app/together.h>
-#include <glofrac/output/drawing.h>
-#include <glofrac/output/life.h>
 #include <glofrac/output/report.h>
 #include <glofrac/output/tip_table.h>
 #include <glofrac/parallel/profile.h>
@@ -52,6 +50,9 @@ void Recorder::go_back_to(const output::Checkpoint &checkpoint) {
   cost.add_earlier(checkpoint.seconds);
   outcome.history = read_rows(outcome.history, settings.directory, checkpoint.step);
   outcome.history.restore_passed_states(checkpoint.state);
+  if (output::StepTips tips = output::StepTips::read(settings.directory, checkpoint.step);
+      tips.step == checkpoint.step)
+    last_tips = std::move(tips.rows);
   for (const std::string &warning : checkpoint.warnings)
     warn(warning);
   if (directory)
@@ -137,6 +138,7 @@ void Recorder::add_row(const output::History::Row &row, const Measurement &measu
     step_tables.try_emplace(name, settings.directory / name, rows.front(), steps_done())
         .first->second.add(steps_done() + 1, rows);
   }
+  last_tips = measurement.tips.value_or(std::vector<TipLoading>());
   outcome.history.append(row);
   if (history_file)
     history_file->write(outcome.history.line(row, steps_done() - 1));
@@ -150,13 +152,20 @@ void Recorder::pass_through(const output::History::Row *part, std::optional<doub
     outcome.history.note_onset(*t_with_crack);
 }
 
-void Recorder::add_fields(const Snapshot &snapshot, bool final) {
+void Recorder::add_fields(const Snapshot &snapshot) {
   const parallel::Timed timed(parallel::Phase::output);
   fields->write(steps_done(), snapshot);
-  const std::string title = fmt::format("{}, step {}", outcome.method, steps_done());
-  pictures->add(steps_done(), snapshot, title, final);
+}
+
+void Recorder::add_pictures(const Snapshot &snapshot, bool final) {
+  const parallel::Timed timed(parallel::Phase::output);
+  const output::DrawnState state{snapshot, last_tips, outcome.traits.has_crack_model,
+                                 fmt::format("step {}", steps_done())};
+  pictures->add(steps_done(), state, final);
   if (final) {
-    outcome.picture = output::crack_picture(snapshot, title);
+    const output::PartPictures last(state);
+    outcome.picture = last.crack(outcome.method);
+    outcome.close_up = last.close_up();
     outcome.front_picture = output::front_picture(snapshot);
   }
 }
@@ -194,7 +203,11 @@ void Recorder::finish(const std::function<Snapshot()> &last_state) {
   if (!outcome.failure.empty())
     write_summary();
   if (outcome.picture.empty() && last_state)
-    attempt([&] { add_fields(last_state(), true); });
+    attempt([&] {
+      const Snapshot snapshot = last_state();
+      add_fields(snapshot);
+      add_pictures(snapshot, true);
+    });
   attempt([&] {
     if (history_file)
       history_file->close();

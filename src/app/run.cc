@@ -17,7 +17,8 @@ namespace {
 class Run {
 public:
   Run(const std::string &name, input::Parameters &parameters, bool resume, Console &console)
-      : console(console), progress(console), settings(parameters) {
+      : console(console), progress(console), settings(parameters),
+        has_stop_rule(!parameters["Loading/Stop when"].empty()) {
     const parallel::Timed timed(parallel::Phase::setup);
     progress.begin("setting up");
     if (resume)
@@ -67,6 +68,7 @@ private:
     outcome.name = name;
     outcome.method = parameters["Method"].text();
     outcome.fingerprint = fingerprint_of(*problem);
+    outcome.traits = output::CaseTraits::read(parameters, problem->step_settings.applies_forces);
     outcome.probes = problem->schedule->probes();
     outcome.history.stiffness = problem->stiffness;
     outcome.notes = problem->notes;
@@ -199,7 +201,7 @@ private:
                      (left ? fmt::format("/{}", steps_done() + *left) : ""));
       take_step(*step);
       step = stepper->next();
-      close_step(!step);
+      close_step(!step, left);
       progress.end_step(recorder->outcome.history, left ? std::optional(*left - 1) : std::nullopt);
     }
   }
@@ -234,15 +236,27 @@ private:
     StopSignals::check_within_step();
   }
 
+  /// Whether the run may end within so few steps that the report shows each. `left` of them were planned
+  /// before the last one, but a stop rule or a limit load may come first.
+  bool may_be_short(std::optional<int> left) const {
+    constexpr int most_steps = output::PictureSeries::steps_of_short_run;
+    return steps_done() <= most_steps && (!left || steps_done() - 1 + *left <= most_steps || has_stop_rule ||
+                                          problem->step_settings.applies_forces);
+  }
+
   /// Accepts the state just solved, and writes whatever is due.
-  void close_step(bool last) {
+  void close_step(bool last, std::optional<int> left) {
     const parallel::Timed timed(parallel::Phase::output);
     const auto due = [&](int interval) { return last || (interval > 0 && steps_done() % interval == 0); };
-    auto snapshot = due(settings.field_interval) ? std::optional(method->snapshot()) : std::nullopt;
+    const bool has_fields = due(settings.field_interval);
+    const bool has_pictures = has_fields || (settings.field_interval > 0 && may_be_short(left));
+    auto snapshot = has_pictures ? std::optional(method->snapshot()) : std::nullopt;
     stepper->accept();
     // A checkpoint comes after its step's fields, which a resumed run would not write again.
-    if (snapshot)
-      recorder->add_fields(*snapshot, last);
+    if (has_fields)
+      recorder->add_fields(*snapshot);
+    if (has_pictures)
+      recorder->add_pictures(*snapshot, last);
     snapshot.reset();
     recorder->checkpoints().state_accepted();
     if (settings.checkpoint_interval > 0 && due(settings.checkpoint_interval))
@@ -254,6 +268,7 @@ private:
   Console &console;
   Progress progress;
   const OutputSettings settings;
+  const bool has_stop_rule;
   std::unique_ptr<Case> problem;
   std::unique_ptr<Method> method;
   std::optional<Recorder> recorder;
@@ -265,7 +280,9 @@ private:
 void OutputSettings::declare(input::Parameters &parameters) {
   parameters.declare_path("Output/Directory",
                           "Where the results go. Empty: output/CASE in the working directory.");
-  parameters.declare("Output/Field interval", "10", "Steps between ParaView files. 0: the last step only.");
+  parameters.declare("Output/Field interval", "10",
+                     "Steps between ParaView files, and between the report's pictures in a run of more than "
+                     "50 steps. 0: the last step only, for both.");
   parameters.declare(
       "Output/Checkpoint interval", "10",
       "Steps between checkpoints; the last step has one too. 0: only when a signal stops the run.");

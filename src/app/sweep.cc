@@ -212,6 +212,8 @@ void Sweep::report(std::size_t index, ExitStatus status) {
   else if (result.status == "stopped" && !result.steps.empty())
     console.line(fmt::format("run-{} was stopped after step {}. The same command goes on from there.", index,
                              result.steps));
+  else if (result.is_result())
+    console.line(fmt::format("run-{} has ended: {}", index, result.reason));
   else
     console.line(
         fmt::format("run-{} failed: {}", index, result.reason.empty() ? "see " + folder : result.reason));

@@ -1,4 +1,5 @@
 #include <glofrac/output/comparison.h>
+#include <glofrac/output/curves.h>
 #include <glofrac/output/drawing.h>
 #include <glofrac/output/ledger.h>
 
@@ -18,7 +19,9 @@ double or_zero(double relative_difference) {
 std::string alerts_of(const Outcome &outcome) {
   std::vector<std::string> texts = outcome.warnings;
   if (!outcome.failure.empty())
-    texts.insert(texts.begin(), "The run failed, so the methods are not compared: " + outcome.failure);
+    texts.insert(texts.begin(), outcome.at_limit_load
+                                    ? "The run has ended at its limit load, so its steps are not compared."
+                                    : "The run failed, so the methods are not compared: " + outcome.failure);
   for (std::string &text : texts)
     text.insert(0, outcome.method + ": ");
   return html_paragraphs(texts, "warning");
@@ -78,23 +81,28 @@ std::optional<std::string> clear_comparison(const Path &directory) {
 
 void write_comparison(const Path &directory, const Outcome &global_local, const Outcome &single_scale) {
   Ledger ledger(directory, Ledger::Job::comparison);
-  const std::string forces = force_chart(
-      {{global_local.method, &global_local.history}, {single_scale.method, &single_scale.history}},
-      global_local.measured);
-  std::string body = alerts_of(global_local) + alerts_of(single_scale);
+  const Answer ours = Answer::of(directory / global_local.method, global_local);
+  const Answer reference = Answer::of(directory / single_scale.method, single_scale);
+  const NamedHistories runs = {{global_local.method, &global_local.history},
+                               {single_scale.method, &single_scale.history}};
+  const std::string response =
+      overlaid_curves(runs, (reference.load ? reference : ours).curve, global_local.measured);
+  std::string body = html_paragraphs({global_local.method + ": " + ours.sentence,
+                                      single_scale.method + ": " + reference.sentence},
+                                     "answer") +
+                     alerts_of(global_local) + alerts_of(single_scale);
   if (global_local.failure.empty() && single_scale.failure.empty()) {
     const Comparison comparison(global_local, single_scale);
     body += html_table(comparison.table());
-    ledger.write("comparison.svg", side_by_side({global_local.picture, single_scale.picture, forces}));
+    ledger.write("comparison.svg", side_by_side({global_local.picture, single_scale.picture, response}));
     ledger.write("comparison.json", comparison.json());
   }
   const auto both = [&](const std::string &column) {
-    return line_chart("step", column,
-                      {{global_local.method, global_local.history["step"], global_local.history[column]},
-                       {single_scale.method, single_scale.history["step"], single_scale.history[column]}});
+    return overlaid_curves(runs, {progress_column(single_scale.history, "step"), column}, {});
   };
-  body += "<h2>Results</h2>\n" + forces + both("fracture_energy") + global_local.picture +
-          single_scale.picture + both("local_dofs") + both("seconds") +
+  body += html_section("results", "Results",
+                       html_figures(response + global_local.picture + single_scale.picture +
+                                    both("fracture_energy") + both("local_dofs") + both("seconds"))) +
           R"(<p>The full reports: <a href="global-local/report.html">global-local</a>, )"
           R"(<a href="single-scale/report.html">single-scale</a>.</p>)";
   ledger.write("report.html", html_page(global_local.name + ": global-local against single-scale", body));

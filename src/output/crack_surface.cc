@@ -1,4 +1,6 @@
 #include <glofrac/output/crack_surface.h>
+#include <glofrac/output/tip_labels.h>
+#include <glofrac/output/tip_table.h>
 #include <glofrac/parallel/ranks.h>
 
 #include <Eigen/Geometry>
@@ -67,9 +69,25 @@ std::vector<Triangle> cut_cells(const Fields &fields) {
   return triangles;
 }
 
+/// The entries "fronts" and "tips". A front keeps about as many points as the surface has along a side.
+std::string fronts_and_tips(const std::vector<TipLoading> &tips) {
+  std::vector<std::string> fronts;
+  for (const auto &[number, rows] : by_front(tips)) {
+    std::vector<std::string> points;
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      if (k % (1 + rows.size() / static_cast<std::size_t>(points_along_surface)) == 0 || k + 1 == rows.size())
+        points.push_back(fmt::format("[{:.7g}]", fmt::join(rows[k].position, ",")));
+    fronts.push_back(fmt::format("[{}]", fmt::join(points, ",")));
+  }
+  std::vector<std::string> labels;
+  for (const TipLoading &tip : numbered_tips(tips))
+    labels.push_back(fmt::format("[{:.7g},{}]", fmt::join(tip.position, ","), tip.number));
+  return fmt::format(R"("fronts":[{}],"tips":[{}])", fmt::join(fronts, ","), fmt::join(labels, ","));
+}
+
 } // namespace
 
-std::string crack_surface(const Snapshot &snapshot) {
+std::string crack_surface(const Snapshot &snapshot, const std::vector<TipLoading> &tips) {
   const std::vector<Triangle> pieces = parallel::join(cut_cells(snapshot.local), true);
   Eigen::AlignedBox3d box;
   for (const Triangle &piece : pieces)
@@ -108,9 +126,9 @@ std::string crack_surface(const Snapshot &snapshot) {
   for (const auto &triangle : triangles)
     indices.insert(indices.end(), triangle.begin(), triangle.end());
   const Eigen::Vector3d origin = pieces.empty() ? Eigen::Vector3d(0, 0, 0) : box.min();
-  return fmt::format(R"({{"origin":[{},{},{}],"unit":{},"points":[{}],"triangles":[{}]}})", origin.x(),
+  return fmt::format(R"({{"origin":[{},{},{}],"unit":{},"points":[{}],"triangles":[{}],{}}})", origin.x(),
                      origin.y(), origin.z(), spacing / units_in_spacing, fmt::join(points, ","),
-                     fmt::join(indices, ","));
+                     fmt::join(indices, ","), fronts_and_tips(tips));
 }
 
 } // namespace glofrac::output

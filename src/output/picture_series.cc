@@ -1,6 +1,5 @@
 #include <glofrac/input/text.h>
 #include <glofrac/output/crack_surface.h>
-#include <glofrac/output/drawing.h>
 #include <glofrac/output/ledger.h>
 #include <glofrac/output/picture_series.h>
 #include <glofrac/parallel/ranks.h>
@@ -46,15 +45,19 @@ PictureSeries::PictureSeries(const Path &directory, int steps_done) {
       bytes_by_step[step] = std::filesystem::file_size(file);
 }
 
-void PictureSeries::add(int step, const Snapshot &snapshot, const std::string &title, bool final) {
+void PictureSeries::add(int step, const DrawnState &state, bool final) {
   if (!final && step - last_step < step / most_pictures)
     return;
   last_step = step;
+  const Snapshot &snapshot = state.snapshot;
   const bool solid = snapshot.local.dim == 3;
   if (solid && !std::exchange(has_outline, true))
     if (const std::string outline = body_outline(snapshot); parallel::is_root())
       write_file(folder / outline_file, outline);
-  const std::string picture = solid ? crack_surface(snapshot) : crack_picture(snapshot, title);
+  const PartPictures pictures(state);
+  // The file has the crack in its first line, and the stress in its second.
+  std::string picture = solid ? crack_surface(snapshot, state.tips) + '\n' : pictures.crack("crack");
+  picture += pictures.stress();
   if (!parallel::is_root())
     return;
   write_file(folder / std::to_string(step), picture);
@@ -81,8 +84,10 @@ void PictureSeries::thin_out() {
 PictureSeries::Stored PictureSeries::read(const Path &directory, int steps_done) {
   Stored stored{{}, read_file(picture_folder(directory) / outline_file)};
   for (const auto &[step, file] : picture_files(picture_folder(directory)))
-    if (std::string picture = step <= steps_done ? read_file(file) : ""; !picture.empty())
-      stored.by_step[step] = std::move(picture);
+    if (const std::string text = step <= steps_done ? read_file(file) : ""; !text.empty()) {
+      const std::size_t end = std::min(text.find('\n'), text.size() - 1) + 1;
+      stored.by_step[step] = {text.substr(0, end), text.substr(end)};
+    }
   return stored;
 }
 

@@ -5,10 +5,10 @@ namespace glofrac::output {
 // The view is orthographic, so that one scale holds throughout. Triangles are painted from the back to the
 // front, which needs no graphics card.
 const char *const solid_view_script = R"js(
-function solidView(canvas, outline) {
+function solidView(stage, outline) {
+  const canvas = stage.querySelector("canvas");
   const [width, height] = [canvas.width, canvas.height];
   const density = Math.max(2, window.devicePixelRatio);
-  canvas.style.width = `${width}px`;
   [canvas.width, canvas.height] = [density * width, density * height];
   const pen = canvas.getContext("2d");
   const axes = [0, 1, 2];
@@ -19,9 +19,9 @@ function solidView(canvas, outline) {
   const size = minus(outline.high, outline.low);
   const middle = size.map(length => length / 2);
   const wholeScale = (height - 50) / Math.hypot(...size);
-  let [scale, crackCentre] = [wholeScale, middle];
+  let [scale, crackScale, crackCentre] = [null, wholeScale, middle];
   let [yaw, pitch] = [-0.6, 0.45];
-  let [points, triangles] = [[], []];
+  let [points, triangles, fronts, tips] = [[], [], [], []];
 
   function line(from, to) {
     pen.moveTo(from[0], from[1]);
@@ -53,8 +53,35 @@ function solidView(canvas, outline) {
     }
   }
 
-  function drawKey(view) {
+  // Each number stands outside the crack, on the line from its middle through the tip.
+  function drawFronts(project) {
+    pen.lineWidth = 2;
+    for (const front of fronts)
+      stroke("#000", () => front.map(project).forEach(([x, y]) => pen.lineTo(x, y)));
+    pen.lineWidth = 1;
     pen.font = "13px sans-serif";
+    pen.textAlign = "center";
+    const [middleX, middleY] = project(crackCentre);
+    const taken = [];
+    for (const {position, number} of tips) {
+      const [x, y] = project(position);
+      const away = Math.atan2(y - middleY, x - middleX);
+      const place = [0, 1, -1, 2, -2, 3].map(turn => [x + 28 * Math.cos(away + turn), y + 28 * Math.sin(away + turn)])
+                        .find(own => taken.every(other => Math.hypot(own[0] - other[0], own[1] - other[1]) > 24));
+      if (!place)
+        continue;
+      taken.push(place);
+      stroke("#000", () => line([x, y], place));
+      stroke("#000", () => pen.arc(...place, 12, 0, 2 * Math.PI));
+      pen.fillStyle = "#fff";
+      pen.fill();
+      pen.fillStyle = "#000";
+      pen.fillText(number, place[0], place[1] + 4.5);
+    }
+  }
+
+  function drawKey(view) {
+    pen.font = "15px sans-serif";
     pen.fillStyle = "#222";
     const origin = [45, height - 45];
     for (const k of axes) {
@@ -63,7 +90,7 @@ function solidView(canvas, outline) {
       pen.textAlign = "center";
       pen.fillText("xyz"[k], tip(33)[0], tip(33)[1] + 4);
       pen.textAlign = "left";
-      pen.fillText(`${"xyz"[k]} from ${short(outline.low[k])} to ${short(outline.high[k])}`, 8, 16 + 16 * k);
+      pen.fillText(`${"xyz"[k]} from ${short(outline.low[k])} to ${short(outline.high[k])}`, 8, 16 + 18 * k);
     }
     const decade = 10 ** Math.floor(Math.log10(110 / scale));
     const length = [5, 2, 1].map(factor => factor * decade).find(candidate => candidate * scale <= 110) ?? decade;
@@ -90,6 +117,7 @@ function solidView(canvas, outline) {
     pen.lineWidth = 1;
     const silhouette = outline.gentle.filter(edge => dot(edge.slice(6), view[2]) * dot(edge.slice(9), view[2]) <= 0);
     stroke("#333", () => outline.sharp.concat(silhouette).forEach(edge => line(project(edge), project(edge.slice(3)))));
+    drawFronts(project);
     drawKey(view);
   }
 
@@ -104,6 +132,9 @@ function solidView(canvas, outline) {
     draw();
   }
 
+  for (const button of stage.querySelectorAll("[data-zoom]"))
+    button.addEventListener(
+        "click", () => zoom({in: 1.5, out: 1 / 1.5, crack: crackScale / scale, body: 0}[button.dataset.zoom]));
   canvas.addEventListener("wheel", event => {
     // The page scrolls as usual until the picture has been clicked.
     if (document.activeElement !== canvas)
@@ -118,7 +149,7 @@ function solidView(canvas, outline) {
   });
   canvas.addEventListener("lostpointercapture", () => pointer = null);
   canvas.addEventListener("pointermove", event => {
-    if (!pointer)
+    if (pointer?.pointerId !== event.pointerId)
       return;
     turn((event.clientX - pointer.clientX) / 100, (event.clientY - pointer.clientY) / 100);
     pointer = event;
@@ -127,7 +158,7 @@ function solidView(canvas, outline) {
     if (event.key === "+" || event.key === "-")
       return zoom(event.key === "+" ? 1.2 : 1 / 1.2);
     const direction = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}[event.key];
-    if (!direction)
+    if (!direction || event.altKey || event.metaKey)
       return;
     event.preventDefault();
     turn(0.15 * direction[0], 0.15 * direction[1]);
@@ -137,8 +168,17 @@ function solidView(canvas, outline) {
     const triples = list => Array.from({length: list.length / 3}, (_, k) => list.slice(3 * k, 3 * k + 3));
     const shift = minus(surface.origin, outline.low);
     points = triples(surface.points).map(point => axes.map(k => shift[k] + surface.unit * point[k]));
-    if (points.length > 0)
-      crackCentre = axes.map(k => points.reduce((sum, point) => sum + point[k], 0) / points.length);
+    fronts = (surface.fronts ?? []).map(front => front.map(point => minus(point, outline.low)));
+    tips = (surface.tips ?? []).map(tip => ({position: minus(tip, outline.low), number: tip[3]}));
+    const all = points.concat(fronts.flat());
+    if (all.length > 0) {
+      crackCentre = axes.map(k => all.reduce((sum, point) => sum + point[k], 0) / all.length);
+      crackScale = 0.3 * height / all.reduce((reach, point) => Math.max(reach, Math.hypot(...minus(point, crackCentre))), 0);
+    }
+    // A flaw that would be a speck within the whole body is first seen from near.
+    scale ??= crackScale > 5 * wholeScale ? Math.min(crackScale, 1000 * wholeScale) : wholeScale;
+    const numbers = tips.length > 0 ? `, with the tips ${tips.map(tip => tip.number).join(", ")}` : "";
+    canvas.setAttribute("aria-label", `The crack within the body${numbers}`);
     triangles = triples(surface.triangles).map(corners => ({corners}));
     // Each triangle is lit by the mean normal around its corners, so that the cells do not show as facets.
     const sums = points.map(() => [0, 0, 0]);

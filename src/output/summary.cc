@@ -1,3 +1,4 @@
+#include <glofrac/output/answer.h>
 #include <glofrac/output/ledger.h>
 #include <glofrac/output/life.h>
 #include <glofrac/output/summary.h>
@@ -55,6 +56,10 @@ void write_summary(const Path &directory, const Outcome &outcome) {
     summary["life"] = life && life->end != "arrested" ? Json(life->cycles) : Json();
     summary["life_end"] = life ? Json(life->end) : Json();
   }
+  const Answer answer = Answer::of(directory, outcome);
+  summary["answer"] = {
+      {"quantity", answer.quantity}, {"value", answer.value},   {"lower_bound", answer.is_lower_bound},
+      {"ending", answer.ending},     {"text", answer.sentence}, {"curve", answer.curve}};
   summary["warnings"] = outcome.warnings;
   Ledger(directory, Ledger::Job::run)
       .write("summary.json", summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');

@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <set>
 
 namespace glofrac::output {
 namespace {
@@ -52,6 +53,36 @@ void add_readings(const Path &file, const History::Row &peak_between_rows,
       result.readings.emplace_back(column, table_number(history.largest(column)));
 }
 
+/// The summary of an earlier release has no answer, so that is its life or its peak force.
+nlohmann::json answer_of_earlier_release(const nlohmann::json &summary, const std::string &status) {
+  const std::string axis = summary.value("load_axis", "y");
+  const bool has_peak = summary.value("peak_reached", true);
+  if (summary.value("life_end", nlohmann::json()).is_string())
+    return {{"quantity", "life"},
+            {"value", summary.at("life")},
+            {"lower_bound", summary.at("life_end") == "cycles"},
+            {"ending", status},
+            {"curve", nlohmann::json::array({"cycles", "crack_size"})}};
+  const bool at_limit = boost::starts_with(summary.at("reason").get<std::string>(), "the limit load");
+  return {{"quantity", "peak force"},
+          {"value", summary.at("peak_force")},
+          {"lower_bound", !has_peak},
+          {"ending", at_limit ? "limit load" : status},
+          {"curve", nlohmann::json::array({"displacement_" + axis, "force_" + axis})}};
+}
+
+void add_answer(const nlohmann::json &answer, MemberResult &result) {
+  result.quantity = answer.at("quantity").get<std::string>();
+  // JSON has no infinity.
+  if (answer.at("value").is_number())
+    result.value = table_number(answer.at("value").get<double>());
+  else if (result.quantity == "life")
+    result.value = "inf";
+  result.is_lower_bound = answer.at("lower_bound").get<bool>();
+  result.ending = answer.at("ending").get<std::string>();
+  result.curve = answer.at("curve").get<std::array<std::string, 2>>();
+}
+
 /// Returns false if there is no summary that can be read.
 bool add_summary(const Path &file, MemberResult &result, History::Row &peak_between_rows) {
   try {
@@ -67,9 +98,15 @@ bool add_summary(const Path &file, MemberResult &result, History::Row &peak_betw
     if (summary.value("life_end", nlohmann::json()).is_string())
       result.readings = {{"life", summary.at("life").is_null() ? "" : number("life")},
                          {"life_end", summary.at("life_end").get<std::string>()}};
+    add_answer(summary.contains("answer") ? summary.at("answer")
+                                          : answer_of_earlier_release(summary, result.status),
+               result);
+    if (summary.contains("peak_reached"))
+      result.peak_reached = summary.at("peak_reached").get<bool>() ? "true" : "false";
     const auto peak = summary.value("peak_between_rows", nlohmann::json());
     for (const auto &column : peak.items())
-      peak_between_rows.emplace_back(column.key(), column.value().get<double>());
+      if (column.value().is_number())
+        peak_between_rows.emplace_back(column.key(), column.value().get<double>());
     return true;
   } catch (const nlohmann::json::exception &) {
     return false;
@@ -77,6 +114,12 @@ bool add_summary(const Path &file, MemberResult &result, History::Row &peak_betw
 }
 
 } // namespace
+
+bool is_member_folder(const Path &folder) {
+  std::error_code error;
+  return std::filesystem::exists(member_lock_file(folder), error) &&
+         std::filesystem::exists(folder / ".." / ".glofrac" / "started", error);
+}
 
 MemberResult MemberResult::read(const Path &folder, bool current, const std::vector<std::string> &probes) {
   MemberResult result;
@@ -95,6 +138,30 @@ MemberResult MemberResult::read(const Path &folder, bool current, const std::vec
     result.status = "running";
   }
   return result;
+}
+
+std::vector<std::string> MemberResult::readings_in(const std::vector<std::string> &columns) const {
+  std::map<std::string, std::string> by_name(readings.begin(), readings.end());
+  std::vector<std::string> values(columns.size());
+  std::transform(columns.begin(), columns.end(), values.begin(),
+                 [&](const std::string &column) { return by_name[column]; });
+  return values;
+}
+
+const MemberResult &result_of_member(const MemberResults &results, std::size_t index) {
+  static const MemberResult pending;
+  const auto found = results.find(index);
+  return found == results.end() ? pending : found->second;
+}
+
+std::vector<std::string> reading_columns(const MemberResults &results) {
+  std::vector<std::string> columns = {"displacement_at_peak"};
+  std::set<std::string> known(columns.begin(), columns.end());
+  for (const auto &[index, result] : results)
+    for (const auto &[column, value] : result.readings)
+      if (known.insert(column).second)
+        columns.push_back(column);
+  return columns;
 }
 
 } // namespace glofrac::output

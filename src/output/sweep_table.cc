@@ -1,8 +1,7 @@
 #include <glofrac/input/text.h>
 #include <glofrac/output/directory.h>
-#include <glofrac/output/drawing.h>
 #include <glofrac/output/ledger.h>
-#include <glofrac/output/page.h>
+#include <glofrac/output/sweep_page.h>
 #include <glofrac/output/sweep_table.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -19,35 +18,43 @@ namespace {
 namespace fs = std::filesystem;
 
 using Cells = std::vector<std::string>;
-/// The members that are not pending, by index. A row has the cells of `fixed_columns`, and then the name and
-/// the value of each reading.
-using KeptRows = std::map<std::size_t, Cells>;
 
-const Cells fixed_columns = {"status",  "steps",  "peak_force", "fracture_energy",
-                             "seconds", "reason", "warnings"};
-constexpr std::size_t status_cell = 0;
-constexpr std::size_t steps_cell = 1;
-constexpr std::size_t reason_cell = 5;
-constexpr std::size_t warnings_cell = 6;
-
-/// The report shows no more than this, so that it stays readable and quick to write.
-constexpr std::size_t most_curves = 100;
-constexpr std::size_t most_report_rows = 1000;
+/// The texts of a member, in the order in which its kept row has them. Then come whether its answer is a
+/// lower bound, its warnings, and the name and the value of each reading.
+template <class Result> auto kept_texts(Result &result) {
+  return std::array{&result.status,          &result.steps,   &result.peak_force, &result.peak_reached,
+                    &result.fracture_energy, &result.seconds, &result.reason,     &result.quantity,
+                    &result.value,           &result.ending,  &result.curve[0],   &result.curve[1]};
+}
 
 Cells kept_row(const MemberResult &result) {
-  Cells row = {result.status,
-               result.steps,
-               result.peak_force,
-               result.fracture_energy,
-               result.seconds,
-               result.reason,
-               fmt::format("{}", fmt::join(result.warnings, " "))};
+  Cells row;
+  for (const std::string *text : kept_texts(result))
+    row.push_back(*text);
+  row.insert(row.end(),
+             {result.is_lower_bound ? "bound" : "", fmt::format("{}", fmt::join(result.warnings, " "))});
   for (const auto &[column, value] : result.readings)
     row.insert(row.end(), {column, value});
   for (std::string &cell : row)
     std::replace_if(
         cell.begin(), cell.end(), [](char letter) { return letter == '\t' || letter == '\n'; }, ' ');
   return row;
+}
+
+/// Returns nothing if the row is too short.
+std::optional<MemberResult> result_of_row(const Cells &row) {
+  MemberResult result;
+  if (row.size() < kept_texts(result).size() + 2)
+    return std::nullopt;
+  auto cell = row.begin();
+  for (std::string *text : kept_texts(result))
+    *text = *cell++;
+  result.is_lower_bound = !cell[0].empty();
+  if (!cell[1].empty())
+    result.warnings = {cell[1]};
+  for (cell += 2; row.end() - cell > 1; cell += 2)
+    result.readings.emplace_back(cell[0], cell[1]);
+  return result;
 }
 
 std::optional<std::size_t> to_index(std::string_view text, std::size_t members) {
@@ -68,73 +75,32 @@ std::set<std::size_t> members_in(const Path &folder, const std::string &prefix, 
 }
 
 /// The file has the digest in its first and its last line, and a member in each line between them.
-std::optional<KeptRows> read_kept_rows(const Path &file, const std::string &digest, std::size_t members) {
+std::optional<MemberResults> read_kept_rows(const Path &file, const std::string &digest,
+                                            std::size_t members) {
   const Cells lines = input::split(read_file(file), '\n');
   if (lines.size() < 2 || lines.front() != digest || lines.back() != digest)
     return std::nullopt;
-  KeptRows rows;
+  MemberResults rows;
   for (auto line = lines.begin() + 1; line + 1 != lines.end(); ++line) {
     Cells cells = input::split(*line, '\t');
     const auto index = to_index(cells.back(), members);
     cells.pop_back();
-    if (!index || cells.size() < fixed_columns.size())
+    std::optional<MemberResult> result = result_of_row(cells);
+    if (!index || !result)
       return std::nullopt;
-    rows.emplace_hint(rows.end(), *index, std::move(cells));
+    rows.emplace_hint(rows.end(), *index, std::move(*result));
   }
   return rows;
 }
 
-void write_kept_rows(const Path &file, const std::string &digest, const KeptRows &rows) {
+void write_kept_rows(const Path &file, const std::string &digest, const MemberResults &rows) {
   std::string text = digest + '\n';
-  for (const auto &[index, cells] : rows)
-    fmt::format_to(std::back_inserter(text), "{}\t{}\n", fmt::join(cells, "\t"), index);
+  for (const auto &[index, result] : rows)
+    fmt::format_to(std::back_inserter(text), "{}\t{}\n", fmt::join(kept_row(result), "\t"), index);
   Draft(
       file, [&](File &target) { target.write(text + digest); }, Draft::Writers::several)
       .publish();
 }
-
-/// The table as users see it.
-class Layout {
-public:
-  Layout(const input::SweepPlan &plan, const KeptRows &rows) : plan(plan), rows(rows) {
-    for (const auto &[index, cells] : rows)
-      for (std::size_t k = fixed_columns.size(); k + 1 < cells.size(); k += 2)
-        if (positions.try_emplace(cells[k], readings.size()).second)
-          readings.push_back(cells[k]);
-  }
-
-  Cells header() const {
-    Cells cells = {"index"};
-    for (const Cells *part : {&plan.paths, &fixed_columns, &readings})
-      cells.insert(cells.end(), part->begin(), part->end());
-    return cells;
-  }
-
-  Cells row(std::size_t index) const {
-    Cells cells = plan.member(index);
-    cells.insert(cells.begin(), std::to_string(index));
-    const std::size_t start = cells.size();
-    cells.resize(start + fixed_columns.size() + readings.size());
-    const auto found = rows.find(index);
-    if (found == rows.end()) {
-      cells[start + status_cell] = "pending";
-      return cells;
-    }
-    const Cells &kept = found->second;
-    for (std::size_t k = 0; k < fixed_columns.size(); ++k)
-      cells[start + k] = kept[k];
-    for (std::size_t k = fixed_columns.size(); k + 1 < kept.size(); k += 2)
-      cells[start + fixed_columns.size() + positions.at(kept[k])] = kept[k + 1];
-    return cells;
-  }
-
-  const input::SweepPlan &plan;
-  const KeptRows &rows;
-
-private:
-  Cells readings = {"displacement_at_peak"};
-  std::map<std::string, std::size_t> positions = {{readings.front(), 0}};
-};
 
 void append_csv_row(std::string &text, const Cells &cells) {
   for (const std::string &cell : cells) {
@@ -149,71 +115,29 @@ void append_csv_row(std::string &text, const Cells &cells) {
   text.back() = '\n';
 }
 
-std::string sweep_csv(const Layout &layout) {
+std::string sweep_csv(const input::SweepPlan &plan, const MemberResults &results) {
+  const Cells readings = reading_columns(results);
+  Cells header = {"index"};
+  header.insert(header.end(), plan.paths.begin(), plan.paths.end());
+  header.insert(header.end(),
+                {"status", "steps", "peak_force", "fracture_energy", "seconds", "reason", "warnings"});
+  header.insert(header.end(), readings.begin(), readings.end());
+  header.emplace_back("peak_reached");
   std::string text;
-  append_csv_row(text, layout.header());
-  for (std::size_t index = 0; index < layout.plan.size(); ++index)
-    append_csv_row(text, layout.row(index));
+  append_csv_row(text, header);
+  for (std::size_t index = 0; index < plan.size(); ++index) {
+    const MemberResult &result = result_of_member(results, index);
+    Cells cells = plan.member(index);
+    cells.insert(cells.begin(), std::to_string(index));
+    cells.insert(cells.end(),
+                 {result.status, result.steps, result.peak_force, result.fracture_energy, result.seconds,
+                  result.reason, fmt::format("{}", fmt::join(result.warnings, " "))});
+    const Cells values = result.readings_in(readings);
+    cells.insert(cells.end(), values.begin(), values.end());
+    cells.push_back(result.peak_reached);
+    append_csv_row(text, cells);
+  }
   return text;
-}
-
-std::string sweep_curves(const Path &directory, const KeptRows &rows, const MeasuredCurve &measured) {
-  std::map<std::size_t, History> histories;
-  std::vector<std::pair<std::string, const History *>> runs;
-  for (const auto &[index, cells] : rows) {
-    if (cells[steps_cell].empty())
-      continue;
-    if (runs.size() == most_curves)
-      return force_chart(runs, measured) +
-             fmt::format("<p>Only the first {} curves are drawn.</p>\n", most_curves);
-    const Path folder = member_folder(directory, index);
-    if (const History &history = histories[index] = History::read(folder / "history.csv"); history.size() > 0)
-      runs.emplace_back(folder.filename(), &history);
-  }
-  return runs.empty() ? "" : force_chart(runs, measured);
-}
-
-/// Results are rounded, and a member's reason and warnings get a line of their own, so that the table stays
-/// narrow.
-std::string html_member_row(const Layout &layout, const Cells &cells, bool is_header) {
-  const std::size_t first_result = 1 + layout.plan.paths.size();
-  std::string html = "<tr>";
-  std::string remarks;
-  for (std::size_t k = 0; k < cells.size(); ++k) {
-    const auto number = k >= first_result ? input::to_number(cells[k]) : std::nullopt;
-    if (k == first_result + reason_cell || k == first_result + warnings_cell)
-      remarks += cells[k] + ' ';
-    else if (is_header)
-      html += "<th>" + boost::replace_all_copy(escape(cells[k]), "_", "_<wbr>") + "</th>";
-    else
-      html += "<td>" + (number ? fmt::format("{:.6g}", *number) : escape(cells[k])) + "</td>";
-  }
-  if (!is_header && !input::trim(remarks).empty())
-    html += fmt::format(R"(</tr><tr><td></td><td colspan="{}" class="warning">{}</td>)", cells.size() - 3,
-                        escape(input::trim(remarks)));
-  return html + "</tr>\n";
-}
-
-std::string sweep_page(const Path &directory, const std::string &name, const Layout &layout,
-                       const MeasuredCurve &measured) {
-  // Members that need attention have the first claim to a row.
-  std::set<std::size_t> shown;
-  for (const auto &[index, cells] : layout.rows)
-    if ((cells[status_cell] != "done" || !cells[warnings_cell].empty()) && shown.size() < most_report_rows)
-      shown.insert(index);
-  for (std::size_t index = 0; index < layout.plan.size() && shown.size() < most_report_rows; ++index)
-    shown.insert(index);
-
-  std::string body =
-      html_paragraphs(layout.plan.notes, "note") + sweep_curves(directory, layout.rows, measured);
-  body += "<table class=\"members\">" + html_member_row(layout, layout.header(), true);
-  for (const std::size_t index : shown)
-    body += html_member_row(layout, layout.row(index), false);
-  body += "</table>\n";
-  if (shown.size() < layout.plan.size())
-    body += fmt::format("<p>These are {} of the {} members. sweep.csv has all.</p>\n", shown.size(),
-                        layout.plan.size());
-  return html_page(name + ": sweep", body);
 }
 
 /// The caller holds the table's lock.
@@ -241,7 +165,8 @@ SweepTable::SweepTable(Path directory, std::string name, const input::SweepPlan 
     for (const Cells &row : factor.rows)
       append_csv_row(text, row);
   }
-  digest = fmt::format("sweep {} {:08x}", text.size(), libdeflate_crc32(0, text.data(), text.size()));
+  // The first word is that of the layout of the kept rows.
+  digest = fmt::format("answers {} {:08x}", text.size(), libdeflate_crc32(0, text.data(), text.size()));
 }
 
 Path SweepTable::marks() const {
@@ -262,22 +187,22 @@ std::vector<std::string> SweepTable::update(Scope scope, const Reader &read) con
   const std::set<std::size_t> marked = members_in(marks(), "", plan.size());
   auto kept = scope == Scope::all_members ? std::nullopt : read_kept_rows(store, digest, plan.size());
   const std::set<std::size_t> stale = kept ? marked : members_in(directory, "run-", plan.size());
-  KeptRows rows = kept ? std::move(*kept) : KeptRows();
+  MemberResults rows = kept ? std::move(*kept) : MemberResults();
 
   std::vector<std::size_t> settled;
   for (const std::size_t index : stale) {
     const bool locked = Lock::is_held(member_lock_file(member_folder(directory, index)));
-    rows[index] = kept_row(read(index));
-    if (!locked && marked.count(index) > 0 && rows[index][status_cell] != "running")
+    // A fresh row goes through its kept form, so that the files are the same whoever writes them.
+    rows[index] = *result_of_row(kept_row(read(index)));
+    if (!locked && marked.count(index) > 0 && rows[index].status != "running")
       settled.push_back(index);
   }
   write_kept_rows(store, digest, rows);
   for (const std::size_t index : settled)
     fs::remove(marks() / std::to_string(index));
 
-  const Layout layout(plan, rows);
-  return write_sweep_files(directory, {{"sweep.csv", sweep_csv(layout)},
-                                       {"report.html", sweep_page(directory, name, layout, measured)}});
+  return write_sweep_files(directory, {{"sweep.csv", sweep_csv(plan, rows)},
+                                       {"report.html", sweep_page(directory, name, plan, rows, measured)}});
 }
 
 std::vector<std::string> SweepTable::write_beside(const std::string &file, const std::string &text) const {

@@ -1,13 +1,10 @@
 #include <glofrac/output/drawing.h>
+#include <glofrac/output/encoding.h>
 #include <glofrac/output/vtu.h>
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 #include <fmt/format.h>
-#include <libdeflate.h>
 
 #include <cstdint>
-#include <memory>
 
 namespace glofrac::output {
 namespace {
@@ -23,32 +20,17 @@ template <class Item> std::string_view bytes_of(const std::vector<Item> &items) 
   return {reinterpret_cast<const char *>(items.data()), items.size() * sizeof(Item)};
 }
 
-std::string base64(std::string_view bytes) {
-  namespace iterators = boost::archive::iterators;
-  using Digit = iterators::base64_from_binary<iterators::transform_width<const char *, 6, 8>>;
-  return std::string(Digit(bytes.begin()), Digit(bytes.end())) + std::string((3 - bytes.size() % 3) % 3, '=');
-}
-
 /// The header gives the number of blocks, the size of a full one and of the last, and each compressed size.
 void write_array(File &file, const std::string &attributes, std::string_view bytes) {
   const std::size_t blocks = (bytes.size() + block_bytes - 1) / block_bytes;
   std::vector<std::uint32_t> header = {static_cast<std::uint32_t>(blocks),
                                        static_cast<std::uint32_t>(std::min(bytes.size(), block_bytes)),
                                        static_cast<std::uint32_t>((bytes.size() - 1) % block_bytes + 1)};
-  constexpr int fastest_level = 1;
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
-      libdeflate_alloc_compressor(fastest_level), libdeflate_free_compressor);
-  if (!compressor)
-    throw std::bad_alloc();
   std::string packed;
   for (std::size_t first = 0; first < bytes.size(); first += block_bytes) {
-    const std::string_view block = bytes.substr(first, block_bytes);
-    const std::size_t start = packed.size();
-    packed.resize(start + libdeflate_zlib_compress_bound(compressor.get(), block.size()));
-    const std::size_t size = libdeflate_zlib_compress(compressor.get(), block.data(), block.size(),
-                                                      &packed[start], packed.size() - start);
-    packed.resize(start + size);
-    header.push_back(size);
+    const std::string block = zlib_compressed(bytes.substr(first, block_bytes));
+    packed += block;
+    header.push_back(block.size());
   }
   file.write(fmt::format("    <DataArray {} format=\"binary\">\n{}{}\n    </DataArray>\n", attributes,
                          base64(bytes_of(header)), base64(packed)));

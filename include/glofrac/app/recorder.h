@@ -38,8 +38,10 @@ public:
   /// Takes note of an accepted state: of its row if it lies within a step, and of its t if a crack has
   /// started.
   void pass_through(const output::History::Row *part, std::optional<double> t_with_crack);
-  /// Writes the fields of the last row, and keeps a picture of them for the report.
-  void add_fields(const Snapshot &snapshot, bool final);
+  /// Writes the fields of the last row for ParaView.
+  void add_fields(const Snapshot &snapshot);
+  /// Keeps pictures of those fields for the report.
+  void add_pictures(const Snapshot &snapshot, bool final);
 
   /// Notes that a signal has stopped the run.
   void note_stop() { mark_as_stopped(outcome); }
@@ -66,6 +68,8 @@ private:
   std::optional<output::File> history_file;
   std::optional<output::IterationLog> iteration_log;
   std::map<std::string, output::StepTable> step_tables;
+  /// The rows that the last step has in tips.csv.
+  std::vector<TipLoading> last_tips;
   std::optional<output::FieldSeries> fields;
   std::optional<output::PictureSeries> pictures;
   std::optional<Checkpointer> checkpointer;

@@ -1,36 +1,36 @@
 #pragma once
 
-#include <glofrac/fields/results.h>
-
+#include <string>
 #include <string_view>
+#include <vector>
 
+/// What all charts and pictures have in common.
 namespace glofrac::output {
 
 /// Text that shows as itself in HTML and SVG.
 std::string escape(std::string_view text);
 
-struct Series {
-  std::string name;
-  std::vector<double> x, y;
-  /// The points of these steps, counted from 1, get a dot of the class "marker".
-  std::vector<int> marked_steps{};
-};
+/// A number with at least so many digits, and without an exponent from 1 to 1e9.
+std::string readable(double number, int digits = 5);
+/// A fraction in percent, with two digits.
+std::string percent(double fraction);
 
-/// Every drawing is an SVG element of this size.
+/// Every drawing is an SVG element of this size. Only a chart with a long key is higher.
 inline constexpr int drawing_width = 480;
 inline constexpr int drawing_height = 400;
+/// The text of a drawing has this size, which can still be read on a phone, and its letters are about so
+/// wide.
+inline constexpr int font_size = 15;
+inline constexpr double letter_width = 8.8;
 
-std::string line_chart(const std::string &x_label, const std::string &y_label,
-                       const std::vector<Series> &series);
+/// The opening tag of a drawing, with a white ground. Screen readers look into one that `has_links`.
+std::string begin_drawing(const std::string &title, int width = drawing_width, int height = drawing_height,
+                          bool has_links = false);
 
-/// The phase field, with the local domain's outline, coordinates and a scale. In 3D it is the largest value
-/// through the depth.
-std::string crack_picture(const Snapshot &snapshot, const std::string &title);
+/// Text whose "start", "middle" or "end" is at the given pixel.
+std::string svg_text(double x, double y, std::string_view text, const char *anchor = "middle");
 
 /// Several drawings in a row, as one SVG file.
 std::string side_by_side(const std::vector<std::string> &drawings);
-
-/// The opening tag of a drawing, with a white ground.
-std::string begin_drawing(int width, const std::string &title);
 
 } // namespace glofrac::output

@@ -18,11 +18,4 @@ struct Life {
   std::string end;
 };
 
-/// The size of the cracks against the cycles, and K against that size.
-std::string life_charts(const History &history);
-
-/// The fronts after each advance, seen along the crack's normal, with the part's section. It is empty if
-/// there are none.
-std::string front_picture(const Snapshot &snapshot);
-
 } // namespace glofrac::output

@@ -19,6 +19,8 @@ struct MeasuredCurve {
 
   std::string abscissa; ///< This names a column of the history, or is empty for the displacement.
   std::vector<double> x, force;
+  /// If the file has a band, `force` is its lower edge and this is its upper one. Otherwise this is empty.
+  std::vector<double> upper_force;
   std::vector<std::string> notes;
 };
 

@@ -1,22 +1,25 @@
 #pragma once
 
-#include <glofrac/output/measured_curve.h>
+#include <string>
+#include <vector>
 
-/// The pieces that the reports of a run, a comparison and a sweep are made of.
+/// The pieces that the reports of a run, a comparison and a sweep are made of. Those that take HTML return
+/// nothing if it is empty. All others escape their text.
 namespace glofrac::output {
 
 using LabelledValues = std::vector<std::pair<std::string, std::string>>;
 
-/// A whole HTML page that needs nothing else.
-std::string html_page(const std::string &title, const std::string &body);
-std::string html_table(const LabelledValues &table);
-/// The style is "note" or "warning".
-std::string html_paragraphs(const std::vector<std::string> &texts, const char *style);
+/// A whole HTML page that needs nothing else. The HTML `navigation` stands above its title.
+std::string html_page(const std::string &title, const std::string &body, const std::string &navigation = "");
+std::string html_section(const char *id, const std::string &heading, const std::string &html);
+/// Drawings side by side, as far as the window is wide enough.
+std::string html_figures(const std::string &drawings);
+/// A table of the given HTML rows, the first of which heads the columns. It scrolls by itself where it is too
+/// large, also by keyboard.
+std::string html_grid(const char *style, const std::string &label, const std::string &rows);
 
-/// The named curves of the force against the displacement of the measured place, or against t if that place
-/// is held still. The last one chooses the axis. The measured curve is laid over them, and the first one gets
-/// a marker at each of `marked_steps`.
-std::string force_chart(const std::vector<std::pair<std::string, const History *>> &runs,
-                        const MeasuredCurve &measured, const std::vector<int> &marked_steps = {});
+std::string html_table(const LabelledValues &table);
+/// The style is "answer", "note" or "warning".
+std::string html_paragraphs(const std::vector<std::string> &texts, const char *style);
 
 } // namespace glofrac::output

@@ -1,29 +1,27 @@
 #pragma once
 
 #include <glofrac/fields/results.h>
+#include <glofrac/output/files.h>
 
 namespace glofrac::output {
 
 /// The rows that a step adds to tips.csv. The first only names the columns.
-inline Rows tip_table(const std::vector<TipLoading> &tips) {
-  const auto row = [](const TipLoading &tip) -> Rows::value_type {
-    return {{"tip", tip.number},
-            {"x", tip.position[0]},
-            {"y", tip.position[1]},
-            {"z", tip.position[2]},
-            {"G", tip.release_rate},
-            {"K_I", tip.intensity[0]},
-            {"K_II", tip.intensity[1]},
-            {"K_III", tip.intensity[2]},
-            {"front", tip.front},
-            {"s", tip.along},
-            {"error", tip.error == 0 ? 0 : std::min(1.0, tip.error / tip.front_intensity)},
-            {"T", tip.t_stress},
-            {"kink", tip.kink * 180 / M_PI}};
-  };
-  Rows rows = {row({})};
-  std::transform(tips.begin(), tips.end(), std::back_inserter(rows), row);
-  return rows;
-}
+Rows tip_table(const std::vector<TipLoading> &tips);
+
+/// The rows of one step in tips.csv.
+struct StepTips {
+  /// Reads those of the last step up to the given one that has any. A missing file has none.
+  static StepTips read(const Path &directory, int last_step);
+
+  int step = 0;
+  /// Their `error` is a fraction, as in the file. A value that an earlier release did not write is NaN.
+  std::vector<TipLoading> rows;
+};
+
+/// For the number of each front, its rows in their order along it.
+std::map<int, std::vector<TipLoading>> by_front(const std::vector<TipLoading> &tips);
+
+/// At most so many tips, which have the largest G, in the order of their numbers.
+std::vector<TipLoading> most_loaded(std::vector<TipLoading> tips, std::size_t count);
 
 } // namespace glofrac::output

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <glofrac/output/part_view.h>
+
+namespace glofrac::output {
+
+/// The tips whose numbers stand in a picture: the ends and the middle of each front, and of very many those
+/// with the largest G.
+std::vector<TipLoading> numbered_tips(const std::vector<TipLoading> &tips);
+
+/// Draws those numbers beside their tips, each where it covers no other.
+std::string tip_labels(const PartView &view, const std::vector<TipLoading> &tips);
+
+} // namespace glofrac::output
