@@ -28,7 +28,7 @@ class Answers(BrowserTest):
         self.assertRegex(self.answer(), "^The peak force is .* along y")
         np.testing.assert_allclose(numbers_in(self.answer()),
                                    [result.summary["peak_force"], result.summary["peak_t"]], rtol=1e-4)
-        self.assertEqual([name for name in self.facts("answer") if "force" in name], ["force_x there", "force_y there"])
+        self.assertEqual([name for name in self.facts("answer") if "force" in name], ["force_x", "force_y"])
         self.assert_curve("force_y against displacement_y", "global-local",
                           history["displacement_y"], history["force_y"])
         self.assert_curve("force_x, force_y against t", "force_x", history["t"], history["force_x"])
@@ -85,7 +85,8 @@ class Answers(BrowserTest):
         for mode in ("K_I", "K_III"):
             np.testing.assert_allclose(self.curve("K along front 1", mode), np.column_stack([tips["s"], tips[mode]]),
                                        atol=0.005 * np.abs(tips["K_I"]).max() + 1e-3)
-        self.assertIn("tips 1, 3, 5", self.element("#crack canvas").accessible_name)
+        numbered = numbers_in(self.element("#crack canvas").accessible_name)
+        self.assertLessEqual({1, 3, 5, tips["tip"][tips["G"].argmax()]}, set(numbered))
         self.assertIn("largest along z", self.element("#stress").text)
 
     def test_a_life_under_a_growth_law_has_cycles_as_its_axis(self) -> None:

@@ -199,6 +199,7 @@ void Recorder::write_summary() {
 void Recorder::finish(const std::function<Snapshot()> &last_state) {
   const parallel::Timed timed(parallel::Phase::output);
   checkpointer->stop_watching();
+  outcome.history.complete(columns);
   // A run that has failed may not get much further, so it says so first.
   if (!outcome.failure.empty())
     write_summary();

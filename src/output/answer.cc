@@ -24,7 +24,7 @@ void add_loads(Answer &answer, const Outcome &outcome) {
   const auto there = [&](const std::string &column) {
     return is_peak ? history.at_peak(column) : history[column][answer.row];
   };
-  const char *when = answer.kind == Answer::Kind::life ? " at the end" : " there";
+  const char *when = answer.kind == Answer::Kind::life ? " at the end" : "";
   for (const std::string &column : force_components(history))
     answer.details.emplace_back(column + when, readable(there(column)));
   if (const std::string column = "displacement_" + history.load_axis();
@@ -58,7 +58,7 @@ void find_life_of_phase_field(Answer &answer, const Outcome &outcome) {
   if (outcome.at_limit_load) {
     answer.ending = "end of life";
     ends(cycles.back(), "the part can no longer carry its load");
-  } else if (row < cycles.size() && cycles[row] > 0 && cycles[row] > cycles[row - 1]) {
+  } else if (row > 0 && row < cycles.size() && cycles[row] > cycles[row - 1]) {
     ends(cycles[row],
          fmt::format("the {} has fallen below {} of its largest", load.kind, percent(broken_force_fraction)));
   } else if (outcome.failure.empty() && cycles.back() < (1 - 1e-9) * outcome.traits.cycles) {
@@ -109,11 +109,11 @@ void add_worst_tip(Answer &answer) {
   answer.details.emplace_back(
       "Where", fmt::format("tip {}, at ({:.5g})", tip.number,
                            fmt::join(tip.position.begin(), tip.position.end() - (is_plane ? 1 : 0), ", ")));
-  constexpr std::array modes = {"K_I there", "K_II there", "K_III there"};
+  constexpr std::array modes = {"K_I", "K_II", "K_III"};
   for (std::size_t mode = 0; mode < modes.size(); ++mode)
     if (std::abs(tip.intensity.at(mode)) > 0.01 * answer.value)
       answer.details.emplace_back(modes.at(mode), readable(tip.intensity.at(mode), 4));
-  answer.details.emplace_back("G there", readable(tip.release_rate, 4));
+  answer.details.emplace_back("G", readable(tip.release_rate, 4));
 }
 
 /// A temperature, a spin or a weight has no measure but t, and no peak unless the body collapses.

@@ -29,9 +29,9 @@ class PrescribedLoads {
 public:
   explicit PrescribedLoads(const input::Parameters &parameters) : parameters(parameters) {
     std::string expressions;
-    for (const char *path :
-         {"Loading/Displacement", "Loading/Force", "Loading/Pressure", "Loading/Crack pressure"})
-      expressions += parameters[path].text() + ';';
+    for (const auto &[path, value] : parameters.values())
+      if (path.rfind("Loading/", 0) == 0 && path != "Loading/Tables")
+        expressions += value + ';';
     // The case has told of what the tables hold.
     std::vector<std::string> remarks;
     tables = input::read_tables(parameters["Loading/Tables"], expressions, remarks, remarks);

@@ -148,15 +148,26 @@ private:
 class ChartKey {
 public:
   explicit ChartKey(const std::vector<std::string> &names) {
-    double x = drawing_width;
+    const auto width_of = [](const std::string &text) {
+      return 44 + letter_width * static_cast<double>(text.size());
+    };
+    double total = 0;
+    double widest = 0;
     for (const std::string &name : names) {
-      const std::string text = input::shortened(name, 46);
-      const double width = 44 + letter_width * static_cast<double>(text.size());
+      const double width = width_of(entries.emplace_back(Entry{input::shortened(name, 46), 0, 0}).text);
+      total += width;
+      widest = std::max(widest, width);
+    }
+    // Entries that need several rows stand in columns.
+    double x = drawing_width;
+    for (Entry &entry : entries) {
+      const double width = total > drawing_width ? widest : width_of(entry.text);
       if (x + width > drawing_width + 10) {
         x = 8;
         ++rows;
       }
-      entries.push_back({text, x, rows - 1});
+      entry.x = x;
+      entry.row = rows - 1;
       x += width;
     }
   }

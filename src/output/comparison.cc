@@ -24,7 +24,7 @@ std::string alerts_of(const Outcome &outcome) {
                                     : "The run failed, so the methods are not compared: " + outcome.failure);
   for (std::string &text : texts)
     text.insert(0, outcome.method + ": ");
-  return html_paragraphs(texts, "warning");
+  return html_warnings(texts);
 }
 
 } // namespace

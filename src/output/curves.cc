@@ -1,6 +1,7 @@
 #include <glofrac/output/chart.h>
 #include <glofrac/output/curves.h>
 #include <glofrac/output/drawing.h>
+#include <glofrac/output/energy_balance.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -42,7 +43,14 @@ std::vector<double> plotted_column(const History &history, const std::string &co
   return values;
 }
 
+bool is_constant(const History &history, const std::string &column) {
+  const auto [least, most] = std::minmax_element(history[column].begin(), history[column].end());
+  return *most - *least <= 1e-5 * history.largest(column);
+}
+
 std::string column_chart(const History &history, const std::string &abscissa, const std::string &ordinate) {
+  if (is_constant(history, abscissa) || is_constant(history, ordinate))
+    return "";
   return line_chart({abscissa}, {ordinate},
                     {{ordinate, history[abscissa], plotted_column(history, ordinate)}});
 }
@@ -140,12 +148,14 @@ std::string further_curves(const Outcome &outcome, const Answer &answer) {
   probes.resize(std::min(n_probes, most_probes));
   LabelledValues readings;
   for (const std::string &column : probes)
-    if (history.size() == 1)
+    if (is_constant(history, column))
       readings.emplace_back(column, readable(history.last(column)));
     else if (progress == "cycles")
       charts += column_chart(history, progress, column);
     else if (column != load.name)
       charts += line_chart({column}, {load.name}, {{load.name, history[column], load.values}});
+  if (!history.has("life_end"))
+    charts += EnergyBalance(outcome).chart();
   return html_figures(charts) + html_table(readings) +
          html_paragraphs(
              {n_probes > most_probes

@@ -89,8 +89,11 @@ std::string EnergyBalance::in_words(const Answer &answer) const {
       fmt::format("The loads have done the work {}, and the body has stored or dissipated {}. ",
                   readable(history.last("external_work"), 4), readable(sum.back(), 4));
   if (std::abs(total) < balanced_fraction)
-    return text + fmt::format("They agree to {}.", percent(total));
-  text += total < 0 ? fmt::format("So {} of the work is missing. ", percent(total))
+    return text + fmt::format("They agree: the difference is {}.", percent(total));
+  text += total < 0 ? fmt::format("So {} of the {} is missing. ", percent(total),
+                                  history.last("external_work") < 0.99 * history.largest("external_work")
+                                      ? "largest work"
+                                      : "work")
                     : fmt::format("So the energies exceed the work by {}. ", percent(total));
   text += cause();
   if (answer.kind == Answer::Kind::load && answer.row + 1 < history.size())

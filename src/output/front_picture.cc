@@ -37,6 +37,7 @@ std::string front_picture(const Snapshot &snapshot) {
   };
 
   std::string svg = begin_drawing("The fronts after each advance, in the section of the part");
+  svg += svg_text(drawing_width / 2.0, 20, "the front after each advance");
   svg += R"(<path fill="none" stroke="#333" stroke-width="2" d=")";
   for (std::size_t k = 0; k < snapshot.section.size(); ++k)
     svg += (k % 2 == 0 ? 'M' : 'L') + place(snapshot.section[k]);

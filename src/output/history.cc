@@ -91,6 +91,12 @@ void History::append(const Row &row) {
   }
 }
 
+void History::complete(const Row &layout) {
+  for (const auto &[name, value] : layout)
+    if (rows > 0)
+      columns[name].values.resize(rows);
+}
+
 void History::pass_through(const Row &state) {
   std::vector<std::string> records;
   for (const auto &[name, value] : state)

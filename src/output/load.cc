@@ -14,7 +14,7 @@ std::optional<Load> probed_reaction(const Outcome &outcome) {
   for (const std::string &column : outcome.probes)
     if (const std::size_t end = column.rfind("_moment"); end != std::string::npos) {
       const std::string probe = column.substr(0, end);
-      if (!history.has(probe + "_x") || history.has(probe + "_moment_xx"))
+      if (!history.has(probe + "_x"))
         continue;
       keep_larger(moment, column);
       for (const char *axis : {"_x", "_y", "_z"})
@@ -114,7 +114,7 @@ std::vector<std::string> force_components(const History &history) {
   for (const std::string axis : {"x", "y", "z"})
     if (!history.force_is_noise() &&
         (axis == history.load_axis() ||
-         history.largest("force_" + axis) > std::max(noise, 1e-3 * history.peak_force())))
+         history.largest("force_" + axis) > std::max(noise, 0.01 * history.peak_force())))
       columns.push_back("force_" + axis);
   return columns;
 }

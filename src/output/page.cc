@@ -3,6 +3,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <set>
+
 namespace glofrac::output {
 namespace {
 
@@ -24,16 +27,20 @@ table { border-collapse: collapse }
 .facts th { text-align: left; font-weight: normal; color: #555; width: 12em; padding-right: 1em }
 .facts th, .facts td { vertical-align: top; padding-block: .15em }
 .facts td { max-width: 50em }
-.scrolls { overflow: auto; max-height: 85vh; width: fit-content; max-width: 100% }
+.scrolls { overflow: auto; width: fit-content; max-width: 100% }
 .scrolls table { overflow-wrap: normal; font-variant-numeric: tabular-nums }
 .scrolls th, .scrolls td { padding: .3em .6em; text-align: right; white-space: nowrap; background: #fff;
                            border-bottom: 1px solid #eee }
 .scrolls [scope=col] { position: sticky; top: 0; z-index: 1; background: #f4f4f4; font-weight: normal;
                        vertical-align: bottom }
 .scrolls [scope=row] { position: sticky; left: 0; font-weight: inherit }
+.scrolls:has(.tips) { max-height: 85vh }
+.beside { display: flex; flex-wrap: wrap; gap: 0 1em; align-items: flex-start }
+.beside .figures { flex: 1 1 350px; margin-top: 0 }
 .largest { font-weight: bold }
 .members { font-size: 14px }
 .members [scope=col] { white-space: normal }
+.members td { white-space: pre }
 .members a { display: inline-block; padding: .4em 0 }
 .members .remarks { text-align: left; white-space: normal }
 .members .remarks p { position: sticky; left: .6em; box-sizing: border-box; max-width: min(60em, 100vw - 50px);
@@ -95,6 +102,24 @@ std::string html_paragraphs(const std::vector<std::string> &texts, const char *s
     if (!text.empty())
       html += fmt::format("<p class=\"{}\">{}</p>\n", style, escape(text));
   return html;
+}
+
+std::string html_warnings(const std::vector<std::string> &warnings) {
+  std::set<std::string> wordings;
+  std::vector<std::string> first;
+  std::vector<std::string> similar;
+  for (const std::string &warning : warnings) {
+    std::string wording;
+    std::copy_if(warning.begin(), warning.end(), std::back_inserter(wording), [](char letter) {
+      return std::string_view("0123456789.e+-").find(letter) == std::string_view::npos;
+    });
+    (wordings.insert(wording).second ? first : similar).push_back(warning);
+  }
+  if (similar.size() < 3)
+    return html_paragraphs(warnings, "warning");
+  return html_paragraphs(first, "warning") +
+         fmt::format("<details><summary>{} more like these</summary>{}</details>\n", similar.size(),
+                     html_paragraphs(similar, "warning"));
 }
 
 } // namespace glofrac::output

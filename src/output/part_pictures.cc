@@ -30,10 +30,10 @@ std::vector<std::uint8_t> shades_of(const Raster &raster, float top) {
   std::vector<std::uint8_t> shades(raster.values.size());
   // A uniform field often lies on the edge between two shades, where rounding would speckle it.
   const float factor = 0.9999F * n_shades / top;
-  std::transform(raster.values.begin(), raster.values.end(), shades.begin(), [&](float value) {
-    const float shade = value < 0 ? value - Raster::outside + 0.5F
-                                  : first_shade + std::min<float>(factor * value, n_shades - 1);
-    return static_cast<std::uint8_t>(shade);
+  std::transform(raster.values.begin(), raster.values.end(), shades.begin(), [factor](float value) {
+    const int shade =
+        first_shade + static_cast<int>(std::min<float>(factor * std::max(value, 0.0F), n_shades - 1));
+    return static_cast<std::uint8_t>(shade - (value < 0 ? 1 : 0) - (value == Raster::outside ? 1 : 0));
   });
   return shades;
 }
@@ -67,21 +67,26 @@ std::vector<float> von_mises(const Fields &fields) {
 }
 
 /// The stress has no bound at a tip or under a point load, so the scale ends at the first round number that
-/// at most a hundredth of the picture exceeds.
-float top_of_scale(const Raster &raster) {
+/// at most a hundredth of the picture exceeds. It goes up to twice the median if the stress does, so that a
+/// small hot spot stands out.
+float top_of_scale(const Raster &raster, float largest) {
   // A sample is enough, and its stride shares no factor with most widths.
-  constexpr std::size_t stride = 13;
+  constexpr std::size_t stride = 37;
   std::vector<float> sample;
   for (std::size_t k = 0; k<raster.values.size(); k += raster.values.size()> 5000 ? stride : 1)
     if (raster.values[k] > 0)
       sample.push_back(raster.values[k]);
   if (sample.empty())
     return 1;
-  const auto high = sample.begin() + static_cast<std::ptrdiff_t>(sample.size() * 99 / 100);
-  std::nth_element(sample.begin(), high, sample.end());
-  const double decade = std::pow(10, std::floor(std::log10(std::max(*high, 1e-30F))));
+  const auto percentile = [&](std::size_t rank) {
+    const auto chosen = sample.begin() + static_cast<std::ptrdiff_t>(sample.size() * rank / 100);
+    std::nth_element(sample.begin(), chosen, sample.end());
+    return *chosen;
+  };
+  const float high = std::max({percentile(99), std::min(2 * percentile(50), largest), 1e-30F});
+  const double decade = std::pow(10, std::floor(std::log10(high)));
   for (const double factor : {1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0})
-    if (0.9999 * *high <= factor * decade)
+    if (0.9999 * high <= factor * decade)
       return static_cast<float>(factor * decade);
   return static_cast<float>(10 * decade);
 }
@@ -126,7 +131,9 @@ PartPictures::PartPictures(const DrawnState &state, const PartView &view)
 }
 
 std::string PartPictures::crack(const std::string &subject) const {
-  const Raster raster = damage ? *damage : damage_raster(state.snapshot, view, 1);
+  const std::optional<Raster> through_depth =
+      damage ? std::nullopt : std::optional(damage_raster(state.snapshot, view, 1));
+  const Raster &raster = damage ? *damage : *through_depth;
   const std::string title = subject + ", " + state.when;
   std::string svg = begin_drawing(title) + svg_text(drawing_width / 2.0, 20, title) +
                     raster.image(shades_of(raster, 1), damage_palette) + view.rulers() +
@@ -148,20 +155,20 @@ std::string PartPictures::stress() const {
   for (const Fields *fields : {&state.snapshot.global, &state.snapshot.local})
     raster.paint(*fields, von_mises(*fields));
   raster.merge();
-  const float top = top_of_scale(raster);
+  const float largest = raster.largest();
+  const float top = top_of_scale(raster, largest);
   std::vector<std::uint8_t> shades = shades_of(raster, top);
-  bool has_crack = !crack_faces.empty();
-  for (std::size_t k = 0; damage && k < shades.size(); ++k)
-    if (damage->values[k] > broken_damage) {
-      shades[k] = first_shade + n_shades;
-      has_crack = true;
-    }
+  constexpr std::uint8_t crack_shade = first_shade + n_shades;
+  if (damage)
+    std::transform(shades.begin(), shades.end(), damage->values.begin(), shades.begin(),
+                   [](std::uint8_t shade, float d) { return d > broken_damage ? crack_shade : shade; });
+  const bool has_crack = !crack_faces.empty() || (damage && damage->largest() > broken_damage);
   const std::string title = "von Mises stress, " + state.when;
-  const bool exceeds = *std::max_element(raster.values.begin(), raster.values.end()) > 1.001 * top;
-  std::string svg = begin_drawing(title) + svg_text(drawing_width / 2.0, 20, title) +
-                    raster.image(shades, stress_palette) + view.rulers() +
-                    view.lines(boundary, boundary_style) + view.lines(crack_faces, crack_style) +
-                    colour_bar(stress_palette, "0", fmt::format("{:g}{}", top, exceeds ? "+" : ""));
+
+  std::string svg =
+      begin_drawing(title) + svg_text(drawing_width / 2.0, 20, title) + raster.image(shades, stress_palette) +
+      view.rulers() + view.lines(boundary, boundary_style) + view.lines(crack_faces, crack_style) +
+      colour_bar(stress_palette, "0", fmt::format("{:g}{}", top, largest > 1.001 * top ? "+" : ""));
   if (!damage)
     svg +=
         svg_text(drawing_width - 8, key_baseline, fmt::format("largest along {}", view.depth_axis()), "end");
@@ -170,7 +177,7 @@ std::string PartPictures::stress() const {
   return svg + "</svg>\n";
 }
 
-std::string PartPictures::close_up() const {
+std::vector<std::string> PartPictures::close_up() const {
   const Fields &fields = state.snapshot.local;
   Eigen::AlignedBox3d own;
   const Fields::Field *d = fields.find("phase_field");
@@ -186,12 +193,10 @@ std::string PartPictures::close_up() const {
   }
   const double size = box.isEmpty() ? 0 : box.sizes().maxCoeff();
   if (size < 1e-9 * view.extent() || 6 * size > view.extent())
-    return "";
+    return {};
   const PartPictures near(state,
                           view.around({box.center().x(), box.center().y(), box.center().z()}, 1.5 * size));
-  // Both speak with the other ranks, so their order must be fixed.
-  const std::string first = near.crack("close-up");
-  return first + near.stress();
+  return {near.crack("close-up"), near.stress()};
 }
 
 } // namespace glofrac::output

@@ -2,6 +2,7 @@
 #include <glofrac/output/raster.h>
 #include <glofrac/parallel/ranks.h>
 
+#include <Eigen/Core>
 #include <fmt/format.h>
 
 namespace glofrac::output {
@@ -68,10 +69,13 @@ void Raster::paint_triangle(Vertex a, Vertex b, Vertex c) {
     const double other = y < b.y ? crossing(a, b, y) : crossing(b, c, y);
     // The margin closes the gaps that rounding would leave between neighbours.
     const int end = first_pixel_from(std::max(one, other) + 1e-6, view.width);
-    const double at_start = a.value + slope_y * (y - a.y) + slope_x * (0.5 - a.x);
+    const int start = first_pixel_from(std::min(one, other) - 1e-6, view.width);
+    const auto at_start = static_cast<float>(a.value + slope_y * (y - a.y) + slope_x * (start + 0.5 - a.x));
     float *const line = &values[row * view.width];
-    for (int column = first_pixel_from(std::min(one, other) - 1e-6, view.width); column < end; ++column)
-      line[column] = std::max(line[column], std::max(least, static_cast<float>(at_start + slope_x * column)));
+    for (int column = start; column < end; ++column)
+      line[column] =
+          std::max(line[column], std::max(least, at_start + static_cast<float>(slope_x) *
+                                                                static_cast<float>(column - start)));
   }
 }
 
@@ -81,6 +85,10 @@ void Raster::merge() {
   std::vector<double> all(values.begin(), values.end());
   parallel::max(all.data(), all.size());
   values.assign(all.begin(), all.end());
+}
+
+float Raster::largest() const {
+  return Eigen::ArrayXf::Map(values.data(), static_cast<Eigen::Index>(values.size())).maxCoeff();
 }
 
 std::string Raster::image(const std::vector<std::uint8_t> &shades,

@@ -1,7 +1,6 @@
 #include <glofrac/output/chart.h>
 #include <glofrac/output/curves.h>
 #include <glofrac/output/drawing.h>
-#include <glofrac/output/energy_balance.h>
 #include <glofrac/output/ledger.h>
 #include <glofrac/output/report.h>
 #include <glofrac/output/sweep_member.h>
@@ -59,9 +58,7 @@ void write_report(const Path &directory, const Outcome &outcome) {
   body += answer.kind == Answer::Kind::intensity ? tips + viewer : viewer + tips;
   if (answer.load)
     body +=
-        html_section("response", history.size() > 1 ? "Curves" : "Probes", further_curves(outcome, answer)) +
-        html_section("energies", "Energies",
-                     history.has("life_end") ? "" : html_figures(EnergyBalance(outcome).chart()));
+        html_section("response", history.size() > 1 ? "Curves" : "Probes", further_curves(outcome, answer));
   body += cost_section(outcome, answer);
   body +=
       html_section("model", "The model",

@@ -20,7 +20,7 @@ std::string answer_in_words(const MemberResult &result) {
   const std::optional<double> value = input::to_number(result.value);
   if (!value)
     return result.value.empty() ? "" : "unlimited";
-  return (result.is_lower_bound ? "at least " : "") + readable(*value);
+  return (result.is_lower_bound ? "\u2265 " : "") + readable(*value);
 }
 
 /// One sentence for each quantity that members have answered with.
@@ -122,7 +122,7 @@ public:
     for (const std::string &quantity : quantities)
       cells.push_back(quantity != result.quantity
                           ? ""
-                          : answer_in_words(result) + (result.is_lower_bound ? " (not reached)" : ""));
+                          : answer_in_words(result) + (result.is_lower_bound ? "\nnot reached" : ""));
     cells.insert(cells.end(), {state_of(result), result.steps, rounded(result.seconds, 2)});
     for (const std::string &value : result.readings_in(readings))
       cells.push_back(rounded(value, 5));
@@ -182,8 +182,8 @@ std::string sweep_page(const Path &directory, const std::string &name, const inp
                    "<section id=\"answer\">" + html_paragraphs(ranges_in_words(results), "answer") +
                        html_table(member_counts(plan, results)) + html_paragraphs(plan.notes, "note") +
                        answer_charts(plan, results) + "</section>\n" +
-                       html_section("members", "Members", member_table(plan, results)) +
-                       html_section("curves", "Curves", member_curves(directory, plan, results, measured)));
+                       html_section("curves", "Curves", member_curves(directory, plan, results, measured)) +
+                       html_section("members", "Members", member_table(plan, results)));
 }
 
 } // namespace glofrac::output

@@ -4,8 +4,6 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 namespace glofrac::output {
 namespace {
 
@@ -32,9 +30,12 @@ std::optional<Pixel> free_place(const Pixel &tip, const std::vector<Pixel> &take
 
 std::vector<TipLoading> numbered_tips(const std::vector<TipLoading> &tips) {
   std::vector<TipLoading> chosen;
-  for (const auto &[number, rows] : by_front(tips))
-    for (const std::size_t row : std::set<std::size_t>{0, rows.size() / 2, rows.size() - 1})
-      chosen.push_back(rows[row]);
+  for (const auto &[number, rows] : by_front(tips)) {
+    const int worst = most_loaded(rows, 1).front().number;
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      if (k == 0 || k == rows.size() / 2 || k + 1 == rows.size() || rows[k].number == worst)
+        chosen.push_back(rows[k]);
+  }
   return most_loaded(std::move(chosen), most_numbered_tips);
 }
 

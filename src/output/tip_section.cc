@@ -13,15 +13,18 @@ constexpr std::size_t most_front_charts = 12;
 constexpr std::array mode_names = {"K_I", "K_II", "K_III"};
 
 std::string front_chart(int number, const std::vector<TipLoading> &rows) {
-  std::vector<Series> modes = {{mode_names[0], {}, {}}, {mode_names[1], {}, {}}, {mode_names[2], {}, {}}};
-  Series release{"G", {}, {}};
+  std::vector<Series> modes(mode_names.size());
+  Series release;
+  release.name = "G";
   for (const TipLoading &tip : rows) {
-    for (std::size_t mode = 0; mode < modes.size(); ++mode) {
-      modes[mode].x.push_back(tip.along);
-      modes[mode].y.push_back(tip.intensity.at(mode));
-    }
     release.x.push_back(tip.along);
     release.y.push_back(tip.release_rate);
+  }
+  for (std::size_t mode = 0; mode < modes.size(); ++mode) {
+    modes[mode].name = mode_names.at(mode);
+    modes[mode].x = release.x;
+    for (const TipLoading &tip : rows)
+      modes[mode].y.push_back(tip.intensity.at(mode));
   }
   const ChartAxis along = {fmt::format("s, from tip {} to tip {}", rows.front().number, rows.back().number)};
   const std::string chart = line_chart(along, {fmt::format("K along front {}", number)}, modes);
@@ -124,8 +127,8 @@ std::string tip_section(const std::vector<TipLoading> &tips, const std::string &
     notes.push_back(fmt::format("These are the {} of the {} tips with the largest G. tips.csv has all.",
                                 most_tip_rows, tips.size()));
   return html_section("intensities", "Stress intensity factors",
-                      html_paragraphs(notes, "note") + html_figures(charts) +
-                          table_of_tips(most_loaded(tips, most_tip_rows), n_fronts > 0));
+                      html_paragraphs(notes, "note") + "<div class=\"beside\">" + html_figures(charts) +
+                          table_of_tips(most_loaded(tips, most_tip_rows), n_fronts > 0) + "</div>\n");
 }
 
 } // namespace glofrac::output

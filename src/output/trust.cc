@@ -29,7 +29,7 @@ void add_error_of_steps(const Outcome &outcome, const Answer &answer, LabelledVa
   } else if (answer.kind == Answer::Kind::load && answer.load->has_passed_peak) {
     const bool was_searched = answer.load->is_force() && traits.has_crack_model && traits.peak_tolerance > 0;
     errors.emplace_back(
-        "Steps",
+        "Step size",
         was_searched
             ? fmt::format("The peak was sought within the steps too, to {}. It lies {}.",
                           percent(traits.peak_tolerance),
@@ -55,7 +55,7 @@ void add_error_of_coarse_cells(const History &history, const Answer &answer, Lab
   if (error > 0)
     errors.emplace_back(
         "Coarse cells",
-        fmt::format("They change a force, or the load at which a crack advances, by an estimated {}.",
+        fmt::format("Their estimated effect on a force, or on the load at which a crack advances, is {}.",
                     percent(error)));
 }
 
@@ -86,8 +86,7 @@ std::string trust_section(const Outcome &outcome, const Answer &answer) {
     if (const char *text = unestimated_errors(outcome, answer))
       errors.emplace_back("Not estimated", text);
   }
-  return html_section("trust", "How far to trust it",
-                      html_paragraphs(outcome.warnings, "warning") + html_table(errors));
+  return html_section("trust", "How far to trust it", html_warnings(outcome.warnings) + html_table(errors));
 }
 
 } // namespace glofrac::output

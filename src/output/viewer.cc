@@ -89,7 +89,10 @@ std::string viewer_section(const Outcome &outcome, const Answer &answer,
                         : R"(<div id="crack" class="readable">)" + first->second.crack + "</div>";
   figures += R"(<div id="stress" class="readable">)" + first->second.stress + "</div>";
 
-  std::string html = viewer_style + ("<div>" + html_figures(figures));
+  std::string of_last_step = outcome.front_picture;
+  for (const std::string &drawing : outcome.close_up)
+    of_last_step += R"(<div class="readable">)" + drawing + "</div>";
+  std::string html = viewer_style + ("<div>" + html_figures(figures) + html_figures(of_last_step));
   html += fmt::format(
       R"(<div id="controls">{}<output id="step">{}</output>)"
       R"(<output id="readout" class="scripted" role="status" aria-live="polite"></output></div></div>)"
@@ -106,8 +109,7 @@ std::string viewer_section(const Outcome &outcome, const Answer &answer,
     html += "<template id=\"outline\">" + pictures.outline + "</template>\n";
   html += fmt::format("<script>\"use strict\";{}{}{}</script>\n", is_solid ? solid_view_script : "",
                       readout_script, slider_script);
-  if (const std::string last = outcome.close_up + outcome.front_picture; !last.empty())
-    html += html_figures(last);
+
   return html_section("viewer", has_crack ? "The crack and the stress" : "The stress", html);
 }
 

@@ -41,7 +41,7 @@ function readAt(frame, column, row) {
 for (const stage of document.querySelectorAll(".readable")) {
   stage.tabIndex = 0;
   stage.setAttribute("role", "group");
-  stage.setAttribute("aria-label", `The ${stage.id}. The arrow keys read off coordinates.`);
+  stage.setAttribute("aria-label", "A picture, in which the arrow keys read off coordinates");
   const follow = event => {
     const frame = frameOf(stage);
     if (!frame)

@@ -3,6 +3,7 @@
 #include <glofrac/input/text.h>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <cstdlib>
 
@@ -25,7 +26,7 @@ TEST(Sweep, RunsTheProductOfItsListsAndSkipsWhatIsDone) {
   EXPECT_EQ(table(run)[0],
             "index,Geometry/Thickness,Material/Plane,status,steps,peak_force,fracture_energy,seconds,reason,"
             "warnings,displacement_at_peak,staggered_iterations,coupling_iterations,truncated,local_dofs,K_"
-            "max,G_max");
+            "max,G_max,peak_reached");
   EXPECT_TRUE(mentions(table(run)[4], "3,2,stress,done,1,0.42,"));
   EXPECT_NEAR(member_force(run, 4), 3 * square_force, 1e-12);
   EXPECT_TRUE(mentions(run.file("report.html"), "<polyline"));
@@ -35,6 +36,19 @@ TEST(Sweep, RunsTheProductOfItsListsAndSkipsWhatIsDone) {
   EXPECT_EQ(run.file("run-0/history.csv"), first); // with the same time
   EXPECT_NEAR(member_force(run, 3), 5 * 0.21, 1e-12);
   EXPECT_NE(run.file("run-3/earlier-1/history.csv"), "");
+}
+
+TEST(Sweep, MembersOfAnEarlierReleaseHaveTheirPeaksOnThePage) {
+  const Settings sweep = {"--sweep=Loading/Steps=4 x 2e-3|1 x 2e-3"};
+  const Result run = solve(small_notch(), sweep);
+  const std::string page = run.file("report.html");
+  EXPECT_TRUE(mentions(page, "1 more member has not reached a peak"));
+  for (const char *file : {"run-0/summary.json", "run-1/summary.json"}) {
+    auto summary = nlohmann::json::parse(run.file(file));
+    ASSERT_EQ(summary.erase("answer"), 1);
+    output::write_file(run.folder / file, summary.dump());
+  }
+  EXPECT_EQ(solve(small_notch(), sweep, run.folder).file("report.html"), page);
 }
 
 TEST(Sweep, ABadMemberDoesNotStopTheRest) {

@@ -1,5 +1,6 @@
 #include "ranks.h"
 
+#include <glofrac/output/chart.h>
 #include <glofrac/output/crack_surface.h>
 #include <glofrac/output/picture_series.h>
 
@@ -64,6 +65,95 @@ TEST(Pictures, ALongRunKeepsAnEvenSelectionAndTheLastStep) {
   EXPECT_EQ(previous, 231);
   solve(square(), {}, run.folder);
   EXPECT_EQ(output::PictureSeries::read(run.folder, 231).by_step.size(), 1);
+}
+
+TEST(Pictures, OnlyARunThatMayBeShortHasOneOfEveryStep) {
+  const auto count = [](const Settings &settings) {
+    return output::PictureSeries::read(solve(square(), settings).folder, 100).by_step.size();
+  };
+  EXPECT_EQ(count({"Loading/Steps=50 x 1e-6"}), 50);
+  EXPECT_EQ(count({"Loading/Steps=51 x 1e-6"}), 6);
+  EXPECT_EQ(count({"Loading/Steps=51 x 1e-6", "Loading/Stop when=step == 7"}), 7);
+  EXPECT_EQ(count({"Loading/Steps=7 x 1e-6", "Output/Field interval=0"}), 1);
+}
+
+TEST(Pictures, AreTheSameOnTwoRanksAndAfterAResume) {
+  const Settings plate = {"Geometry/Refinements=2", "Local domain/K tolerance=0"};
+  const auto last = [](const Result &run) {
+    return output::PictureSeries::read(run.folder, 1).by_step.at(1);
+  };
+  const auto from_labels = [](const std::string &svg) { return svg.substr(svg.find("<g class=\"tip\"")); };
+  const auto scale = [](const std::string &svg) { return svg.substr(svg.find("top-of-scale")); };
+  const Path file = source("prm/k_inclined_crack.prm");
+  const Result one = solve(file, plate);
+  const output::PictureSeries::Step expected = last(one);
+  const output::PictureSeries::Step shared = last(solve_on(2, file, plate));
+  EXPECT_EQ(from_labels(shared.crack), from_labels(expected.crack));
+  EXPECT_EQ(scale(shared.stress), scale(expected.stress));
+
+  const Result resumed = solve(file, plate + Settings{"--resume"}, one.folder);
+  EXPECT_EQ(from_labels(last(resumed).crack), from_labels(expected.crack));
+  for (const char *part : {"stress intensity factor is K = ", "<table class=\"tips\">", "close-up"})
+    EXPECT_TRUE(mentions(resumed.file("report.html"), part));
+}
+
+TEST(Chart, IsLeftOutIfItWouldBeEmpty) {
+  const auto chart = [](std::vector<double> x, std::vector<double> y) {
+    return output::line_chart({"x"}, {"y"}, {{"curve", std::move(x), std::move(y)}});
+  };
+  EXPECT_EQ(chart({}, {}), "");
+  EXPECT_EQ(chart({1}, {2}), "");
+  EXPECT_EQ(chart({1, 2}, {0, 0}), "");
+  EXPECT_EQ(chart({1, 2}, {NAN, 3}), "");
+  EXPECT_TRUE(mentions(chart({1, 2, 3}, {2, NAN, 3}), "<polyline"));
+  EXPECT_FALSE(mentions(chart({1, 2, 3}, {2, NAN, 3}), "nan"));
+}
+
+TEST(Chart, AFittedAxisIsLogarithmicOverDecades) {
+  const output::ChartAxis axis = {"life", output::ChartAxis::Range::fitted};
+  EXPECT_NEAR(output::AxisScale(axis, {2e3, 9e6}, 6).fraction(1e5), 0.5, 1e-12);
+  EXPECT_NEAR(output::AxisScale(axis, {101, 109}, 6).fraction(105), 0.5, 1e-12);
+}
+
+nlohmann::json summarized_answer(const Result &run) {
+  return nlohmann::json::parse(run.file("summary.json")).at("answer");
+}
+
+TEST(Answer, TheMomentOfARotationIsThatOfItsReaction) {
+  const Settings turned = {"Loading/Rigid=top", "Loading/Steps=12 x 3e-3",
+                           "Loading/Displacement=bottom x: 0; bottom y: 0; top rotation: -t"};
+  const Result probed = solve(small_notch(), turned + Settings{"Output/Probes=grip: reaction bottom"});
+  const double moment = probed.history.largest("grip_moment");
+
+  for (const Result &run : {probed, solve(small_notch(), turned)}) {
+    const nlohmann::json answer = summarized_answer(run);
+    EXPECT_EQ(answer["quantity"], "peak moment");
+    EXPECT_EQ(answer["lower_bound"], false);
+    EXPECT_NEAR(answer["value"].get<double>() / moment, 1, 0.005);
+  }
+}
+
+TEST(Answer, ATemperatureAloneGivesTheOnsetOfACrack) {
+  const Settings cooled = {"Material/Thermal expansion=1e-3", "Loading/Temperature=-t",
+                           "Loading/Measured at=idle", "Geometry/Places=idle: x > 0.99 && abs(y - 0.5) < 0.2",
+                           "Loading/Displacement=bottom x: 0; bottom y: 0; top y: 0"};
+  const Result run = solve(small_notch(), cooled + Settings{"Loading/Steps=8 x 1"});
+  EXPECT_EQ(summarized_answer(run)["quantity"], "t at onset");
+  EXPECT_EQ(summarized_answer(run)["value"], nlohmann::json::parse(run.file("summary.json"))["onset_t"]);
+  EXPECT_EQ(summarized_answer(solve(small_notch(), cooled + Settings{"Loading/Steps=1 x 1"}))["text"],
+            "No crack starts up to t = 1.");
+}
+
+TEST(MeasuredCurve, ThreeColumnsAreABandUnlessTheyAreOfDifferentThings) {
+  const auto with = [](const std::string &text) {
+    return execute(square(), {"Output/Measured curve=" + write("test.csv", text).string()});
+  };
+  const Result band = with("u;F1;F2\n0;0;0\n0,001;0,3;0,2\n");
+  EXPECT_TRUE(mentions(band.messages, "edges of a band"));
+  EXPECT_TRUE(mentions(band.file("report.html"), "<polygon"));
+  EXPECT_FALSE(mentions(with("index,u,F\n0,0,0\n1,0.001,0.2\n").file("report.html"), "<polygon"));
+  EXPECT_TRUE(refused(with("time,u,F\n0,0,0\n5,0.001,0.2\n"), {"Measured curve", "not the edges of a band"}));
+  EXPECT_TRUE(refused(with("0,0,0,0\n1,2,3,4\n"), {"more than two numbers"}));
 }
 
 TEST(MeasuredCurve, IsInEveryKindOfReportAndFollowsTheSignOfTheLoad) {

@@ -15,7 +15,8 @@ std::string overlaid_curves(const NamedHistories &runs, std::array<std::string, 
 /// The curve that the answer of a run is read from, with the same markers.
 std::string main_curve(const Outcome &outcome, const Answer &answer, const std::vector<int> &marked_steps);
 
-/// All other curves of a run: the components of the force, the size of the cracks, K and the probes.
+/// All other curves of a run: the components of the force, the size of the cracks, K, the probes and the
+/// energies. A probe that does not change stands in a table.
 std::string further_curves(const Outcome &outcome, const Answer &answer);
 
 } // namespace glofrac::output

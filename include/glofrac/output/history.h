@@ -22,6 +22,8 @@ public:
 
   /// Earlier rows get a zero in a column that is new.
   void append(const Row &row);
+  /// Gives all rows a zero in the columns of the layout that they lack, as those of an earlier release may.
+  void complete(const Row &layout);
   /// Takes note of a state that the body has passed, which may lie between two rows. It is kept if it has the
   /// largest force so far along an axis.
   void pass_through(const Row &state);

@@ -22,4 +22,7 @@ std::string html_table(const LabelledValues &table);
 /// The style is "answer", "note" or "warning".
 std::string html_paragraphs(const std::vector<std::string> &texts, const char *style);
 
+/// Warnings that differ from an earlier one only in their numbers are folded away.
+std::string html_warnings(const std::vector<std::string> &warnings);
+
 } // namespace glofrac::output

@@ -28,7 +28,7 @@ public:
   std::string stress() const;
   /// Both pictures of the surroundings of the cracks, or nothing if those are large enough to be seen as it
   /// is.
-  std::string close_up() const;
+  std::vector<std::string> close_up() const;
 
 private:
   PartPictures(const DrawnState &state, const PartView &view);

@@ -21,6 +21,7 @@ public:
   void paint(const Fields &fields, const std::vector<float> &corner_values);
   /// Takes in what the other ranks have painted.
   void merge();
+  float largest() const;
 
   /// The pixels as an SVG image. `shades` has an index into the palette for each, and 0 is transparent.
   std::string image(const std::vector<std::uint8_t> &shades, const std::vector<std::uint32_t> &palette) const;

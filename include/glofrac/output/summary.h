@@ -33,11 +33,11 @@ struct Outcome {
   int peak_search_sweeps = 0;
   Fingerprint fingerprint;
   std::vector<std::string> notes, warnings;
-  std::string parameters;        ///< They are the text of a .prm file.
-  std::string picture;           ///< It shows the crack in the last state, as SVG.
-  std::string close_up;          ///< These drawings show the surroundings of small cracks in that state.
-  std::string front_picture;     ///< It shows the fronts that a law has grown in 3D.
-  std::vector<double> megabytes; ///< This is the most private memory that each rank has used.
+  std::string parameters;            ///< They are the text of a .prm file.
+  std::string picture;               ///< It shows the crack in the last state, as SVG.
+  std::vector<std::string> close_up; ///< These drawings show the surroundings of small cracks in that state.
+  std::string front_picture;         ///< It shows the fronts that a law has grown in 3D.
+  std::vector<double> megabytes;     ///< This is the most private memory that each rank has used.
   std::map<std::string, double> profile; ///< The root's wall seconds in each phase add up to `seconds`.
 
   /// Whether the peak force is the most that the body can carry, and not only the most that it was given.
