@@ -31,7 +31,8 @@ class Answers(BrowserTest):
         self.assertEqual([name for name in self.facts("answer") if "force" in name], ["force_x", "force_y"])
         self.assert_curve("force_y against displacement_y", "global-local",
                           history["displacement_y"], history["force_y"])
-        self.assert_curve("force_x, force_y against t", "force_x", history["t"], history["force_x"])
+        np.testing.assert_allclose(self.curve("force_x, force_y against t", "force_x")[:, 1], history["force_x"],
+                                   atol=2e-4)
 
         work = history["external_work"][-1]
         stored = history["elastic_energy"][-1] + history["fracture_energy"][-1]
@@ -100,15 +101,17 @@ class Answers(BrowserTest):
         self.assertIn("2% in the life", self.facts("trust")["Advances"])
 
     def test_the_life_of_phase_field_fatigue_is_a_result(self) -> None:
-        history = self.show(run_to_any_end(SQUARE, WORN_BAR, self.folder / "run")).history
+        self.show(run_to_any_end(SQUARE, WORN_BAR, self.folder / "run"))
         self.assertRegex(self.answer(), "^The life is .* cycles, until the part can no longer carry its load")
         self.assertAlmostEqual(numbers_in(self.answer())[0], 843, delta=2)
-        self.assert_curve("displacement_y against cycles", "displacement_y",
-                          history["cycles"], history["displacement_y"])
-        self.assertEqual([title for title in self.chart_titles() if not title.endswith(" cycles")], [])
         self.assert_no_failure()
-        self.show(glofrac.run(SQUARE, {**WORN_BAR, "Loading/Cycles": 500}))
-        self.assertEqual(self.answer(), "The part outlasts its 500 cycles.")
+
+        history = self.show(glofrac.run(ROOT / "prm" / "fatigue_specimen.prm", {"Loading/Cycles": 50000})).history
+        self.assertEqual(self.answer(), "The part outlasts its 50000 cycles.")
+        self.assert_curve("crack_size against cycles", "global-local", history["cycles"], history["crack_size"])
+        self.assertEqual([title for title in self.chart_titles() if title.endswith((" step", " t"))], [])
+        self.assertAlmostEqual(numbers_in(self.facts("trust")["Jumps over cycles"])[0],
+                               100 * history["jump_error"].max(), delta=0.05)
 
     def test_a_moment_stands_in_for_a_force_that_is_noise(self) -> None:
         turned = {"Loading/Displacement": "bottom x: 0; bottom y: 0; top rotation: 0.01 * t"}

@@ -68,6 +68,10 @@ std::string EnergyBalance::cause() const {
         "that energy into motion.",
         worst + 1);
 
+  if (excess(0) / total > 0.5)
+    return "Most of that arises in the first step, which is too long for the trapezoidal rule that sums the "
+           "work.";
+
   std::vector<const char *> causes;
   if (total < 0 && in_jumps > 0.05)
     causes.push_back("a crack that jumps");
@@ -76,7 +80,8 @@ std::string EnergyBalance::cause() const {
   if (total < 0 && outcome.traits.has_friction)
     causes.push_back("friction");
   if (total > 0 && outcome.traits.has_history_field && fracture.back() > fracture.front())
-    causes.push_back("the history field, which widens a crack at no cost in work (Fracture/Irreversibility)");
+    causes.push_back(
+        "the history field, which goes on driving damage at no cost in work (Fracture/Irreversibility)");
   causes.push_back("steps that are too long for the trapezoidal rule, by which the work is summed");
   return fmt::format("That can come from {}.", fmt::join(causes, ", or from "));
 }

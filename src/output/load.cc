@@ -3,6 +3,11 @@
 namespace glofrac::output {
 namespace {
 
+bool force_is_idle(const History &history) {
+  return history.peak_force() * history.largest("displacement_" + history.load_axis()) <
+         0.1 * history.largest("external_work");
+}
+
 /// The largest force of the probes of reactions, or else their largest moment, unless that is noise too.
 std::optional<Load> probed_reaction(const Outcome &outcome) {
   const History &history = outcome.history;
@@ -57,11 +62,15 @@ Load conjugate_load(const History &history, const std::vector<double> &motion, L
 Load choose_load(const Outcome &outcome) {
   const History &history = outcome.history;
   const CaseTraits &traits = outcome.traits;
-  if (const std::string force = "force_" + history.load_axis(); !history.force_is_noise())
+  const std::string force = "force_" + history.load_axis();
+  // The force on a place that hardly moves is only a reaction to the moment or the pressure that does the
+  // work.
+  if (carries_force(history) && !(force_is_idle(history) && (traits.applied_load || traits.rotation)))
     return {"force", force, history[force]};
   if (traits.applied_load)
     return {traits.applied_load->kind, traits.applied_load->name, traits.applied_load->along(history["t"])};
-  if (std::optional<Load> reaction = probed_reaction(outcome))
+  if (std::optional<Load> reaction = probed_reaction(outcome);
+      reaction && (reaction->kind == "moment" || !traits.rotation))
     return *reaction;
   if (!traits.only_supports_work || history.largest("external_work") == 0)
     return {"load factor", "t", history["t"]};
@@ -80,6 +89,15 @@ Load choose_load(const Outcome &outcome) {
 }
 
 } // namespace
+
+bool carries_force(const History &history) {
+  // Steps in which a crack grows leave a larger residual on a free surface, but that does no work.
+  constexpr double residual_over_noise = 100;
+  return !history.force_is_noise() &&
+         !(force_is_idle(history) &&
+           history.peak_force() <
+               residual_over_noise * history.force_noise(history.largest("elastic_energy")));
+}
 
 Load Load::of(const Outcome &outcome) {
   const History &history = outcome.history;
@@ -112,7 +130,7 @@ std::vector<std::string> force_components(const History &history) {
   std::vector<std::string> columns;
   const double noise = history.force_noise(history.largest("elastic_energy"));
   for (const std::string axis : {"x", "y", "z"})
-    if (!history.force_is_noise() &&
+    if (carries_force(history) &&
         (axis == history.load_axis() ||
          history.largest("force_" + axis) > std::max(noise, 0.01 * history.peak_force())))
       columns.push_back("force_" + axis);

@@ -19,7 +19,7 @@ nav a, summary { display: inline-block; padding: .7em 0 }
 summary { display: list-item; cursor: pointer }
 :focus-visible { outline: 2px solid #005a8e; outline-offset: 1px }
 pre { background: #f4f4f4; padding: 1em; white-space: pre-wrap; font-size: 13px }
-footer { margin: 2em 0; color: #555 }
+main + p { margin: 2em 0; color: #555 }
 .answer { font-size: 1.4em; font-weight: bold; margin: .4em 0 .6em }
 .warning { border-left: 4px solid #d55e00; background: #fdf1e7; padding: .5em 1em }
 
@@ -67,7 +67,7 @@ std::string html_page(const std::string &title, const std::string &body, const s
 <title>{0}</title>
 <style>{1}</style></head><body>
 {2}<main><h1>{0}</h1>
-{3}</main><footer>glofrac {4}</footer></body></html>
+{3}</main><p>glofrac {4}</p></body></html>
 )",
                      escape(title), page_style, navigation.empty() ? "" : "<nav>" + navigation + "</nav>",
                      body, GLOFRAC_VERSION);

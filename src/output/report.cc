@@ -60,10 +60,10 @@ void write_report(const Path &directory, const Outcome &outcome) {
     body +=
         html_section("response", history.size() > 1 ? "Curves" : "Probes", further_curves(outcome, answer));
   body += cost_section(outcome, answer);
-  body +=
-      html_section("model", "The model",
-                   html_paragraphs(outcome.notes, "note") + "<details><summary>Parameters</summary><pre>" +
-                       escape(outcome.parameters) + "</pre></details>\n");
+  body += html_section("model", "The model", html_paragraphs(outcome.notes, "note"));
+  body += html_section("parameters", "Parameters",
+                       "<details><summary>Every value used</summary><pre>" + escape(outcome.parameters) +
+                           "</pre></details>\n");
   const char *navigation =
       is_member_folder(directory) ? R"(<a href="../report.html">&larr; The sweep</a>)" : "";
   Ledger(directory, Ledger::Job::run).write("report.html", html_page(outcome.name, body, navigation));

@@ -76,8 +76,10 @@ std::string trust_section(const Outcome &outcome, const Answer &answer) {
     errors.emplace_back("Warnings", "There are none.");
   if (answer.load) {
     if (!answer.load->is_force() && answer.kind == Answer::Kind::load)
-      errors.emplace_back("Load",
-                          "The measured place carries no force but rounding noise. " + answer.load->origin);
+      errors.emplace_back("Load", (!carries_force(outcome.history)
+                                       ? "The force on Loading/Measured at is rounding noise. "
+                                       : "The force on Loading/Measured at does next to none of the work. ") +
+                                      answer.load->origin);
     if (answer.kind != Answer::Kind::load)
       add_error_of_k(answer, errors);
     add_error_of_steps(outcome, answer, errors);

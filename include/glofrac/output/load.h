@@ -5,7 +5,8 @@
 namespace glofrac::output {
 
 /// The quantity that says best how hard the part is loaded. That is the force on the measured place. Where
-/// this is rounding noise, it is a moment or a pressure, and at last the load factor t.
+/// this is rounding noise or does none of the work, it is a moment or a pressure, and at last the load factor
+/// t.
 struct Load {
   /// The history has at least one row.
   static Load of(const Outcome &outcome);
@@ -25,6 +26,9 @@ struct Load {
   /// Whether the load has since fallen for another reason than unloading.
   bool has_passed_peak = false;
 };
+
+/// Whether the force on the measured place is more than the errors of rounding and of the solvers.
+bool carries_force(const History &history);
 
 /// The columns of the force on the measured place that are neither noise nor tiny beside the largest.
 std::vector<std::string> force_components(const History &history);
