@@ -87,7 +87,8 @@ class Answers(BrowserTest):
             np.testing.assert_allclose(self.curve("K along front 1", mode), np.column_stack([tips["s"], tips[mode]]),
                                        atol=0.005 * np.abs(tips["K_I"]).max() + 1e-3)
         numbered = numbers_in(self.element("#crack canvas").accessible_name)
-        self.assertLessEqual({1, 3, 5, tips["tip"][tips["G"].argmax()]}, set(numbered))
+        worst = np.argmax(tips["K_I"]**2 + tips["K_II"]**2 + tips["K_III"]**2)
+        self.assertEqual(set(numbered), {1, 3, 5, tips["tip"][worst]})
         self.assertIn("largest along z", self.element("#stress").text)
 
     def test_a_life_under_a_growth_law_has_cycles_as_its_axis(self) -> None:

@@ -65,8 +65,8 @@ class Report(BrowserTest):
         self.show(glofrac.run(SQUARE, {"Material/Poisson ratio": 0, "Loading/Displacement": "top x: 0; top y: 0",
                                        "Loading/Body force": "y: -1.9", "Geometry/Cells": (20, 20)}))
         self.assertEqual(self.element("#stress .top-of-scale").text, "2")
-        heights = [(0.1 + 0.2 * shade) / 1.9 for shade in range(9)]
-        self.assertEqual(self.browser.execute_async_script(STRESS_SHADES, heights), list(range(9)))
+        heights = [0.2 * shade / 1.9 for shade in range(1, 10)]
+        self.assertEqual(self.browser.execute_async_script(STRESS_SHADES, heights), list(range(1, 10)))
         self.assertEqual(self.elements("#crack, #slider"), [])
 
     def test_coordinates_are_read_off_by_mouse_and_keyboard_announced_and_cleared(self) -> None:

@@ -13,12 +13,14 @@ using Palette = std::vector<std::uint32_t>;
 
 /// Each has a transparent entry, the grey of cells without a value, and then the shades from 0 upwards. The
 /// one for the stress ends with the red of a crack.
-const Palette damage_palette = {0,        0xd9dde2, 0xfff7e0, 0xfee6a8, 0xfed27a, 0xfeb24c,
+const Palette damage_palette = {0,        0xd9dde2, 0xfff7e0, 0xffefc4, 0xfee6a8, 0xfed27a, 0xfeb24c,
                                 0xfd8d3c, 0xfc5b2e, 0xe31a1c, 0xb80026, 0x800026, 0x40001a};
 const Palette stress_palette = {0,        0xd9dde2, 0xffffd9, 0xeff9b5, 0xcfecb3, 0x97d6b9, 0x5dc0c0,
-                                0x31a5c2, 0x1e80b8, 0x2254a3, 0x21318d, 0x081d58, 0xe31a1c};
+                                0x31a5c2, 0x1e86bb, 0x2165ab, 0x24499e, 0x21318d, 0x081d58, 0xe31a1c};
 constexpr int first_shade = 2;
-constexpr int n_shades = 10;
+/// The shades are centred on the tenths of a scale. A uniform stress is often a round number, and on the edge
+/// between two shades it would be split at random.
+constexpr int n_shades = 11;
 constexpr int key_baseline = drawing_height - 14;
 constexpr const char *boundary_style = R"(stroke="#333" stroke-width="10")";
 constexpr const char *crack_style = R"(stroke="#e31a1c" stroke-width="25")";
@@ -28,11 +30,10 @@ constexpr float broken_damage = 0.9F;
 /// The index into a palette of each pixel, with the darkest shade up to `top` and beyond.
 std::vector<std::uint8_t> shades_of(const Raster &raster, float top) {
   std::vector<std::uint8_t> shades(raster.values.size());
-  // A uniform field often lies on the edge between two shades, where rounding would speckle it.
-  const float factor = 0.9999F * n_shades / top;
+  const float factor = (n_shades - 1) / top;
   std::transform(raster.values.begin(), raster.values.end(), shades.begin(), [factor](float value) {
     const int shade =
-        first_shade + static_cast<int>(std::min<float>(factor * std::max(value, 0.0F), n_shades - 1));
+        first_shade + static_cast<int>(std::min<float>(factor * std::max(value, 0.0F) + 0.5F, n_shades - 1));
     return static_cast<std::uint8_t>(shade - (value < 0 ? 1 : 0) - (value == Raster::outside ? 1 : 0));
   });
   return shades;
@@ -41,9 +42,9 @@ std::vector<std::uint8_t> shades_of(const Raster &raster, float top) {
 std::string colour_bar(const Palette &palette, const std::string &from, const std::string &to) {
   std::string svg = svg_text(56, key_baseline, from, "end");
   for (int shade = 0; shade < n_shades; ++shade)
-    svg += fmt::format(R"(<rect x="{}" y="{}" width="15" height="14" fill="#{:06x}"/>)", 62 + 15 * shade,
+    svg += fmt::format(R"(<rect x="{}" y="{}" width="14" height="14" fill="#{:06x}"/>)", 62 + 14 * shade,
                        key_baseline - 12, palette[first_shade + shade]);
-  return svg + R"(<g class="top-of-scale">)" + svg_text(218, key_baseline, to, "start") + "</g>";
+  return svg + R"(<g class="top-of-scale">)" + svg_text(222, key_baseline, to, "start") + "</g>";
 }
 
 std::string swatch(int x, std::uint32_t colour, const std::string &name) {

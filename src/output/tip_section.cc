@@ -120,11 +120,11 @@ std::string tip_section(const std::vector<TipLoading> &tips, const std::string &
       charts += front_chart(number, rows);
 
   std::vector<std::string> notes = {when +
-                                    (tips.size() > 1 ? " The tip with the largest G is in bold." : "")};
+                                    (tips.size() > 1 ? " The tip with the largest K is in bold." : "")};
   if (n_fronts > most_front_charts)
     notes.push_back(fmt::format("The first {} of the {} fronts are drawn.", most_front_charts, n_fronts));
   if (tips.size() > most_tip_rows)
-    notes.push_back(fmt::format("These are the {} of the {} tips with the largest G. tips.csv has all.",
+    notes.push_back(fmt::format("These are the {} of the {} tips with the largest K. tips.csv has all.",
                                 most_tip_rows, tips.size()));
   return html_section("intensities", "Stress intensity factors",
                       html_paragraphs(notes, "note") + "<div class=\"beside\">" + html_figures(charts) +

@@ -86,10 +86,13 @@ std::map<int, std::vector<TipLoading>> by_front(const std::vector<TipLoading> &t
 }
 
 std::vector<TipLoading> most_loaded(std::vector<TipLoading> tips, std::size_t count) {
-  // fmax turns a NaN into 0.
-  std::stable_sort(tips.begin(), tips.end(), [](const auto &a, const auto &b) {
-    return std::fmax(a.release_rate, 0) > std::fmax(b.release_rate, 0);
-  });
+  // G decides among the tips that have no K, for fmax turns a NaN into 0.
+  const auto load = [](const TipLoading &tip) {
+    const auto [opening, sliding, tearing] = tip.intensity;
+    return std::pair(std::fmax(opening * opening + sliding * sliding + tearing * tearing, 0),
+                     std::fmax(tip.release_rate, 0));
+  };
+  std::stable_sort(tips.begin(), tips.end(), [&](const auto &a, const auto &b) { return load(a) > load(b); });
   tips.resize(std::min(tips.size(), count));
   std::sort(tips.begin(), tips.end(), [](const auto &a, const auto &b) { return a.number < b.number; });
   return tips;

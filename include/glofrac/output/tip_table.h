@@ -21,7 +21,7 @@ struct StepTips {
 /// For the number of each front, its rows in their order along it.
 std::map<int, std::vector<TipLoading>> by_front(const std::vector<TipLoading> &tips);
 
-/// At most so many tips, which have the largest G, in the order of their numbers.
+/// At most so many tips, which have the largest K, in the order of their numbers.
 std::vector<TipLoading> most_loaded(std::vector<TipLoading> tips, std::size_t count);
 
 } // namespace glofrac::output
