@@ -109,7 +109,7 @@ class Run:
     history: Table
 
     def differences(self, reference: Table) -> tuple[float, float]:
-        """Peak and curve, by the measures of doc/results.md."""
+        """Peak and curve, by the measures of doc/reference/results.md."""
         column = "force_" + self.summary["load_axis"]
         ours, theirs = self.history[column][: len(reference[column])], reference[column]
         peak = max(abs(force) for force in ours) / max(abs(force) for force in theirs) - 1

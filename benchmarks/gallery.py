@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the specimens with both methods, for the table and the pictures of doc/gallery.md."""
+"""Runs the specimens with both methods, for the table and the pictures of doc/evidence/gallery.md."""
 
 import argparse
 import shutil

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the sweeps in prm/studies, and prints the tables of doc/papers.md."""
+"""Runs the sweeps in prm/studies, and prints the tables of doc/evidence/papers.md."""
 
 import argparse
 import csv

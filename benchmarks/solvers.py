@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the tables of doc/solvers.md: what each scheme, accelerator and coupling costs."""
+"""Makes the tables of doc/reference/solvers.md: what each scheme, accelerator and coupling costs."""
 
 import argparse
 

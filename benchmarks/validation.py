@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes doc/validation.md, which compares glofrac's material models with experiments and closed forms.
+"""Writes doc/evidence/validation.md, which compares glofrac's material models with experiments and closed forms.
 
     benchmarks/validation.py [MODULE]...
 
@@ -17,4 +17,4 @@ and ctest runs small versions of them. The measured figures are read from digiti
 """
 
 if __name__ == "__main__":
-    write_page(common.ROOT / "doc" / "validation.md", INTRODUCTION, "validate")
+    write_page(common.ROOT / "doc" / "evidence" / "validation.md", INTRODUCTION, "validate")

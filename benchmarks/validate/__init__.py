@@ -1,4 +1,4 @@
-"""The sections of doc/validation.md, and what they share."""
+"""The sections of doc/evidence/validation.md, and what they share."""
 
 import common
 import vtu

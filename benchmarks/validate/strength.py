@@ -20,7 +20,7 @@ def glass() -> None:
     print("""`glass_plate` is soda-lime glass with E = 70,000, ν = 0.22, Gc = 0.01 and the strengths 40 and 1,000,
 which are the constants of Lopez-Pamies' group. Without its crack, it should fail within 3% of its strength
 surface. With it, it should fail within 10% of Griffith's stress. One term of the model's δ is **fitted** on
-another specimen, a split beam ([Theory](theory.md#the-strength-surface)).""")
+another specimen, a split beam ([Theory](../reference/theory.md#the-strength-surface)).""")
     common.heading("Stress", "Expected", *METHODS)
     for name, xx, yy in [("Tension", 0, 1), ("Equal biaxial tension", 1, 1), ("Shear", -1, 1), ("Compression", 0, -1)]:
         expected = strength_along(xx, yy, 40, 1000)

@@ -114,7 +114,7 @@ def write() -> None:
           f" {len(solid_only & set(errors))} of the {len(solid_only)} that have no other elements. The difference"
           f" is the\nlargest at up to {MOST_PROBES} nodes, over the largest displacement. It is within 1% for"
           f" {len(close)}.\n"
-          "[Where the two programs differ](decks.md#accuracy) explains the others.")
+          "[Where the two programs differ](how-to/decks.md#accuracy) explains the others.")
     common.heading("Decks", "Difference, or the reason of the refusal")
     common.row(", ".join(close), "Within 1%")
     for name in sorted(set(errors) - set(close)):

@@ -45,7 +45,7 @@ def griffith(shape: str, model: str, length_scales: int, flaw: str, method: str)
 def write() -> None:
     print("""All settings are the defaults. The figures are the distances of the load from Griffith's, and the aim
 is 6%. The edge crack is 0.375 of its plate's width, the centre crack a fifth of it, and the strip is 2 a high.
-The set-back of `Cracks` [comes from a long strip](theory.md#cracks-that-exist-already). That of `Slits` is
+The set-back of `Cracks` [comes from a long strip](reference/theory.md#cracks-that-exist-already). That of `Slits` is
 **fitted** to these cases.""")
     common.heading("Model", "a", "Specimen", *(f"`Cracks`, {method}" for method in METHODS), "`Slits`")
     for model, length_scales in ("AT1", 12), ("AT2", 48):

@@ -8,8 +8,8 @@ ORDER = 80
 
 def write() -> None:
     print("`prm/quenched_strip.prm` has no flaw and no local domain at the start. The")
-    print("[gallery](gallery.md#quenched-strip) shows its long and short cracks. The cooled edge is uniform, so")
-    print("rounding errors decide where they lie, and only sums can agree between the methods.")
+    print("[gallery](evidence/gallery.md#quenched-strip) shows its long and short cracks. The cooled edge is")
+    print("uniform, so rounding errors decide where they lie, and only sums can agree between the methods.")
     common.heading("Method", "Length of all cracks, mm", "Fracture energy", "Elastic energy", "Unknowns at the end")
     for method in ("global-local", "single-scale"):
         history = common.run("quenched_strip", method, f"Method={method}", "Output/Field interval=0").history

@@ -346,7 +346,7 @@ TEST(Papers, PublishedVariantsBreakASlabLikeTheDefault) {
 }
 
 TEST(Papers, EveryStudyOfTheManualIsAValidSweep) {
-  const std::string manual = output::read_file(source("doc/papers.md"));
+  const std::string manual = output::read_file(source("doc/evidence/papers.md"));
   const std::regex command(R"(`glofrac (\S+) --sweep (\S+)`)");
   std::set<Path> tables;
   for (std::sregex_iterator found(manual.begin(), manual.end(), command); found != std::sregex_iterator();
