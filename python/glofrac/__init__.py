@@ -1,11 +1,12 @@
 """Runs glofrac and reads its results.
 
     result = glofrac.run("case.prm", set={"Fracture/Toughness": 3e-3}, output="out")
-    result.history["force_y"], result.summary["peak_force"], result.warnings
+    result.peak_force, result.K_max, result.life, result.history["force_y"], result.warnings
     glofrac.load("out")
 """
 
 from ._results import Result, Table, load, read_table
-from ._running import Error, InputError, NotConverged, executable, run
+from ._running import Error, InputError, LimitLoad, NotConverged, executable, run
 
-__all__ = ["Error", "InputError", "NotConverged", "Result", "Table", "executable", "load", "read_table", "run"]
+__all__ = ["Error", "InputError", "LimitLoad", "NotConverged", "Result", "Table", "executable", "load", "read_table",
+           "run"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import os
 import shutil
 import tempfile
@@ -28,6 +29,36 @@ class Result:
     history: Table = field(repr=False)
     tips: Table = field(repr=False)
     _is_temporary: bool = field(default=False, init=False, repr=False)
+
+    @property
+    def peak_force(self) -> float:
+        """The largest magnitude of the force. It is the load at which the part breaks if `peak_reached` is true."""
+        return float(self.summary["peak_force"])
+
+    @property
+    def peak_reached(self) -> bool:
+        """Whether the force has passed its peak or is the limit load. If not, the part may carry more."""
+        return bool(self.summary.get("peak_reached"))
+
+    @property
+    def K_max(self) -> float | None:
+        """The largest equivalent stress intensity factor of the run, or None if no crack tip was evaluated."""
+        factor = self.summary.get("K_max")
+        return None if factor is None or len(self.tips.get("G", ())) == 0 else float(factor)
+
+    @property
+    def life(self) -> float | None:
+        """The cycles until `life_end`: infinite if the cracks arrest, and None if no growth law has ended a life."""
+        if self.life_end == "arrested":
+            return math.inf
+        cycles = self.summary.get("life")
+        return None if cycles is None else float(cycles)
+
+    @property
+    def life_end(self) -> str | None:
+        """Why the life has ended: "critical", "severed", "arrested", "stopped" or "cycles"."""
+        end = self.summary.get("life_end")
+        return None if end is None else str(end)
 
     @property
     def warnings(self) -> list[str]:

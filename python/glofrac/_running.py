@@ -34,6 +34,10 @@ class NotConverged(Error):
     """A step has found no equilibrium, with status 3."""
 
 
+class LimitLoad(NotConverged):
+    """The part can carry no more load, which is status 3 too. `result.peak_force` is that limit load."""
+
+
 def executable() -> str:
     """Returns the program that the environment variable GLOFRAC names, or else the one on the path."""
     name = os.environ.get("GLOFRAC")
@@ -98,18 +102,24 @@ def _execute(command: Sequence[str]) -> tuple[int, str]:
     return process.returncode, messages.strip()
 
 
-def _error(status: int, messages: str, folder: Path) -> Error:
-    if status < 0:
-        messages = f"{messages}\nSignal {-status} ended glofrac.".strip()
-    error = {2: InputError, 3: NotConverged}.get(status, Error)(messages or f"glofrac ended with status {status}.")
-    error.status = status
+def _result_of_failure(messages: str, folder: Path) -> Result | None:
     try:
         result = load(folder)
     except (OSError, ValueError):
-        return error
+        return None
     # A case that is refused leaves the folder as it was, perhaps with the results of another run.
-    if result.summary["reason"] and result.summary["reason"] in messages:
-        error.result = result
+    return result if result.summary["reason"] and result.summary["reason"] in messages else None
+
+
+def _error(status: int, messages: str, folder: Path) -> Error:
+    if status < 0:
+        messages = f"{messages}\nSignal {-status} ended glofrac.".strip()
+    result = _result_of_failure(messages, folder)
+    kind = {2: InputError, 3: NotConverged}.get(status, Error)
+    if status == 3 and result is not None and "limit load" in result.summary["reason"]:
+        kind = LimitLoad
+    error = kind(messages or f"glofrac ended with status {status}.")
+    error.status, error.result = status, result
     return error
 
 

@@ -1,6 +1,7 @@
 """Tests the module against the executable that GLOFRAC names."""
 
 import gc
+import math
 import os
 import pickle
 import subprocess
@@ -38,6 +39,35 @@ class Module(unittest.TestCase):
         self.assertEqual(stored.summary, result.summary)
         np.testing.assert_equal(stored.history, result.history)
 
+    def test_a_force_that_still_rises_is_no_peak_and_an_intact_body_has_no_k_or_life(self) -> None:
+        result = glofrac.run(SQUARE)
+        self.assertAlmostEqual(result.peak_force, 0.21 / 0.91)
+        self.assertEqual((result.peak_reached, result.K_max, result.life, result.life_end), (False, None, None, None))
+
+    def test_a_bar_under_a_force_raises_its_limit_load(self) -> None:
+        with self.assertRaises(glofrac.LimitLoad) as raised:
+            glofrac.run(ROOT / "prm" / "cohesive_bar.prm", {
+                "Loading/Displacement": "left x: 0; bottom y: 0", "Loading/Force": "right x: t",
+                "Loading/Steps": "4 x 0.9"})
+        result = raised.exception.result
+        assert result is not None
+        self.assertAlmostEqual(result.peak_force, 2.994, delta=0.015)
+        self.assertTrue(result.peak_reached)
+
+    def test_an_edge_crack_has_the_k_of_the_handbook(self) -> None:
+        result = glofrac.run(ROOT / "doc" / "tutorial" / "strip.prm")
+        assert result.K_max is not None
+        self.assertAlmostEqual(result.K_max / 1611.5, 1, delta=0.01)
+
+    def test_a_centre_crack_has_the_integrated_life_or_arrests(self) -> None:
+        case = ROOT / "prm" / "life_centre_crack.prm"
+        result = glofrac.run(case)
+        assert result.life is not None
+        self.assertAlmostEqual(result.life / 662_726, 1, delta=0.02)
+        self.assertEqual(result.life_end, "critical")
+        arrested = glofrac.run(case, {"Crack growth/Threshold": 300})
+        self.assertEqual((arrested.life, arrested.life_end), (math.inf, "arrested"))
+
     def test_a_run_resumes_and_has_its_warnings(self) -> None:
         first = glofrac.run(NOTCH, {"Fracture/Length scale": 1e-3, "Loading/Steps": "1 x 1e-5"}, self.folder)
         self.assertIn("length scale", first.warnings[0])
@@ -56,6 +86,7 @@ class Module(unittest.TestCase):
     def test_a_step_that_fails_raises_with_the_steps_before_it(self) -> None:
         with self.assertRaisesRegex(glofrac.NotConverged, "did not converge") as raised:
             glofrac.run(NOTCH, {"Coupling/Max iterations": 1, "Coupling/Condition": "dirichlet-neumann"})
+        self.assertNotIsInstance(raised.exception, glofrac.LimitLoad)
         result = raised.exception.result
         assert result is not None
         self.assertEqual(result.summary["status"], "failed")
