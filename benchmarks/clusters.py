@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the tables of doc/how-to/clusters.md: ranks, memory, multigrid, and global-local in three dimensions."""
+"""Makes tables of doc/evidence/resources.md: ranks, memory, multigrid, and global-local in three dimensions."""
 
 import argparse
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What a life costs, beside one CalculiX solve of the part: the table of doc/reference/life.md."""
+"""What a life costs, beside one CalculiX solve of the part: a table of doc/evidence/resources.md."""
 
 import shutil
 import subprocess

@@ -15,6 +15,10 @@ INTRODUCTION = """# Verification
 
 This page compares glofrac with closed forms and handbook solutions. What is fitted is marked so.
 `benchmarks/verification.py` runs every case and writes the page, and ctest runs small versions of them.
+
+Global-local is the default method, and single-scale refines the whole mesh. l is the length scale, d the phase field
+and a the size of a crack. Cells are fine elements, and unknowns their degrees of freedom. The
+[glossary](reference/glossary.md) has the other terms.
 """
 
 
