@@ -255,7 +255,7 @@ TEST(SharpCracks, TheNewShapesSeedAPhaseField) {
       tip_case("mode3_at_boundary"),
       {"Geometry/Cells=12, 12, 6", "Fracture/Model=AT1", "Fracture/Toughness=1000", "Fracture/Length scale=1",
        "Geometry/Cracks=file " + write("seed.stl", stl_text(penny_triangles())).string()});
-  EXPECT_NEAR(penny.last("crack_size") / (12.5 * M_PI), 1, 0.2);
+  EXPECT_NEAR(penny.last("crack_size") / (12.5 * M_PI), 1, 0.08);
 }
 
 TEST(SharpCracks, WhatIsNoCrackIsRefusedByName) {

@@ -112,7 +112,8 @@ TEST_P(TipsWith, AGrowingCrackHasItsLengthItsTipAndReleasesWhatItDissipates) {
   EXPECT_EQ(tips.largest("tip"), 1);
   // A crack that grows steadily releases the energy that its new length takes, whatever the mesh adds to Gc.
   const double toughness = 6e-4 / (run.last("crack_size") - run["crack_size"][3]);
-  EXPECT_GT(toughness, 0.0027);
+  // Cells of h = l add the factor 1 + 3 h / (8 l).
+  EXPECT_NEAR(toughness / (0.0027 * 1.375), 1, 0.06);
   EXPECT_NEAR(tips.last("x"), 0.5 + run.last("crack_size"), 0.02);
   EXPECT_NEAR(tips.last("y"), 0.5, 0.02);
   EXPECT_NEAR(tips.last("G") / toughness, 1, 0.1);

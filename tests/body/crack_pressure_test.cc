@@ -25,7 +25,9 @@ TEST(CrackPressure, FillsSneddonsVolumeAndLeavesTheSupportsUnloaded) {
     for (const Settings &crack : {tough_rock, Settings{}, as_slit, as_slit + tough_rock}) {
       const Result plane =
           solve(square(), method + filled_crack + crack + Settings{"Loading/Measured at=pin"});
-      EXPECT_NEAR(plane.last("crack_volume") / M_PI, 1, 0.05) << testing::PrintToString(method + crack);
+      // A band of broken cells is a little longer than its crack.
+      EXPECT_NEAR(plane.last("crack_volume") / M_PI, 1, crack == tough_rock ? 0.05 : 0.015)
+          << testing::PrintToString(method + crack);
       EXPECT_NEAR(plane.last("force_y"), 0, 1e-5);
       EXPECT_NEAR(plane.last("elastic_energy") / plane.last("crack_volume"), 0.5, 1e-3);
     }
@@ -36,7 +38,7 @@ TEST(CrackPressure, FillsAPenny) {
     EXPECT_NEAR(solve(square(), method + filled_crack + tough_rock + Settings{"Material/Plane=axisymmetric"})
                         .last("crack_volume") /
                     (16.0 / 3),
-                1, 0.05);
+                1, 0.02);
 }
 
 TEST(CrackPressure, PeaksAtSneddonsPressureAndFallsAsTheCrackGrows) {
@@ -51,9 +53,10 @@ TEST(CrackPressure, PeaksAtSneddonsPressureAndFallsAsTheCrackGrows) {
   for (const Settings &method : fluid_methods) {
     const Result run =
         solve(square(), method + injected + Settings{"Geometry/Refined region=abs(y - 8) < 0.3 && x < 2"});
-    EXPECT_NEAR(*std::max_element(run["t"].begin(), run["t"].end()), 1, 0.08);
+    // With the plain formulation, the damaged cap makes the crack 1.5 l longer.
+    EXPECT_NEAR(run.history.largest("t") * std::sqrt(1 + 1.5 * 0.0625), 1, 0.025);
     EXPECT_NEAR(run.last("crack_volume"), 4.8, 1e-2);
-    EXPECT_NEAR(run.last("t") / run["t"][5] / std::cbrt(4 / 4.8), 1, 0.04);
+    EXPECT_NEAR(run.last("t") / run["t"][5] / std::cbrt(4 / 4.8), 1, 0.015);
   }
 }
 

@@ -244,10 +244,10 @@ TEST(Locking, ANearlyIncompressibleCantileverBends) {
   const Settings breakable = {"Fracture/Model=AT2", "Fracture/Toughness=1e4", "Fracture/Length scale=0.5"};
   const Settings root_is_local = {"Local domain/Initial=x < 5"};
   for (const Settings &method : either_method) {
-    EXPECT_NEAR(solve(square(), beam + method + root_is_local).last("force_y") / 0.0333, 1, 0.05);
-    EXPECT_NEAR(solve(square(), beam + method + root_is_local + breakable).last("force_y") / 0.0333, 1, 0.05);
+    EXPECT_NEAR(solve(square(), beam + method + root_is_local).last("force_y") / 0.0333, 1, 0.03);
+    EXPECT_NEAR(solve(square(), beam + method + root_is_local + breakable).last("force_y") / 0.0333, 1, 0.03);
     EXPECT_NEAR(solve(square(), beam + method + root_is_local + slab).last("force_y") / (0.0333 / 4), 1,
-                0.05);
+                0.03);
   }
 }
 

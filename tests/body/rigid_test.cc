@@ -60,8 +60,8 @@ TEST(Rigid, RotationsInThreeDimensionsFollowTheRightHand) {
   for (const Settings &method : {couplings[0], couplings[1]}) {
     EXPECT_NEAR(turned(method, "x").last("displacement_z"), 0.02, 2e-4);
     EXPECT_NEAR(turned(method, "z").last("displacement_x"), -0.02, 2e-4);
-    // A square has the torsion constant 0.141 a^4. Held ends and few cells make it somewhat stiffer.
-    EXPECT_NEAR(turned(method, "y").last("elastic_energy") / (105 * 0.141 * 1e-4 / 8), 1.06, 0.06);
+    // A square has the torsion constant 0.141 a^4. Held ends and few cells make it 2% stiffer.
+    EXPECT_NEAR(turned(method, "y").last("elastic_energy") / (105 * 0.141 * 1e-4 / 8), 1.02, 0.01);
   }
 }
 

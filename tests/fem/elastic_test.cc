@@ -150,7 +150,7 @@ TEST(Holes, ASmallHoleAddsThreeTimesItsAreaToTheCompliance) {
           solve(square(), plate + method +
                               Settings{"Geometry/Refinements=2",
                                        "Geometry/Holes=0.51, 0.48, " + std::to_string(radius)});
-      EXPECT_NEAR((2 * 210 * run.last("elastic_energy") - 1) / (3 * M_PI * radius * radius), 1, 0.08)
+      EXPECT_NEAR((2 * 210 * run.last("elastic_energy") - 1) / (3 * M_PI * radius * radius), 1, 0.025)
           << radius;
     }
 }
@@ -194,13 +194,25 @@ TEST(Slits, ASlitAddsGriffithsComplianceWhetherSharpOrSeeded) {
   const Result sharp =
       solve(square(), plate + model + Settings{"Geometry/Slits=0.4375, 0.53125, 0.5625, 0.53125"});
   EXPECT_TRUE(mentions(sharp.messages, "Slit 1 is sharp"));
-  EXPECT_NEAR((420 * sharp.last("elastic_energy") - 1) / (2 * M_PI * 0.0625 * 0.0625), 1, 0.08);
+  EXPECT_NEAR((420 * sharp.last("elastic_energy") - 1) / (2 * M_PI * 0.0625 * 0.0625), 1, 0.025);
 
-  // Broken material has a width, which makes the slit a little longer.
-  const Result seeded =
-      solve(square(), plate + model + Settings{"Geometry/Slits=0.375, 0.375, 0.625, 0.625"});
+  // The plate's finite width adds to that, which a sharp cut with refined tips measures.
+  const Settings slanted = plate + model + Settings{"Geometry/Slits=0.375, 0.375, 0.625, 0.625"};
+  const auto added = [](const Result &run) {
+    return (420 * run.last("elastic_energy") - 1) / (2 * M_PI * 0.125 * 0.125);
+  };
+  const double cut =
+      added(solve(square(), slanted + Settings{"Fracture/Formulation=corrected", "Fracture/Model=none"}));
+  EXPECT_NEAR(cut, 1.14, 0.01);
+
+  // The width of a broken band adds a compliance of about first order in l, which was measured as 20% here.
+  // Two length scales must extrapolate to the cut.
+  const Result seeded = solve(square(), slanted);
+  const Result wider =
+      solve(square(), slanted + Settings{"Fracture/Length scale=0.008", "Geometry/Refinements=3"});
   EXPECT_TRUE(mentions(seeded.messages, "Slit 1 is seeded"));
-  EXPECT_NEAR((420 * seeded.last("elastic_energy") - 1) / (2 * M_PI * 0.125 * 0.125), 1.2, 0.2);
+  EXPECT_NEAR((2 * added(seeded) - added(wider)) / cut, 1, 0.04);
+  EXPECT_NEAR(added(seeded), 1.365, 0.02);
 }
 
 TEST(Slits, AKinkedSlitOpensAtItsKink) {

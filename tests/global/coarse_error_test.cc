@@ -55,8 +55,9 @@ TEST(CoarseCells, TheirDamageDoesNotLagBehindABreak) {
   for (const char *name : {"wrong_sign_after_break", "damage_lag_peak"}) {
     const Result run = solve(fault(name));
     const Result exact = solve(fault(name), {"Method=single-scale"});
-    EXPECT_TRUE(follows(run, exact.history, 0.02, 0.03)) << name;
-    EXPECT_NEAR(run.force().back() / exact.force().back(), 1, 0.5) << name;
+    EXPECT_TRUE(follows(run, exact.history, 0.005, 0.005)) << name;
+    // This force is under 0.3% of the peak, so the measure of the curve cannot see it.
+    EXPECT_NEAR(run.force().back() / exact.force().back(), 1, 0.01) << name;
   }
 }
 
@@ -74,7 +75,7 @@ TEST(Accelerators, FindTheCrackOfPlainSweepsWhereCracksCompete) {
 TEST(Tractions, DoNotTearOutTheCrackThatReachesTheirFace) {
   const Result run = solve(fault("plastic_gl_fails"));
   EXPECT_EQ(run.history.size(), 24U);
-  EXPECT_LT(run.last("elastic_energy"), run["elastic_energy"][5]);
+  EXPECT_LT(run.last("elastic_energy"), 0.35 * run["elastic_energy"][5]);
 }
 
 TEST(Growth, ThatFailsLeavesTheGlobalModelAsItWas) {

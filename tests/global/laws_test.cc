@@ -61,8 +61,11 @@ TEST(LawsByRegion, CohesiveConcreteCracksAndLeavesTheLoadToItsYieldingBar) {
   EXPECT_TRUE(follows(run, whole.history, 0.005, 0.01));
   for (const Result &result : {run, whole}) {
     EXPECT_NEAR(result.last("force_y") / (2 / std::sqrt(3.0) * 25 * 2), 1, 0.015);
-    EXPECT_GT(result.last("plastic_energy"), 0);
-    EXPECT_GT(result.last("fracture_energy"), 0.9 * 0.01 * 14);
+    // That force works on the stretch of 0.045, less the bar's elastic one.
+    EXPECT_NEAR(result.last("plastic_energy") / (57.7 * (0.045 - 40 * 28.9 * 0.91 / 200000)), 1, 0.06);
+    // There is one crack through the concrete's width of 18, and no second one.
+    EXPECT_GT(result.last("fracture_energy"), 0.01 * 18);
+    EXPECT_LT(result.last("fracture_energy"), 1.2 * 0.01 * 18);
   }
 }
 

@@ -134,7 +134,7 @@ TEST(Lives, APennyStaysRound) {
   const double radius = std::sqrt(4 * run.last("crack_size") / M_PI);
   EXPECT_NEAR(run.last("cycles") * coefficient * std::pow(200 / std::sqrt(M_PI), 3) /
                   (2 - 2 / std::sqrt(radius)),
-              1, 0.05);
+              1, 0.02);
   const output::History tips = front_rows(run);
   for (std::size_t row = tips.size() - 21; row < tips.size(); ++row)
     EXPECT_NEAR(std::hypot(tips["x"][row], tips["z"][row]) / radius, 1, 0.02);

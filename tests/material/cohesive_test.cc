@@ -9,21 +9,52 @@ const Settings fine_bar = {"Geometry/Refinements=0", "Geometry/Cells=1000, 1", "
                            "Output/Checkpoint interval=0"};
 
 /// Checks a bar with ft = 3 and Gc = 0.12 against a law that gives the stress over ft from w ft / Gc.
-void expect_softening(const Result &run, double compliance, const std::function<double(double)> &law) {
+void expect_softening(const Result &run, double compliance, const std::function<double(double)> &law,
+                      double tolerance = 0.02) {
   EXPECT_NEAR(run.history.peak_force(), 3, 0.01);
   double work = run["t"][0] * run["force_x"][0] / 2;
   for (std::size_t row = 1; row < run.history.size(); ++row) {
     const double force = run["force_x"][row];
     work += (run["t"][row] - run["t"][row - 1]) * (force + run["force_x"][row - 1]) / 2;
-    if (law && run["max_phase_field"][row] > 0) {
-      EXPECT_NEAR(force / 3, law((run["t"][row] - compliance * force) * 3 / 0.12), 0.02) << row;
+    if (run["max_phase_field"][row] > 0) {
+      EXPECT_NEAR(force / 3, law((run["t"][row] - compliance * force) * 3 / 0.12), tolerance) << row;
     }
   }
-  EXPECT_NEAR(work / 0.12, 1, 0.02);
+  EXPECT_NEAR(work / 0.12, 1, 0.015);
 }
 
 double linear_softening(double opening) {
   return std::max(0.0, 1 - opening / 2);
+}
+
+double cornelissen_softening(double opening) {
+  const double r = std::min(opening / 5.136, 1.0);
+  return (1 + 27 * r * r * r) * std::exp(-6.93 * r) - 28 * r * std::exp(-6.93);
+}
+
+/// The exact solution of a bar with Wu's a2 and a3 for that law. Let D be the largest d, 1 / g = 1 + a1 q(d)
+/// and alpha = 2 d - d^2. Then (stress / ft)^2 = alpha(D) / (2 q(D)), and w ft / Gc is 8 / pi times the
+/// stress over ft times the integral of q / sqrt(alpha - alpha(D) q / q(D)) from 0 to D.
+double wus_fit_to_cornelissen(double opening) {
+  const auto q = [](double d) { return d * (1 + 1.3868 * d * (1 + 0.6567 * d)) / ((1 - d) * (1 - d)); };
+  const auto alpha = [](double d) { return d * (2 - d); };
+  const int points = 200;
+  double low = 0;
+  double high = 1;
+  double stress = 1;
+  while (high - low > 1e-6) {
+    const double largest = (low + high) / 2;
+    stress = std::sqrt(alpha(largest) / (2 * q(largest)));
+    // d = D sin^2 takes the singularities out of both ends.
+    double integral = 0;
+    for (int k = 0; k < points; ++k) {
+      const double angle = (k + 0.5) * M_PI / (2 * points);
+      const double d = largest * std::pow(std::sin(angle), 2);
+      integral += q(d) / std::sqrt(alpha(d) - 2 * stress * stress * q(d)) * largest * std::sin(2 * angle);
+    }
+    (4 * stress * integral / points < opening ? low : high) = largest;
+  }
+  return stress;
 }
 
 TEST(Cohesive, ABarGivesItsStrengthToughnessAndSoftening) {
@@ -34,7 +65,10 @@ TEST(Cohesive, ABarGivesItsStrengthToughnessAndSoftening) {
   };
   expect_softening(bar("linear"), 1.0 / 300, linear_softening);
   expect_softening(bar("exponential"), 1.0 / 300, [](double opening) { return std::exp(-opening); });
-  expect_softening(bar("cornelissen"), 1.0 / 300, {});
+  // Wu's constants match only the first slope and the end of Cornelissen's law, and miss it by 4.9% of ft.
+  const Result concrete = bar("cornelissen");
+  expect_softening(concrete, 1.0 / 300, wus_fit_to_cornelissen, 0.01);
+  expect_softening(concrete, 1.0 / 300, cornelissen_softening, 0.05);
 }
 
 TEST(Cohesive, AShutCrackCarriesCompression) {
@@ -42,7 +76,7 @@ TEST(Cohesive, AShutCrackCarriesCompression) {
       solve(source("prm/cohesive_bar.prm"),
             {"Loading/Steps=1 x 0.0099; 4 x 0.00005; 20 x 0.005; 1 x -0.1101; 3 x -0.01; 1 x 0.04"});
   const std::vector<double> &force = run["force_x"];
-  EXPECT_NEAR(force[26], -3, 0.1);
+  EXPECT_NEAR(force[26], -3, 0.01);
   EXPECT_NEAR(force[28], -9, 0.01);
   EXPECT_LT(force[29], 0.01);
 }

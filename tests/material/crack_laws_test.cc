@@ -171,13 +171,13 @@ TEST(StrengthSurface, ALongCrackGrowsAtGriffithsLoad) {
   const auto running =
       std::find_if(energy.begin(), energy.end(), [&](double e) { return e > energy[0] + 0.008; });
   ASSERT_NE(running, energy.end());
-  EXPECT_NEAR(run["force_y"].at(running - energy.begin() - 1) / 32 / std::sqrt(700 / (M_PI * 1.6)), 1, 0.1);
+  EXPECT_NEAR(run["force_y"].at(running - energy.begin() - 1) / 32 / std::sqrt(700 / (M_PI * 1.6)), 1, 0.04);
 }
 
 TEST(StrengthSurface, ABrazilianDiscSplitsAtTheLoadOfItsCentre) {
   // Under the force P the centre has the stresses (1, -3) 2 P / (pi D), which reach the surface at P = 666.
   const Result run = solve(source("prm/brazilian_disc.prm"), no_files);
-  EXPECT_NEAR(run.history.peak_force() / 666, 1, 0.1);
+  EXPECT_NEAR(run.history.peak_force() / 666, 1, 0.06);
   EXPECT_GT(run.last("max_phase_field"), 0.99);
   // One crack that is shorter than the diameter takes less than 100 Gc.
   EXPECT_LT(run.last("fracture_energy"), 100 * 0.01);

@@ -100,18 +100,29 @@ TEST(Fatigue, JumpsRunOnTwoRanksAndResume) {
   EXPECT_NEAR(cycles_to_half_force(run, 1) / cycles_to_half_force(solve(small_notch(), whole), 1), 1, 0.02);
 }
 
-TEST(Fatigue, GrowthFollowsOnePowerOfTheLoadOverADecade) {
-  const auto rate = [](double force) {
+TEST(Fatigue, GrowthFollowsTheCubeOfTheLoadOverADecade) {
+  // A tip advances once the toughness has fallen to f = (K / Kc)^2, at the history aT (2 Kc / K - 1). Each
+  // cycle adds to that history in proportion to K^2, so the rate goes about as K^3. Half way along the
+  // crack's path the handbook has K = 1.08 P.
+  const double critical = std::sqrt(70 * 211000 / 0.91);
+  const auto expected_life = [&](double force) {
+    return (2 * critical / (1.08 * force) - 1) / (force * force);
+  };
+  std::vector<double> rates;
+  std::vector<double> lives_over_expected;
+  for (const double force : {360.0, 600.0, 1000.0}) {
     const Result run = solve(source("prm/fatigue_specimen.prm"),
                              {fmt::format("Loading/Steps=1 x {}", force), "Loading/Cycles=1e9",
                               "Loading/Stop when=crack_size > 28", "Output/Field interval=0"});
     const std::vector<double> &size = run["crack_size"];
     const auto first = std::find_if(size.begin(), size.end(), [](double a) { return a > 25; }) - size.begin();
-    return (size.back() - size[first]) / (run.last("cycles") - run["cycles"][first]);
-  };
-  const std::array<double, 3> rates = {rate(360), rate(600), rate(1000)};
-  EXPECT_GT(rates[2] / rates[0], 10);
+    rates.push_back((size.back() - size[first]) / (run.last("cycles") - run["cycles"][first]));
+    lives_over_expected.push_back(run.last("cycles") / expected_life(force));
+  }
+  EXPECT_NEAR(std::log(rates[2] / rates[0]) / std::log(1000.0 / 360), 3, 0.25);
   EXPECT_NEAR(rates[1] / std::sqrt(rates[0] * rates[2]), 1, 0.1);
+  EXPECT_NEAR(lives_over_expected[0] / lives_over_expected[1], 1, 0.04);
+  EXPECT_NEAR(lives_over_expected[2] / lives_over_expected[1], 1, 0.04);
 }
 
 TEST(Fatigue, ACrackTurnsIntoTheHoleThatWagnerSaw) {

@@ -41,7 +41,8 @@ TEST(Cracks, ShutUnderCompressionWithEverySplit) {
     const Result run = solve(square(), tough_square() + Settings{fmt::format("Fracture/Split={}", split),
                                                                  "Geometry/Cracks=0.2, 0.5, 0.8, 0.5",
                                                                  "Loading/Steps=1 x 1e-3; 1 x -2e-3"});
-    EXPECT_LT(run["force_y"][0], 0.7 * 0.21) << split;
+    // The open crack leaves this measured fraction of the stiffness.
+    EXPECT_NEAR(run["force_y"][0] / 0.21, 0.535, 0.015) << split;
     // Beside the crack, the volumetric-deviatoric split has only the bulk modulus left.
     EXPECT_NEAR(run["force_y"][1] / -0.21, 1, split == all_splits[1] ? 0.06 : 1e-3) << split;
   }
@@ -53,7 +54,7 @@ TEST(Cracks, NeedNoCrackModelAndSoftenAPlateAsTheClosedFormSays) {
                           "Loading/Displacement=bottom y: 0; pin x: 0", "Loading/Traction=top y: 1000 * t"};
   const double added = M_PI * 0.05 * 0.05 / 210;
   const Result run = solve(square(), plate + Settings{"Geometry/Cracks=0.45, 0.5, 0.55, 0.5"});
-  EXPECT_NEAR((run.last("elastic_energy") - 0.5 / 210) / added, 1, 0.06);
+  EXPECT_NEAR((run.last("elastic_energy") - 0.5 / 210) / added, 1, 0.03);
 }
 
 TEST(Cracks, GrowAtTheLoadOfTheHoopStressCriterion) {
@@ -84,7 +85,7 @@ TEST(Cracks, GiveTheSameOnTwoRanksAndAcrossAResume) {
 
 TEST(Cracks, APennyOpensAsSneddonSays) {
   // A penny adds the energy 8 sigma^2 a^3 / (3 E') to a large body. The band is one cell thick and ends in
-  // steps, which a radius of six cells still shows.
+  // steps, which with a radius of six cells was measured to add 11%.
   const Settings cube = {"Dimension=3",
                          "Geometry/Size=1, 1, 1",
                          "Geometry/Cells=8, 8, 8",
@@ -95,7 +96,7 @@ TEST(Cracks, APennyOpensAsSneddonSays) {
                          "Loading/Displacement=bottom x: 0; bottom y: 0; bottom z: 0",
                          "Local domain/Adaptive=false"};
   const Result disc = solve(square(), cube + Settings{"Geometry/Cracks=disc 0.5, 0.49, 0.5, 0, -2, 0, 0.19"});
-  EXPECT_NEAR((disc.last("elastic_energy") - 0.5 / 210) / (8 * std::pow(0.19, 3) / (3 * 210)), 1, 0.15);
+  EXPECT_NEAR((disc.last("elastic_energy") - 0.5 / 210) / (8 * std::pow(0.19, 3) / (3 * 210)), 1.11, 0.02);
   const Result ellipse =
       solve(square(), cube + Settings{"Geometry/Cracks=ellipse 0.5, 0.49, 0.5, 0.19, 0, 0, 0, 0, 0.19"});
   EXPECT_NEAR(ellipse.last("elastic_energy") / disc.last("elastic_energy"), 1, 1e-9);

@@ -37,18 +37,18 @@ TEST_P(Corrected, ATornBarSlidesFreelyAndShutsWithItsStiffness) {
   const Result torn = run("torn_bar");
   const auto force = [&](std::size_t row) { return std::hypot(torn["force_x"][row], torn["force_y"][row]); };
   for (std::size_t row = 10; row < 18; ++row)
-    EXPECT_LT(force(row), 0.01 * peak(torn)) << row;
-  EXPECT_NEAR(force(torn.history.size() - 1) / force(0), 1, 0.1);
+    EXPECT_LT(force(row), 0.001 * peak(torn)) << row;
+  EXPECT_NEAR(force(torn.history.size() - 1) / force(0), 1, 0.03);
 }
 
 TEST_P(Corrected, AGrownCrackHasFacesWithEveryModel) {
   const Result slid = run("open_crack_carries_shear");
-  EXPECT_LT(std::hypot(slid.last("force_x"), slid.last("force_y")), 0.01 * peak(slid));
-  EXPECT_NEAR(run("grown_crack_no_contact").last("force_y"), -50, 1);
+  EXPECT_LT(std::hypot(slid.last("force_x"), slid.last("force_y")), 1e-4 * peak(slid));
+  EXPECT_NEAR(run("grown_crack_no_contact").last("force_y"), -50, 0.25);
 }
 
 TEST_P(Corrected, ACrackOnASupportPaysItsWholeToughness) {
-  EXPECT_NEAR(run("crack_on_support").last("external_work"), 1, 0.05);
+  EXPECT_NEAR(run("crack_on_support").last("external_work"), 1, 0.01);
   const Result bar = run("uniform_bar");
   EXPECT_LE(bar.last("external_work"), 0.125);
   EXPECT_LT(bar.last("force_x"), 0.03);
@@ -135,7 +135,7 @@ TEST(Faces, OfASlitShutOnTwoRanks) {
 
 TEST(Faces, LetACubeSplitNearItsTensileStrength) {
   const Result cube = solve(source("prm/splitting_cube.prm"), {"Output/Field interval=0"});
-  EXPECT_NEAR(summary_number(cube.folder, "/peak_force"), 707, 0.15 * 707);
+  EXPECT_NEAR(summary_number(cube.folder, "/peak_force"), 707, 0.08 * 707);
 }
 
 } // namespace
