@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time and memory on tetrahedra: the tables of doc/evidence/resources.md."""
+"""Time and memory on tetrahedra: tables of doc/evidence/resources.md."""
 
 import argparse
 import os
