@@ -45,10 +45,24 @@ template <int dim> std::vector<std::string> Postprocessors<dim>::probes() const 
 
 template <int dim>
 double Postprocessors<dim>::evaluate(const SolutionView<dim> &solution, const std::string &column) const {
+  const auto [member, place] = find(column);
+  return member->evaluate_column(solution, place);
+}
+
+template <int dim>
+bool Postprocessors<dim>::needs_only_displacements(const std::string &column,
+                                                   const std::vector<bool> &covered) const {
+  const auto [member, place] = find(column);
+  return member->needs_only_displacements(covered, place);
+}
+
+template <int dim>
+std::pair<const Postprocessor<dim> *, std::size_t>
+Postprocessors<dim>::find(const std::string &column) const {
   for (const auto &member : members) {
     const std::vector<std::string> names = member->columns();
     if (const auto name = std::find(names.begin(), names.end(), column); name != names.end())
-      return member->evaluate(solution).at(name - names.begin());
+      return {member.get(), name - names.begin()};
   }
   throw std::logic_error("no postprocessor has the column " + column);
 }

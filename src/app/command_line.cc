@@ -8,6 +8,7 @@
 #include <glofrac/input/limits.h>
 #include <glofrac/input/prm_reader.h>
 #include <glofrac/input/text.h>
+#include <glofrac/output/answer.h>
 #include <glofrac/output/comparison.h>
 #include <glofrac/output/directory.h>
 #include <glofrac/output/life.h>
@@ -114,8 +115,9 @@ RunResult run_and_tell(const Options &options, input::Parameters &parameters, Co
     console.note(fmt::format("{} Done in {:.1f} s. See {}/report.html", life->in_words(),
                              result.outcome.seconds, folder));
   else if (result.status == done)
-    console.note(fmt::format("Done in {:.1f} s, with a peak force of {:.6g}. See {}/report.html",
-                             result.outcome.seconds, result.outcome.history.peak_force(), folder));
+    console.note(fmt::format("{} Done in {:.1f} s. See {}/report.html",
+                             output::Answer::of(folder, result.outcome).sentence, result.outcome.seconds,
+                             folder));
   else
     console.line(fmt::format("{}\nThe results up to step {} are in {}", result.outcome.failure,
                              result.outcome.history.size(), folder));

@@ -50,6 +50,18 @@ template <int dim> void Coupling<dim>::move_to(double t) {
   local.move_to(t);
 }
 
+template <int dim> void Coupling<dim>::scale_to(double t) {
+  const parallel::Timed timed(parallel::Phase::global);
+  const double factor = t / local.t();
+  for (Vector *vector :
+       {&frame_load, &global_side.displacement, &global_side.reaction, &global.problem.damage.load})
+    *vector *= factor;
+  global.problem.move_to(t);
+  global.problem.state.move_to(factor * global.problem.state.u());
+  local.set_frame_condition(global_side.displacement, global_side.reaction);
+  local.move_to(t);
+}
+
 template <int dim> void Coupling<dim>::solve_global() {
   const parallel::Timed timed(parallel::Phase::global);
   global_side = global.solve(frame_load);
@@ -76,7 +88,7 @@ template <int dim> Vector Coupling<dim>::answer_to(const Vector &added_load) {
 
 template <int dim>
 Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve_patch,
-                               const std::function<bool()> &must_grow) {
+                               const std::function<bool()> &must_grow, double reduction) {
   solvers::AcceleratorSettings acceleration = settings.acceleration;
   // The sparse stand-in for the stiffness of a large frame needs several times as many plain iterations.
   if (settings.automatic_acceleration && !global.is_condensed() &&
@@ -86,6 +98,7 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
   PublishedUpdate published(acceleration, current_frame.dofs);
   double indicator = std::numeric_limits<double>::infinity();
   double first_load = 0;
+  double goal = settings.tolerance;
   std::pair<double, int> last_progress = {indicator, 0};
   for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
     const Vector phase_field_before = local.iterate();
@@ -115,12 +128,14 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
     ++work.coupling_iterations;
     work.observe({"coupling", local.t(), indicator, 0, gaps});
     // The gap is relative, so it need not show a divergence; the load does.
-    if (iteration == 0)
+    if (iteration == 0) {
       first_load = frame_load.norm() + residual.norm();
+      goal = std::max(goal, reduction * indicator);
+    }
     if (!std::isfinite(indicator) || frame_load.norm() > 1e12 * first_load)
       throw solvers::NotConverged(
           "the coupling diverges; try Coupling/Condition = robin, or an acceleration");
-    if (outcome == Outcome::outgrown || indicator <= settings.tolerance)
+    if (outcome == Outcome::outgrown || indicator <= goal)
       return outcome;
     if (indicator < 0.9 * last_progress.first)
       last_progress = {indicator, iteration};

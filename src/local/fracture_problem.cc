@@ -3,6 +3,7 @@
 #include <glofrac/body/flaw_advice.h>
 #include <glofrac/body/gripped_faces.h>
 #include <glofrac/body/held_faces.h>
+#include <glofrac/body/load_checks.h>
 #include <glofrac/fem/forest_hierarchy.h>
 #include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
@@ -439,13 +440,19 @@ template <int dim> void FractureProblem<dim>::accept() {
     crack_mesh->accept();
 }
 
-template <int dim> void FractureProblem<dim>::solve_at_iterate(bool with_phase_field, Work &work) {
+template <int dim>
+void FractureProblem<dim>::solve_at_iterate(bool with_phase_field, Work &work, double reduction) {
   if (!layout().any(discretization.n_cells() > 0))
     return;
-  const Sweep result = with_phase_field ? sweep(0, {}) : solve_displacement(0, {});
+  const Sweep result = with_phase_field ? sweep(reduction, {}) : solve_displacement(reduction, {});
   work.newton_iterations += result.newton.iterations;
   work.linear_iterations += result.linear_iterations;
   work.phase_field_solves += result.solved_phase_field ? 1 : 0;
+}
+
+template <int dim> bool FractureProblem<dim>::scales_to(double t) const {
+  return !model.materials.inelastic() && !has_friction() &&
+         LoadChecks<dim>(model.loading).are_proportional({step_t, t}, 1);
 }
 
 template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, const Vector &d) {
@@ -518,7 +525,7 @@ template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &meas
   parallel::sum(loads.tail(frame_size).data(), frame_size);
   parallel::sum(forces.tail(frame_size).data(), frame_size);
   measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part(model, patch, solid, contacts.lips, contacts.fixtures, layout());
+  FinePart<dim> part = fine_part();
   part.forces = std::move(forces);
   part.loads = std::move(loads);
   return part;

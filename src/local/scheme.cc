@@ -7,9 +7,6 @@
 namespace glofrac {
 namespace {
 
-/// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
-/// A fifth saves a tenth of the work, but can let a crack run past the place where it should arrest.
-constexpr double inner_reduction = 0.1;
 /// A longer accelerated step in d could start a crack that plain sweeps would not.
 constexpr double largest_phase_field_step = 0.3;
 /// Competing cracks get so many plain sweeps. Each resets the watchdog of the iteration, so they must end.
@@ -45,7 +42,7 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
   double tolerance_when_stabilized = settings.tolerance;
   // The first step has no solution to scale, and a tenth of the error of such a start can set a seed running.
   const bool has_guess = layout.any(!problem.fields().displacement.accepted.isZero(0));
-  double reduction = has_guess && layout.any(!problem.iterate().isZero(0)) ? inner_reduction : 0;
+  double reduction = has_guess && layout.any(!problem.iterate().isZero(0)) ? sweep_reduction : 0;
   double change = 0;
   Vector residual;
   double largest_norm = 0;
@@ -77,7 +74,7 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
     }
     // Only a sweep with an exact displacement can be the last, so one that is likely to be solves exactly.
     const double expected_change = change * (sweep == 0 ? 0.3 : std::min(1.0, change / last_change));
-    reduction = small || expected_change <= 3 * settings.tolerance ? 0 : inner_reduction;
+    reduction = small || expected_change <= 3 * settings.tolerance ? 0 : sweep_reduction;
     if (small) {
       plain = true;
     } else if (plain && stabilization.any()) {

@@ -183,6 +183,29 @@ template <int dim> void GlobalLocal<dim>::solve_frozen(double t, bool with_phase
     global.problem.update_history();
 }
 
+/// Under an exact Robin condition the patch does not depend on the global solution, which may then wait.
+template <int dim> Method::Reading GlobalLocal<dim>::estimate(const std::string &quantity, Work &work) {
+  const bool is_in_patch = setup.postprocessors.needs_only_displacements(quantity, patch.covered());
+  const auto solve_patch = [&] {
+    local.solve_at_iterate(false, work, sweep_reduction);
+    return Outcome::converged;
+  };
+  if (Work unlogged; is_in_patch && global.is_condensed())
+    solve_patch();
+  else
+    coupling.iterate(
+        unlogged, solve_patch, [] { return false; }, std::sqrt(sweep_reduction));
+  return is_in_patch ? setup.read_in_patch(quantity, local, largest_displacement()) : read(quantity);
+}
+
+template <int dim> bool GlobalLocal<dim>::scale_to(double t) {
+  // An exported matrix brings loads and supports of its own.
+  if (!local.scales_to(t) || mesh.surroundings.exist())
+    return false;
+  coupling.scale_to(t);
+  return true;
+}
+
 template <int dim> SolutionView<dim> GlobalLocal<dim>::view(Measurement &measurement) const {
   auto coarse = std::make_unique<CoarsePart<dim>>(global.problem, measurement);
   FinePart<dim> fine = local.measure(measurement);

@@ -128,8 +128,7 @@ private:
       });
     }
 
-    /// The numbers of its nodes in the whole problem, their threads, and whether the smoother passes them
-    /// over.
+    /// The numbers of its nodes in the whole problem, their threads, and its number in the hierarchy.
     std::vector<int> nodes, tasks;
     int depth = 0;
     BlockMatrix matrix;

@@ -22,6 +22,7 @@ constexpr double absurd_displacement = 100;
 /// If both t and the displacement grow by this factor while the quantity stays as it is, a crack is running
 /// that the quantity does not see. Following it would only take the load up without bound.
 constexpr double unseen_growth = 2;
+constexpr double largest_scaling = 1.5;
 constexpr int most_trials = 80;
 constexpr int most_rounds = 200;
 
@@ -36,12 +37,17 @@ PathFollower::PathFollower(StepTarget wanted, Method &method, const StepSettings
 Method::Reading PathFollower::move_to(double next) {
   method.solve_frozen(t = next, is_fracture_energy(target.quantity), work);
   const Method::Reading reading = method.read(target.quantity);
+  check(reading);
+  return reading;
+}
+
+void PathFollower::check(const Method::Reading &reading) const {
   const bool runs_away = first_met &&
                          std::abs(t) > unseen_growth * std::max(std::abs(first_met->t), std::abs(target.t)) &&
                          reading.largest_displacement > unseen_growth * first_met->displacement &&
                          !is_fracture_energy(target.quantity) && target.value != 0;
   if (reading.largest_displacement < absurd_displacement * body_size && std::abs(t) < 1e30 && !runs_away)
-    return reading;
+    return;
   if (target.t == 0 && !first_met)
     throw input::Error(
         fmt::format("Loading/Control is {0}, which the load cannot move: at t = {1:.3g} it is {2:.3g}, and "
@@ -61,7 +67,26 @@ void PathFollower::find_scale() {
     next *= 10;
 }
 
+bool PathFollower::scale() {
+  Method::Reading reading = method.estimate(target.quantity, work);
+  const double factor = target.value / reading.value;
+  if (!(factor > 1 / largest_scaling && factor < largest_scaling))
+    return false;
+  if (std::abs(reading.value - target.value) <= small_miss)
+    return true;
+  is_proportional = method.scale_to(factor * t);
+  if (!is_proportional)
+    return false;
+  t *= factor;
+  reading.largest_displacement *= factor;
+  check(reading);
+  return true;
+}
+
 void PathFollower::adjust() {
+  // Once the sweeps have ended beside the target, only exact solves are sure to meet it.
+  if (first_met && rounds == 0 && is_proportional && !is_fracture_energy(target.quantity) && scale())
+    return;
   search();
   if (!first_met)
     first_met = {t, method.read(target.quantity).largest_displacement};

@@ -15,11 +15,19 @@ public:
   virtual std::vector<std::string> columns() const = 0;
   /// Gives one value for each column.
   virtual std::vector<double> evaluate(const SolutionView<dim> &solution) const = 0;
+  /// Gives the value of one column alone.
+  virtual double evaluate_column(const SolutionView<dim> &solution, std::size_t column) const {
+    return evaluate(solution).at(column);
+  }
   /// Whether the values are what the step adds to columns that are sums over all steps.
   virtual bool gives_increments() const { return false; }
   /// Whether Loading/Control may name the columns. They must then depend on the displacement, and not on
   /// G(d).
   virtual bool can_control() const { return false; }
+  /// Whether a column follows from the displacements within the covered global cells, and no force is needed.
+  virtual bool needs_only_displacements(const std::vector<bool> & /*covered*/, std::size_t /*column*/) const {
+    return false;
+  }
   /// May add rows to other tables than the history, and whatever else a measurement holds besides columns.
   virtual void tabulate(const SolutionView<dim> & /*solution*/, Measurement & /*measurement*/) const {}
 };
@@ -43,8 +51,12 @@ public:
   void evaluate(const SolutionView<dim> &solution, Measurement &measurement) const;
   /// The value of one column.
   double evaluate(const SolutionView<dim> &solution, const std::string &column) const;
+  bool needs_only_displacements(const std::string &column, const std::vector<bool> &covered) const;
 
 private:
+  /// The member that has a column, and its place among those of that member.
+  std::pair<const Postprocessor<dim> *, std::size_t> find(const std::string &column) const;
+
   std::vector<std::unique_ptr<Postprocessor<dim>>> members;
 };
 

@@ -38,6 +38,8 @@ public:
   void begin_step(double t);
   /// Changes the load factor of the step under way, on both sides.
   void move_to(double t);
+  /// The same without a solve, for a response that is proportional to t.
+  void scale_to(double t);
   /// Takes the load that keeps the global displacement as it is, after the frame has moved.
   void hold() { frame_load = global.holding_load(); }
   /// Solves the global problem, and hands its answer to the patch.
@@ -45,9 +47,10 @@ public:
   /// Lets the damage of the complement follow a crack while it runs. The complement must be condensed.
   void follow_with_damage();
   /// Iterates until the gaps close or the patch is outgrown. `solve_patch` solves the local problem under its
-  /// present condition. An iteration that stalls asks whether the patch `must_grow`. Throws NotConverged.
+  /// present condition. An iteration that stalls asks whether the patch `must_grow`. With a `reduction`, the
+  /// first gap need only fall by that factor. Throws NotConverged.
   Outcome iterate(Work &work, const std::function<Outcome()> &solve_patch,
-                  const std::function<bool()> &must_grow);
+                  const std::function<bool()> &must_grow, double reduction = 0);
 
   void accept() { accepted_scales = scales; }
   void save(State &state) const { state["coupling/scales"] = {accepted_scales[0], accepted_scales[1]}; }

@@ -75,8 +75,11 @@ public:
   /// Solves for the displacement at the iterate d, and then for the phase field G(d) that it causes. Each
   /// error falls by `reduction`.
   Sweep sweep(double reduction, const Stabilization &stabilization);
-  /// Solves exactly for the displacement at the iterate, and if asked for G(d). It counts as no sweep.
-  void solve_at_iterate(bool with_phase_field, Work &work);
+  /// Solves for the displacement at the iterate, and if asked for G(d). It counts as no sweep, and is exact
+  /// unless the error need only fall by a `reduction`.
+  void solve_at_iterate(bool with_phase_field, Work &work, double reduction = 0);
+  /// Whether the displacement at a frozen d is proportional to the load factor, from the present one to t.
+  bool scales_to(double t) const;
   double displacement_accuracy() const { return displacement_tolerance; }
   /// The unbalanced forces at the current displacement and G(d).
   double residual_norm();
@@ -93,6 +96,10 @@ public:
   /// Adds the patch's contribution, before the step is accepted. The forces of the result end with those on
   /// the frame, which are whole.
   FinePart<dim> measure(Measurement &measurement) const;
+  /// The same without any forces.
+  FinePart<dim> fine_part() const {
+    return {model, patch, solid, contacts.lips, contacts.fixtures, layout()};
+  }
   /// The local fields, and the patch's part of the boundary.
   Snapshot snapshot() const;
 

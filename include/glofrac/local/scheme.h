@@ -4,6 +4,10 @@
 
 namespace glofrac {
 
+/// Within a sweep, each field's error need only fall by this factor: the next sweep moves the target anyway.
+/// A fifth saves a tenth of the work, but can let a crack run past the place where it should arrest.
+inline constexpr double sweep_reduction = 0.1;
+
 /// What the owner of a problem does between its sweeps.
 struct SweepHooks {
   /// Asked after each sweep. If it returns true, the scheme returns at once, as when the patch must grow.

@@ -13,6 +13,10 @@ public:
     inner->solve_frozen(t, with_phase_field, work);
   }
   Reading read(const std::string &quantity) const override { return inner->read(quantity); }
+  Reading estimate(const std::string &quantity, Work &work) override {
+    return inner->estimate(quantity, work);
+  }
+  bool scale_to(double t) override { return inner->scale_to(t); }
   double accuracy() const override { return inner->accuracy(); }
   double largest_displacement() const override { return inner->largest_displacement(); }
   Snapshot snapshot() const override { return inner->snapshot(); }

@@ -21,6 +21,8 @@ public:
   double reach(const StepTarget &target, StepControl &control, Work &work) override;
   void solve_frozen(double t, bool with_phase_field, Work &work) override;
   Method::Reading read(const std::string &quantity) const override;
+  Method::Reading estimate(const std::string &quantity, Work &work) override;
+  bool scale_to(double t) override;
   double accuracy() const override {
     return std::max(local.displacement_accuracy(), global.is_condensed() ? 0 : setup.coupling.tolerance);
   }

@@ -36,6 +36,12 @@ public:
   virtual void solve_frozen(double t, bool with_phase_field, Work &work) = 0;
   /// The value of a column of the history that a step may control.
   virtual Reading read(const std::string &quantity) const = 0;
+  /// Like `solve_frozen` at the present t and then `read`, but the error of the displacement falls only as
+  /// far as in a sweep.
+  virtual Reading estimate(const std::string &quantity, Work &work) = 0;
+  /// Multiplies the solution as it is by the ratio of t to the present load factor. Returns false, and does
+  /// nothing, unless the response at a frozen d is proportional to t.
+  virtual bool scale_to(double t) = 0;
   /// The relative error that `solve_frozen` leaves in a displacement.
   virtual double accuracy() const = 0;
   /// The largest component of the displacement, also while a step is under way.

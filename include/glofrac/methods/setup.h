@@ -28,6 +28,13 @@ template <int dim> struct Setup {
             thickness * measurement.elastic_energy, largest_displacement};
   }
 
+  /// The same for a quantity that needs only the displacements of the patch.
+  Method::Reading read_in_patch(const std::string &quantity, const FractureProblem<dim> &local,
+                                double largest_displacement) const {
+    return {postprocessors.evaluate({model, local.t(), local.fine_part()}, quantity),
+            model.specimen.thickness * local.elastic_energy(), largest_displacement};
+  }
+
   /// The load cycles that a step stands for.
   material::Cycles cycles(const StepTarget &step) const { return {step.cycles, load_ratio, step.repeats}; }
 

@@ -37,6 +37,20 @@ public:
     return setup.read(quantity, view(measurement), measurement, largest_displacement());
   }
 
+  Method::Reading estimate(const std::string &quantity, Work &work) override {
+    problem.solve_at_iterate(false, work, sweep_reduction);
+    return setup.postprocessors.needs_only_displacements(quantity, patch.covered())
+               ? setup.read_in_patch(quantity, problem, largest_displacement())
+               : read(quantity);
+  }
+
+  bool scale_to(double t) override {
+    if (!problem.scales_to(t))
+      return false;
+    problem.move_to(t);
+    return true;
+  }
+
   double accuracy() const override { return problem.displacement_accuracy(); }
 
   Measurement measure() const override {

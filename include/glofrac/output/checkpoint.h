@@ -7,7 +7,7 @@
 
 namespace glofrac::output {
 
-/// All that a run needs to go on. doc/results.md describes the file.
+/// All that a run needs to go on. doc/reference/results.md describes the file.
 struct Checkpoint {
   static constexpr int format_version = 5;
 

@@ -26,7 +26,12 @@ public:
   bool has_arrived() override;
 
 private:
+  /// Meets the target by scaling a rough solution, which suffices while the sweeps still change d. Returns
+  /// false if the response is not proportional to t, or the target is far.
+  bool scale();
   void search();
+  /// Throws if the load has run away.
+  void check(const Method::Reading &reading) const;
   Method::Reading move_to(double next);
   /// Finds a first load factor, at which the body stores less than the energy to be dissipated.
   void find_scale();
@@ -41,6 +46,7 @@ private:
   /// The derivative of the quantity by t, as last seen. It is 0 until then.
   double slope = 0;
   int rounds = 0;
+  bool is_proportional = true;
   /// Where the quantity has first had its value, with the phase field that the step began with.
   struct Start {
     double t, displacement;

@@ -15,6 +15,10 @@ public:
   }
 
   bool can_control() const override { return true; }
+  bool needs_only_displacements(const std::vector<bool> & /*covered*/,
+                                std::size_t /*column*/) const override {
+    return true;
+  }
 
   std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
     const FinePart<dim> &fine = solution.fine;

@@ -132,8 +132,12 @@ public:
       static const std::regex identifier("[A-Za-z][A-Za-z0-9_]{0,63}");
       if (name.size() > 64 || !std::regex_match(name, identifier))
         item.fail(fmt::format(R"(has the name "{}". Use a letter, and then letters, digits or "_".)", name));
-      for (const std::string &suffix : add(input.model, item, kind))
+      std::vector<int> cells;
+      std::size_t component = 0;
+      for (const std::string &suffix : add(input.model, item, kind, cells)) {
         names.push_back(name + suffix);
+        sources.push_back({probes.size() - 1, component++, cells});
+      }
     }
   }
 
@@ -148,6 +152,16 @@ public:
     return values;
   }
 
+  double evaluate_column(const SolutionView<dim> &solution, std::size_t column) const override {
+    return probes[sources[column].probe](solution)[sources[column].component];
+  }
+
+  bool needs_only_displacements(const std::vector<bool> &covered, std::size_t column) const override {
+    const std::vector<int> &cells = sources[column].cells;
+    return !cells.empty() &&
+           std::all_of(cells.begin(), cells.end(), [&](int cell) { return cell >= 0 && covered[cell]; });
+  }
+
   void tabulate(const SolutionView<dim> &solution, Measurement &measurement) const override {
     constexpr int least_points = dim == 2 ? 8 : 30;
     for (const int fixture : pressed)
@@ -159,8 +173,16 @@ public:
   }
 
 private:
-  /// Returns what the columns of the probe add to its name.
-  std::vector<std::string> add(Model<dim> &model, const input::Entry &item, const input::Entry &kind) {
+  /// Where a column comes from. For a probe of displacements, `cells` are the global ones that hold its
+  /// points.
+  struct Source {
+    std::size_t probe, component;
+    std::vector<int> cells;
+  };
+
+  /// Returns what the columns of the probe add to its name, and sets the `cells` of their sources.
+  std::vector<std::string> add(Model<dim> &model, const input::Entry &item, const input::Entry &kind,
+                               std::vector<int> &cells) {
     const std::string text = input::canonical(kind.text());
     const auto after = [&](const std::string &keyword) {
       return text.rfind(keyword + ' ', 0) == 0 ? std::optional(kind.piece(text.substr(keyword.size() + 1)))
@@ -175,6 +197,7 @@ private:
       if (from.position == to.position)
         item.fail(fmt::format(R"(has "{}", whose points are the same. Give one on each side of the crack.)",
                               item.text()));
+      cells = {model.specimen.mesh.locate(from.position), model.specimen.mesh.locate(to.position)};
       probes.emplace_back([from, to](const SolutionView<dim> &solution) {
         const mesh::Point<dim> start(from.displacement(solution).data());
         const mesh::Point<dim> end(to.displacement(solution).data());
@@ -184,6 +207,7 @@ private:
     }
     if (const auto rest = after("displacement at")) {
       const Station<dim> station(model.specimen, item, rest->fields(point), 0);
+      cells = {model.specimen.mesh.locate(station.position)};
       probes.emplace_back(
           [station](const SolutionView<dim> &solution) { return station.displacement(solution); });
       return dim == 2 ? Names{"_x", "_y"} : Names{"_x", "_y", "_z"};
@@ -223,6 +247,7 @@ private:
   /// The fixtures whose pressure is asked for.
   std::vector<int> pressed;
   std::vector<std::string> names;
+  std::vector<Source> sources;
   std::vector<std::function<std::vector<double>(const SolutionView<dim> &)>> probes;
 };
 
