@@ -44,24 +44,23 @@ def sheets() -> None:
 
 def hertz() -> None:
     modulus = 210000 / 0.91
-    roller = {"Geometry/Refined region": "y > 8.5 && x < 1.5"}
-    ball = {**roller, "Material/Plane": "axisymmetric", "Loading/Force": "roller y: -3846.2 * t"}
-    show("The pressure under a roller", "hertz_roller", roller, modulus / 40, lambda rows, _: rows["contact"][-1])
-    show("Its half width", "hertz_roller", roller, 0.5, lambda rows, _: rows["contact_area"][-1])
+    ball = { "Material/Plane": "axisymmetric", "Loading/Force": "roller y: -3846.2 * t"}
+    show("The pressure under a roller", "hertz_roller", {}, modulus / 40, lambda rows, _: rows["contact"][-1])
+    show("Its half width", "hertz_roller", {}, 0.5, lambda rows, _: rows["contact_area"][-1])
     show("The pressure under a ball", "hertz_roller", ball, modulus / (10 * math.pi),
          lambda rows, _: rows["contact"][-1])
     show("Its radius", "hertz_roller", ball, 0.5, lambda rows, _: math.sqrt(rows["contact_area"][-1] / math.pi))
 
 
 def write() -> None:
-    print("Nothing is fitted. The holes and the contacts have cells of 1/64 of their radius or width. The handbooks\n"
-          "give 365 to 440 for the lug, by the pressure that they assume in its hole, and the row has the lowest.\n"
-          "The beam is compared with the same one on points and unbreakable pads.")
+    print("Nothing is fitted. The holes have cells of 1/64 of their radius, and the contacts choose their own. The lug\n"
+          "is compared with CalculiX's contact on a pin without play. The handbooks give 365 to 440 for it, by the\n"
+          "pressure that they assume in its hole. The beam is compared with the same one on points and unbreakable pads.")
     common.heading("Case", "Expected", "Global-local", "Single-scale")
     orthotropy()
     sheets()
     hertz()
-    show("K of a cracked lug on a pin", "cracked_lug", {}, 365, lambda _, tips: tips["K_I"][-1])
+    show("K of a cracked lug on a pin", "cracked_lug", {}, 344.5, lambda _, tips: tips["K_I"][-1])
     for what, friction in [("K_II of a shut slanted crack, with friction", 0.4), ("The same, locked", 0.8)]:
         show(what, "shut_crack", {"Fracture/Friction": str(friction)},
              max(0.48 - 0.64 * friction, 0) * math.sqrt(math.pi), lambda _, tips: abs(tips["K_II"][-1]))

@@ -4,7 +4,7 @@ namespace glofrac {
 namespace {
 
 /// n and m. The area of a contact is known to a cell, which in 3D averages out along its edge.
-template <int dim> constexpr double cells_per_half_width = dim == 2 ? 40 : 6;
+template <int dim> constexpr double cells_per_half_width = dim == 2 ? 48 : 8;
 template <int dim> constexpr double cells_per_depth = dim == 2 ? 8 : 2;
 
 } // namespace
@@ -36,6 +36,14 @@ template <int dim> bool ContactGrading<dim>::resolves(const std::vector<ContactS
     return allowed_size(mesh::Space(spot.position.data()), 0) <
            slack * spot.half_width / cells_per_half_width<dim>;
   });
+}
+
+template <int dim> bool ContactGrading<dim>::is_strained(double energy, double largest_displacement) const {
+  constexpr double rounding = 1e-16;
+  const mesh::GlobalMesh<dim> &mesh = model->specimen.mesh;
+  return energy > rounding * model->base_material(0).elasticity.young_modulus() *
+                      std::pow(largest_displacement, 2) *
+                      std::pow((mesh.highest - mesh.lowest).minCoeff(), dim - 2);
 }
 
 template <int dim> std::vector<double> ContactGrading<dim>::save() const {

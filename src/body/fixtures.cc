@@ -196,6 +196,21 @@ std::vector<ContactPoint<dim>> Fixtures<dim>::surface_facing(const Fixture<dim> 
   const auto new_point = [&](int cell, const mesh::Point<dim> &position) -> ContactPoint<dim> & {
     return points.emplace_back(ContactPoint<dim>{{{}, cell, mesh::Point<dim>::Zero(), 0, position, 0}});
   };
+  std::map<int, const mesh::Tie *> hanging;
+  for (const mesh::Tie &tie : patch.hanging_nodes())
+    hanging[tie.node] = &tie;
+  // A hanging node lies on a chord, which would touch before its ends do. So it hands its area to them.
+  const std::function<void(int, const mesh::OpenFace<dim> &, const mesh::Point<dim> &)> add_to_node =
+      [&](int node, const mesh::OpenFace<dim> &face, const mesh::Point<dim> &area) {
+        if (const auto tie = hanging.find(node); tie != hanging.end()) {
+          for (const auto &[master, weight] : tie->second->masters)
+            add_to_node(master, face, weight * area);
+          return;
+        }
+        if (at_nodes.emplace(node, points.size()).second)
+          new_point(face.cell, fine.nodes[node]).weights = {{node, 1}};
+        add_area(points[at_nodes[node]], face, area);
+      };
   for (const mesh::OpenFace<dim> &face : patch.open_faces()) {
     if (face.kind != face.boundary || face.cell < 0 ||
         (fixture.shape ? fixture.shape->distance(mesh::in_space(fine.centre(face.nodes))) >
@@ -217,9 +232,7 @@ std::vector<ContactPoint<dim>> Fixtures<dim>::surface_facing(const Fixture<dim> 
         } else if (!face.points.empty()) {
           points.back().weights.emplace_back(node, shapes[corner]);
         } else {
-          if (at_nodes.emplace(node, points.size()).second)
-            new_point(face.cell, fine.nodes[node]).weights = {{node, 1}};
-          add_area(points[at_nodes[node]], face, shapes[corner] * area);
+          add_to_node(node, face, shapes[corner] * area);
         }
     }
   }

@@ -60,7 +60,7 @@ bool FrontRefinement<dim>::move_to(const std::vector<double> &next_levels, doubl
 
 template <int dim>
 double FrontRefinement<dim>::reach_with_contacts(const StepTarget &target, StepControl &control, Work &work) {
-  // Each round makes the cells at least six times as fine, unless it is the last.
+  // Each round makes the cells at least eight times as fine, unless it is the last.
   constexpr int most_rounds = 5;
   for (int round = 0;; ++round) {
     const double t = inner->reach(target, control, work);
@@ -82,7 +82,7 @@ double FrontRefinement<dim>::reach(const StepTarget &target, StepControl &contro
   std::vector<std::map<double, std::vector<TipLoading>>> solved(levels.size());
   for (;;) {
     const double t = reach_with_contacts(target, control, work);
-    if (measured->elastic_energy == 0 || levels.empty())
+    if (!contacts.is_strained(measured->elastic_energy, inner->largest_displacement()) || levels.empty())
       return t;
     std::vector<std::vector<TipLoading>> rows(levels.size());
     for (const TipLoading &tip : *measured->tips)
@@ -176,7 +176,8 @@ template <int dim> Measurement FrontRefinement<dim>::measure() const {
 }
 
 template <int dim> void FrontRefinement<dim>::accept() {
-  is_settled = is_settled || (measured && measured->elastic_energy > 0);
+  is_settled = is_settled ||
+               (measured && contacts.is_strained(measured->elastic_energy, inner->largest_displacement()));
   measured.reset();
   inner->accept();
 }

@@ -9,7 +9,7 @@ namespace {
 constexpr int leaf_unknowns = 24;
 /// Several cuts are tried along each axis for pieces with at least so many nodes.
 constexpr int least_nodes_for_trials = 300;
-/// A jagged cut with so many unknowns costs more in the factor than the search for a better one does.
+/// A cut with so many unknowns costs more in the factor than the search for a better one does.
 constexpr int least_unknowns_for_graph = 240;
 /// The task of a node is treated as a fourth coordinate, so that cuts between threads are like the others.
 constexpr int task_axis = 3;
@@ -157,8 +157,8 @@ private:
             std::partition(high, end, [&](const Vertex &vertex) { return vertex.position[axis] > cut; })};
   }
 
-  /// A plane cuts jaggedly through an unstructured mesh, and takes about two layers of nodes where one would
-  /// do.
+  /// A plane cuts jaggedly through an unstructured or graded mesh, and takes about two layers of nodes where
+  /// one would do.
   void improve_by_graph(Iterator first, Iterator end, Iterator &high, Iterator &separator) {
     if (!graph)
       graph.emplace(matrix, components);
@@ -192,9 +192,7 @@ private:
     if (cut.first < 0)
       return add_piece(first, end, {});
     auto [high, separator] = split(first, end, cut.first, cut.second);
-    const auto in_plane = [&](const Vertex &vertex) { return vertex.position[cut.first] == cut.second; };
-    if (components == 3 && (end - separator) * components >= least_unknowns_for_graph &&
-        (!std::getenv("NOMETIS") || 2 * std::count_if(separator, end, in_plane) < end - separator))
+    if (components == 3 && (end - separator) * components >= least_unknowns_for_graph)
       improve_by_graph(first, end, high, separator);
     std::vector<int> children;
     if (first != high)

@@ -1,8 +1,6 @@
 #include <glofrac/solvers/factorization.h>
 #include <glofrac/solvers/gauss_seidel.h>
 
-#include <cstdio>
-#include <ctime>
 #include <deque>
 
 #include <utility>
@@ -10,15 +8,10 @@
 namespace glofrac::solvers {
 namespace {
 
-#define KNOB(name, value)                                                                                    \
-  ([] {                                                                                                      \
-    static const double v = std::getenv(name) ? std::atof(std::getenv(name)) : (value);                      \
-    return v;                                                                                                \
-  }())
 /// A node must stay on all levels once the cells around it differ in stiffness by this ratio. When the levels
 /// are made anew for that, so do those with the second ratio, which a growing crack reaches next.
-#define intolerable_contrast KNOB("C1", 50)
-#define kept_contrast KNOB("C2", 15)
+constexpr double intolerable_contrast = 50;
+constexpr double kept_contrast = 15;
 
 /// The matrix of the coarsest level, as far as a preconditioner needs to know it before its values.
 struct CoarsestLevel final : LinearOperator {
@@ -62,23 +55,12 @@ public:
     if (!coarse_solver)
 
       coarse_solver = make_preconditioner(Backend::automatic, *coarsest, coarsest->upper.cols());
-    if (std::getenv("MGV")) {
-      for (auto &l : levels)
-        std::fprintf(stderr, "%d(%zu) ", l.matrix.rows.size(), l.matrix.rows.entries.size());
-      std::fprintf(stderr, "cycles %d\n", cycles);
-      cycles = 0;
-    }
-    const auto t0 = std::clock();
-    const bool ok = coarse_solver->factorize(coarsest->upper);
-    if (std::getenv("MGV"))
-      std::fprintf(stderr, "{%d %.0fms} ", levels.back().size(), (std::clock() - t0) / 1e3);
-    return ok;
+    return coarse_solver->factorize(coarsest->upper);
   }
 
   void precondition(Vector &x) const override { apply(x, layout.largest_magnitude(x), x); }
 
   void apply(const Vector &x, double scale, Vector &result) const override {
-    ++cycles;
     const Level &finest = levels.front();
     const int n = nodes.components;
     const double inverse = 1 / (scale + 1e-300);
@@ -103,7 +85,7 @@ public:
   /// Assembling and projecting cost as much as about four cycles with their products.
   double cost_in_solves() const override {
     const double fraction = layout.sum(levels.back().size()) / layout.sum(levels.front().size());
-    return KNOB("K0", 4) + std::min(1.0, 2 * fraction) * coarse_solver->cost_in_solves();
+    return 4 + std::min(1.0, 2 * fraction) * coarse_solver->cost_in_solves();
   }
   bool is_direct() const override { return false; }
   Input input() const override { return Input::rough_matrix; }
@@ -231,8 +213,7 @@ private:
   std::vector<bool> unsmoothed_nodes(const Level &level) const {
     std::vector<bool> result;
     for (const int node : level.nodes)
-      result.push_back(left_out[node] ||
-                       (KNOB("UNS", 1) > 0 && kept[node] && hierarchy.last_level(node) <= level.depth));
+      result.push_back(left_out[node] || (kept[node] && hierarchy.last_level(node) <= level.depth));
     return result;
   }
 
@@ -270,7 +251,7 @@ private:
   /// amplify the rounding of single precision until the cycle is indefinite, so their nodes get a weak
   /// spring.
   void steady_kept_nodes() {
-    const double fraction = KNOB("ST", 1e-7);
+    constexpr double fraction = 1e-7;
     const Level &last = levels.back();
     SparseMatrix &upper = coarsest->upper;
     for (int unknown = 0; unknown < upper.cols(); ++unknown)
@@ -332,7 +313,6 @@ private:
   std::deque<Level> levels;
   std::optional<CoarsestLevel> coarsest;
   std::unique_ptr<Preconditioner> coarse_solver;
-  mutable int cycles = 0;
 };
 
 } // namespace

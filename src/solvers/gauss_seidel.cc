@@ -9,14 +9,6 @@
 namespace glofrac::solvers {
 namespace {
 
-#define KNOB(name, value)                                                                                    \
-  ([] {                                                                                                      \
-    static const double v = std::getenv(name) ? std::atof(std::getenv(name)) : (value);                      \
-    return v;                                                                                                \
-  }())
-/// A sweep costs a small part of the product with the tangents, which every cycle needs.
-#define smoothing_sweeps KNOB("SW", 2)
-
 /// The blocks stream from memory, which is asked for them so many bytes in advance.
 constexpr long blocks_ahead = 4096;
 constexpr long block_size = 9;
@@ -129,17 +121,17 @@ void GaussSeidel::prefetch(int place, int direction) const {
   parallel::prefetch(&pivots[place], 1, direction * blocks_ahead / block_size);
 }
 
-/// This leaves b - (L + D) x in `residual`, which lacks only the new L^T x.
+/// This leaves b - (L + D) x in `residual`, which lacks only L^T x.
 [[gnu::flatten]] void GaussSeidel::forwards(int stretch, const Field &b, Field &x, Field &residual) const {
   [[maybe_unused]] const FlushDenormals flush;
   for (int place = stretches[stretch]; place < stretches[stretch + 1]; ++place) {
     prefetch(place, 1);
     const auto &[node, is_smoothed, inverse] = pivots[place];
     const Eigen::Array4f rest = b[node] - lower_product(place, x);
-    const Eigen::Array4f upper = std::exchange(upper_product[node], Eigen::Array4f::Zero());
-    residual[node] = is_smoothed ? upper : rest;
-    if (is_smoothed)
-      add_to_upper_product(place, x[node] = combination(inverse, rest - upper));
+    upper_product[node].setZero();
+    residual[node] = is_smoothed ? Eigen::Array4f::Zero() : rest;
+    x[node] = combination(inverse, rest);
+    add_to_upper_product(place, x[node]);
   }
 }
 
@@ -148,32 +140,25 @@ void GaussSeidel::prefetch(int place, int direction) const {
   for (int place = stretches[stretch + 1] - 1; place >= stretches[stretch]; --place) {
     prefetch(place, -1);
     const auto &[node, is_smoothed, inverse] = pivots[place];
-    const Eigen::Array4f upper = std::exchange(upper_product[node], Eigen::Array4f::Zero());
     if (is_smoothed)
-      x[node] = combination(inverse, b[node] - upper - lower_product(place, x));
+      x[node] = combination(inverse, b[node] - upper_product[node] - lower_product(place, x));
     add_to_upper_product(place, x[node]);
   }
 }
 
 void GaussSeidel::smooth_from_zero(const Field &b, Field &x, Field &residual) const {
   const int n_tasks = static_cast<int>(stretches.size()) - 2;
-  x.assign(b.size(), Eigen::Array4f::Zero());
-  upper_product = x;
   residual.resize(b.size());
-  for (int sweep = 0; sweep < smoothing_sweeps; ++sweep) {
-    parallel::side_by_side(n_tasks, [&](int task) { forwards(task, b, x, residual); });
-    forwards(n_tasks, b, x, residual);
-  }
+  parallel::side_by_side(n_tasks, [&](int task) { forwards(task, b, x, residual); });
+  forwards(n_tasks, b, x, residual);
   for (std::size_t node = 0; node < b.size(); ++node)
     residual[node] -= std::exchange(upper_product[node], Eigen::Array4f::Zero());
 }
 
 void GaussSeidel::smooth_back(const Field &b, Field &x) const {
   const int n_tasks = static_cast<int>(stretches.size()) - 2;
-  for (int sweep = 0; sweep < smoothing_sweeps; ++sweep) {
-    backwards(n_tasks, b, x);
-    parallel::side_by_side(n_tasks, [&](int task) { backwards(task, b, x); });
-  }
+  backwards(n_tasks, b, x);
+  parallel::side_by_side(n_tasks, [&](int task) { backwards(task, b, x); });
 }
 
 } // namespace glofrac::solvers

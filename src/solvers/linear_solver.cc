@@ -7,13 +7,9 @@ namespace glofrac::solvers {
 namespace {
 
 constexpr int max_multigrid_iterations = 5000;
-/// A multigrid hierarchy is built again after iterations that have cost this many times as much.
-#define KNOB(name, value)                                                                                    \
-  ([] {                                                                                                      \
-    static const double v = std::getenv(name) ? std::atof(std::getenv(name)) : (value);                      \
-    return v;                                                                                                \
-  }())
-#define multigrid_lifetime KNOB("LIFE", 4)
+/// The hierarchy of algebraic multigrid is built again after iterations that have cost this many times as
+/// much.
+constexpr double multigrid_lifetime = 4;
 /// Multigrid is slow where a material is nearly incompressible or its cells are slivers. After so many
 /// iterations a factor takes its place, unless there are more unknowns than the second number.
 constexpr int patience_with_multigrid = 150;
@@ -145,15 +141,12 @@ bool LinearSolver::fall_back(LinearOperator &matrix) {
   const Eigen::Index size = matrix.pattern().cols();
   if (backend != Backend::automatic || matrix.layout().sum(static_cast<double>(size)) > largest_fallback)
     return false;
-  if (std::getenv("MGV"))
-    std::fprintf(stderr, "FALLBACK\n");
   factorization = make_preconditioner(Backend::multifrontal, matrix, size);
   return true;
 }
 
 double LinearSolver::lifetime() const {
-  return (factorization->input() == Preconditioner::Input::matrix && !is_direct() ? multigrid_lifetime
-                                                                                  : KNOB("L2", 1)) *
+  return (factorization->input() == Preconditioner::Input::matrix && !is_direct() ? multigrid_lifetime : 1) *
          factorization->cost_in_solves();
 }
 
@@ -161,8 +154,7 @@ void LinearSolver::book_solve(int iterations) {
   cost_since_factorization += iterations;
   ++solves_since_factorization;
   if (is_direct() || factorization->input() == Preconditioner::Input::rough_matrix)
-    stale = iterations * solves_since_factorization > cost_since_factorization ||
-            (!is_direct() && KNOB("ALWAYS", 0) > 0);
+    stale = iterations * solves_since_factorization > cost_since_factorization;
   else
     stale = cost_since_factorization > factorization->cost_in_solves() + lifetime();
 }
@@ -197,12 +189,6 @@ LinearResult LinearSolver::solve(LinearOperator &matrix, const Vector &b, Vector
     return refresh(matrix, b.size());
   };
   const auto finish = [&](Status status) {
-    if (std::getenv("MGV") && !is_direct())
-      std::fprintf(stderr, "[%s %d r=%.0e] ",
-                   factorization->cost_in_solves() == 0 ? "d"
-                   : fresh                              ? "F"
-                                                        : "s",
-                   iterations, reduction);
     book_solve(iterations);
     stale |= !made_progress(status);
     return LinearResult{status, error};

@@ -84,8 +84,9 @@ bool PathFollower::scale() {
 }
 
 void PathFollower::adjust() {
-  // Once the sweeps have ended beside the target, only exact solves are sure to meet it.
-  if (first_met && rounds == 0 && is_proportional && !is_fracture_energy(target.quantity) && scale())
+  // Where the sweeps have ended beside the target, only exact solves are sure to meet it.
+  if (!std::exchange(has_missed, false) && first_met && is_proportional &&
+      !is_fracture_energy(target.quantity) && scale())
     return;
   search();
   if (!first_met)
@@ -136,6 +137,7 @@ void PathFollower::search() {
 bool PathFollower::has_arrived() {
   if (std::abs(method.read(target.quantity).value - target.value) <= 10 * small_miss)
     return true;
+  has_missed = true;
   if (++rounds == most_rounds)
     throw solvers::NotConverged(fmt::format("{} did not settle at {:g}", target.quantity, target.value));
   return false;

@@ -32,16 +32,41 @@ Settings dragged_block() {
 }
 
 TEST_P(FixturesWith, ARollerAndABallFollowHertz) {
-  const Settings graded = {"Geometry/Refined region=y > 8.5 && x < 1.5"};
-  const Result roller = run(source("prm/hertz_roller.prm"), graded);
+
+  const Result roller = run(source("prm/hertz_roller.prm"));
   EXPECT_NEAR(roller.last("force_y"), -2265.6, 1e-3);
   EXPECT_NEAR(roller.last("contact") / (indentation_modulus * 0.5 / 20), 1, 0.03);
   EXPECT_NEAR(roller.last("contact_area") / 0.5, 1, 0.03);
-  const Result ball =
-      run(source("prm/hertz_roller.prm"),
-          graded + Settings{"Material/Plane=axisymmetric", "Loading/Force=roller y: -3846.2 * t"});
+  const Result ball = run(source("prm/hertz_roller.prm"),
+                          {"Material/Plane=axisymmetric", "Loading/Force=roller y: -3846.2 * t"});
   EXPECT_NEAR(ball.last("contact") / (2 * indentation_modulus * 0.5 / (10 * M_PI)), 1, 0.03);
   EXPECT_NEAR(std::sqrt(ball.last("contact_area") / M_PI) / 0.5, 1, 0.03);
+}
+
+/// The contact is a twentieth of a global cell wide in the first step that touches, and then widens fivefold.
+TEST_P(FixturesWith, TheCellsFollowANarrowContactAfterAGapHasClosed) {
+  const Settings approach = {"Loading/Obstacles=roller: circle 0, 20.01, 10",
+                             "Loading/Force=", "Loading/Displacement=left x: 0; bottom y: 0; roller y: -t",
+                             "Loading/Steps=1 x 0.005; 1 x 0.0052; 1 x 0.004"};
+  const Result begun =
+      run(source("prm/hertz_roller.prm"), approach + Settings{"Loading/Stop when=step >= 2"});
+  const Result roller =
+      solve(source("prm/hertz_roller.prm"), approach + Settings{GetParam(), "--resume"}, begun.folder);
+  for (const int row : {1, 2}) {
+    const double half_width = std::sqrt(-80 * roller["force_y"].at(row) / (M_PI * indentation_modulus));
+    EXPECT_NEAR(roller["contact_area"][row] / half_width, 1, 0.03);
+    EXPECT_NEAR(roller["contact"][row] / (indentation_modulus * half_width / 20), 1, 0.03);
+  }
+}
+
+TEST_P(FixturesWith, AQuarterOfABallOnASolidFollowsHertz) {
+  const Result ball = run(
+      source("prm/hertz_roller.prm"),
+      {"Dimension=3", "Geometry/Size=10, 10, 10", "Geometry/Cells=5, 5, 5",
+       "Geometry/Places=mirror: z < 1e-6", "Loading/Obstacles=roller: sphere 0, 20, 0, 10",
+       "Loading/Displacement=left x: 0; bottom y: 0; mirror z: 0", "Loading/Force=roller y: -961.55 * t"});
+  EXPECT_NEAR(ball.last("contact") / (2 * indentation_modulus * 0.5 / (10 * M_PI)), 1, 0.03);
+  EXPECT_NEAR(std::sqrt(4 * ball.last("contact_area") / M_PI) / 0.5, 1, 0.03);
 }
 
 /// The handbooks have 365 to 440, from a pressure that they assume. CalculiX's own contact with a pin without

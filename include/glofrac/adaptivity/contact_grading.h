@@ -20,6 +20,10 @@ public:
   /// Whether its cells are about as fine as the contacts of a solution need them.
   bool resolves(const std::vector<ContactSpot> &found) const;
 
+  /// Whether a body with this elastic energy is strained by more than rounding, as it is not while an
+  /// obstacle approaches it.
+  bool is_strained(double energy, double largest_displacement) const;
+
   std::vector<double> save() const;
   void restore(const std::vector<double> &saved);
 

@@ -47,6 +47,7 @@ private:
   double slope = 0;
   int rounds = 0;
   bool is_proportional = true;
+  bool has_missed = false;
   /// Where the quantity has first had its value, with the phase field that the step began with.
   struct Start {
     double t, displacement;
