@@ -135,12 +135,17 @@ def load(folder: Path, cost: Cost) -> Run:
     return Run(folder, cost, result.summary, {name: column.tolist() for name, column in result.history.items()})
 
 
-def run(case: str, label: str, *settings: str, ranks: int = 1) -> Run:
-    folder = OUTPUT / case / label
-    shutil.rmtree(folder, ignore_errors=True)
+def launcher_for(ranks: int) -> list[str]:
     launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
     if launcher and os.geteuid() == 0:
         launcher.append("--allow-run-as-root")
+    return launcher
+
+
+def run(case: str, label: str, *settings: str, ranks: int = 1) -> Run:
+    folder = OUTPUT / case / label
+    shutil.rmtree(folder, ignore_errors=True)
+    launcher = launcher_for(ranks)
     values = {path: value for path, _, value in (setting.partition("=") for setting in settings)}
     result = load(folder, cost_of(lambda: glofrac.run(ROOT / "prm" / f"{case}.prm", values, folder, launcher=launcher)))
     for warning in result.summary["warnings"]:
