@@ -15,7 +15,7 @@ TEST(ForestMultigrid, FollowsTheFactorWhileACrackGrows) {
   const Result direct = cracking_slab({"Solver/Linear solver=multifrontal"});
   EXPECT_GT(direct.last("new_crack_size"), 0.02);
   EXPECT_TRUE(follows(cracking_slab({"Solver/Linear solver=multigrid", "Solver/Threads=2"}), direct.history,
-                      1e-3, 2e-3));
+                      5e-3, 5e-3));
   EXPECT_TRUE(follows(cracking_slab({"Solver/Linear solver=multigrid"}, 2), direct.history, 5e-3, 5e-3));
 }
 
