@@ -237,7 +237,10 @@ private:
     const Level &last = levels.back();
     const int n = nodes.components;
     coarse_solver.reset();
-    coarsest.emplace().own_nodes = {nodes.positions(Eigen::indexing::all, last.nodes), n};
+    // A cut between the threads would run through the layer along a crack, so they share the large fronts
+    // instead.
+    coarsest.emplace().own_nodes = {nodes.positions(Eigen::indexing::all, last.nodes), n,
+                                    std::vector<int>(last.size())};
     if (layout.distributed()) {
       const std::vector<int> global = layout.global_numbers(n * nodes.positions.cols());
       std::vector<std::int64_t> ids;

@@ -1,3 +1,4 @@
+#include <glofrac/parallel/threads.h>
 #include <glofrac/solvers/front.h>
 
 #include <Eigen/Core>
@@ -93,24 +94,51 @@ void finish_tiles(const Front &front, int top, int left, int right, int pivots, 
   }
 }
 
+/// Brings the rows from `first` to `end` to their final values in the columns before `right`. The rows of
+/// those columns must be finished.
+[[gnu::flatten]] void finish_left_part(const Front &front, int first, int end, int right, int pivots,
+                                       const double *inverses) {
+  for (; first + side * (strips_at_once - 1) < end; first += side * strips_at_once)
+    finish_tiles<strips_at_once>(front, first, 0, right, pivots, inverses);
+  for (; first < end; first += side)
+    finish_tiles<1>(front, first, 0, right, pivots, inverses);
+}
+
+/// Finishes the same rows from column `first` to the diagonal. Returns false if a pivot is not positive.
+[[gnu::flatten]] bool finish_triangle(const Front &front, int first, int end, int pivots, double *inverses) {
+  for (int row = first; row < end; row += side) {
+    finish_tiles<1>(front, row, first, row, pivots, inverses);
+    double *rows = front.values + Front::position(row, 0);
+    subtract_products<1>({rows}, rows, row, std::min(row, pivots));
+    if (row < pivots && !factorize_tile(rows + side * row, inverses + row, std::min(side, pivots - row)))
+      return false;
+  }
+  return true;
+}
+
 } // namespace
 
 /// The factor is computed row by row, so that every tile is written once: L_ij = (A_ij - sum of L_ik L_jk^T)
-/// L_jj^-T.
-[[gnu::flatten]] bool Front::eliminate(int pivots) const {
-  thread_local std::vector<double> inverses;
-  inverses.resize(pivots);
-  for (int top = 0; top < size && pivots > 0; top += side * strips_at_once) {
-    const bool full = top + side * (strips_at_once - 1) < size;
-    if (full)
-      finish_tiles<strips_at_once>(*this, top, 0, top, pivots, inverses.data());
-    for (int row = top; row < std::min(size, top + side * strips_at_once); row += side) {
-      finish_tiles<1>(*this, row, full ? top : 0, row, pivots, inverses.data());
-      double *rows = values + position(row, 0);
-      subtract_products<1>({rows}, rows, row, std::min(row, pivots));
-      if (row < pivots && !factorize_tile(rows + side * row, &inverses[row], std::min(side, pivots - row)))
-        return false;
-    }
+/// L_jj^-T. In a large front, each thread takes some rows of a band, up to the triangle that ends it.
+bool Front::eliminate(int pivots) const {
+  constexpr int least_shared_size = 400;
+  constexpr int rows_of_thread = 24;
+  thread_local std::vector<double> storage;
+  storage.resize(pivots);
+  double *inverses = storage.data();
+  const int count = size < least_shared_size ? 1 : parallel::n_threads();
+  const int each = count == 1 ? side * strips_at_once : rows_of_thread;
+  for (int top = 0; top < size && pivots > 0; top += count * each) {
+    const int end = std::min(size, top + count * each);
+    if (count == 1)
+      finish_left_part(*this, top, end, top, pivots, inverses);
+    else
+      parallel::side_by_side(count, [&](int task) {
+        finish_left_part(*this, top + task * each, std::min(end, top + (task + 1) * each), top, pivots,
+                         inverses);
+      });
+    if (!finish_triangle(*this, top, end, pivots, inverses))
+      return false;
   }
   return true;
 }
