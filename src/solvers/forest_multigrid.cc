@@ -53,7 +53,6 @@ public:
     coarsest->upper = levels.back().matrix.to_sparse(nodes.components);
     steady_kept_nodes();
     if (!coarse_solver)
-
       coarse_solver = make_preconditioner(Backend::automatic, *coarsest, coarsest->upper.cols());
     return coarse_solver->factorize(coarsest->upper);
   }
