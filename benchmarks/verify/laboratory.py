@@ -44,7 +44,7 @@ def sheets() -> None:
 
 def hertz() -> None:
     modulus = 210000 / 0.91
-    ball = { "Material/Plane": "axisymmetric", "Loading/Force": "roller y: -3846.2 * t"}
+    ball = {"Material/Plane": "axisymmetric", "Loading/Force": "roller y: -3846.2 * t"}
     show("The pressure under a roller", "hertz_roller", {}, modulus / 40, lambda rows, _: rows["contact"][-1])
     show("Its half width", "hertz_roller", {}, 0.5, lambda rows, _: rows["contact_area"][-1])
     show("The pressure under a ball", "hertz_roller", ball, modulus / (10 * math.pi),
@@ -53,9 +53,10 @@ def hertz() -> None:
 
 
 def write() -> None:
-    print("Nothing is fitted. The holes have cells of 1/64 of their radius, and the contacts choose their own. The lug\n"
-          "is compared with CalculiX's contact on a pin without play. The handbooks give 365 to 440 for it, by the\n"
-          "pressure that they assume in its hole. The beam is compared with the same one on points and unbreakable pads.")
+    print("Nothing is fitted. The holes have cells of 1/64 of their radius, and the contacts choose their own. "
+          "The lug\nis compared with CalculiX's contact on a pin without play. The handbooks give 365 to 440 for it, "
+          "by the\npressure that they assume in its hole. The beam is compared with the same one on points and "
+          "unbreakable pads.")
     common.heading("Case", "Expected", "Global-local", "Single-scale")
     orthotropy()
     sheets()
