@@ -33,7 +33,8 @@ def draw_body(c: Case, r: random.Random) -> None:
         if kind == "h" and c.dim == 2:
             c.holes.append(((x, y), r.uniform(0.06, 0.11)))
         elif kind == "c" and c.dim == 3 and r.random() < 0.5:
-            c.discs.append(((r.choice([0.0, x]), y, 0.0), (math.sin(angle), math.cos(angle), 0.0), 0.22))
+            c.discs.append(((r.choice([0.0, x]), y, 0.0), (math.sin(angle), math.cos(angle), 0.0),
+                            0.22 if c.seed < FIRST_LABORATORY_SEED else 0.3))
         elif kind == "s" and r.random() < 0.6:
             y = round(y * c.cells) / c.cells
             c.slits.append(((0.0, y), (round(0.35 * c.cells) / c.cells, y)))

@@ -15,6 +15,16 @@ template <int dim> bool are_alike(const material::Material<dim> &a, const materi
          a.stiffness().isApprox(b.stiffness(), fraction);
 }
 
+/// Whether a cell of the `whole` material may hold some of another until damage is near. That is so if both
+/// deform alike, and the survey would refine the cell before the other could matter.
+template <int dim>
+bool stands_in_for(const material::Material<dim> &whole, const material::Material<dim> &other) {
+  return whole.crack->breakable && !whole.crack->damages_diffusely && !other.crack->breakable &&
+         whole.bulk->is_linear() && other.bulk->is_linear() && whole.density == other.density &&
+         whole.elasticity.thermal_expansion == other.elasticity.thermal_expansion &&
+         whole.moduli() == other.moduli();
+}
+
 /// Whether a slit touches a cell other than along one of its faces, or with an end or the seeds behind that.
 template <int dim>
 bool is_cut_by(const mesh::Slit &slit, const Eigen::Matrix<double, dim, 1 << dim> &corners,
@@ -128,21 +138,24 @@ template <int dim> void CoarsestForest<dim>::resolve_flaws(const mesh::CellKey &
 }
 
 template <int dim>
-const material::Material<dim> *CoarsestForest<dim>::resolve_materials(const mesh::CellKey &key) {
+std::set<const material::Material<dim> *> CoarsestForest<dim>::resolve_materials(const mesh::CellKey &key) {
+  const material::Material<dim> *own = &model.material_at(
+      specimen.mesh.position(key.global_cell, forest.reference(key, mesh::Point<dim>::Constant(0.5))),
+      key.global_cell);
   if (key.coarseness == 0)
-    return &model.material_at(
-        specimen.mesh.position(key.global_cell, forest.reference(key, mesh::Point<dim>::Constant(0.5))),
-        key.global_cell);
+    return {own};
   const bool smooth = model.materials.regions().empty() && !model.materials.inelastic();
-  const material::Material<dim> *first = resolve_materials(forest.child(key, 0));
-  bool mixed = first == nullptr;
-  for (int corner = 1; corner < 1 << dim; ++corner) {
-    const material::Material<dim> *other = resolve_materials(forest.child(key, corner));
-    mixed = mixed || other == nullptr || (other != first && !(smooth && are_alike(*first, *other)));
-  }
-  if (mixed)
-    forest.split(key);
-  return mixed ? nullptr : first;
+  std::set<const material::Material<dim> *> within;
+  for (int corner = 0; corner < 1 << dim; ++corner)
+    within.merge(resolve_materials(forest.child(key, corner)));
+  const auto fits = [&](const material::Material<dim> *other) {
+    return other != nullptr &&
+           (other == own || (smooth && are_alike(*own, *other)) || stands_in_for(*own, *other));
+  };
+  if (std::all_of(within.begin(), within.end(), fits))
+    return within;
+  forest.split(key);
+  return {nullptr};
 }
 
 template class CoarsestForest<2>;

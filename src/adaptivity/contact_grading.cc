@@ -38,6 +38,15 @@ template <int dim> bool ContactGrading<dim>::resolves(const std::vector<ContactS
   });
 }
 
+template <int dim>
+std::vector<ContactSpot> ContactGrading<dim>::joined(std::vector<ContactSpot> kept,
+                                                     const std::vector<ContactSpot> &found) const {
+  const ContactGrading before(*model, kept);
+  std::copy_if(found.begin(), found.end(), std::back_inserter(kept),
+               [&](const ContactSpot &spot) { return !before.resolves({spot}); });
+  return kept;
+}
+
 template <int dim> bool ContactGrading<dim>::is_strained(double energy, double largest_displacement) const {
   constexpr double rounding = 1e-16;
   const mesh::GlobalMesh<dim> &mesh = model->specimen.mesh;

@@ -57,6 +57,12 @@ bool Postprocessors<dim>::needs_only_displacements(const std::string &column,
 }
 
 template <int dim>
+Vector Postprocessors<dim>::weights(const FinePart<dim> &fine, const std::string &column) const {
+  const auto [member, place] = find(column);
+  return member->weights(fine, place);
+}
+
+template <int dim>
 std::pair<const Postprocessor<dim> *, std::size_t>
 Postprocessors<dim>::find(const std::string &column) const {
   for (const auto &member : members) {

@@ -3,10 +3,11 @@
 namespace glofrac {
 namespace {
 
-/// A nodal field at the Gauss points of a face.
-template <int dim> FaceValues<dim> on_face(const mesh::Face<dim> &face, const Vector &field) {
-  return FaceValues<dim>::NullaryExpr(
-      [&](Eigen::Index q) { return mesh::shape_values<dim - 1>(gauss_point<dim - 1>(q)).dot(field(face)); });
+/// Takes values at the corners of a face to its Gauss points.
+template <int dim> FaceValues<dim> on_face(const FaceValues<dim> &nodal) {
+  return FaceValues<dim>::NullaryExpr([&](Eigen::Index q) {
+    return mesh::shape_values<dim - 1>(gauss_point<dim - 1>(q)).dot(nodal.matrix());
+  });
 }
 
 Vector between_0_and_1(const Vector &d) {
@@ -24,7 +25,10 @@ FaceValues<dim> CrackPressure<dim>::balanced_fraction(const FaceValues<dim> &d, 
   // A cohesive law leaves little stiffness even at a small d.
   if ((d == 0).all() || cells.materials[cell]->crack->cohesive_half_width > 0)
     return FaceValues<dim>::Zero();
-  return ((cells.materials[cell]->crack->levels.cracked - d) / ramp).max(0).min(1);
+  // The pull is an effective stress of p (1 - g) / g, which must stay well below p where that could cause
+  // flow.
+  const double softest = yields(cell) ? ramp : cells.materials[cell]->crack->levels.cracked;
+  return ((softest - d) / ramp).max(0).min(1);
 }
 
 template <int dim> void CrackPressure<dim>::add_forces(const Vector &d, double t, Vector &forces) const {
@@ -35,11 +39,11 @@ template <int dim> void CrackPressure<dim>::add_forces(const Vector &d, double t
   relieve_wet_surfaces(bounded, t, forces);
 }
 
-template <int dim> double CrackPressure<dim>::volume(const Vector &u, const Vector &d) const {
+template <int dim> Vector CrackPressure<dim>::unit_forces(const Vector &d, Eigen::Index size) const {
   const input::Expression unit(input::Entry().piece("1"), input::Expression::Variables::space_and_load);
-  Vector forces = Vector::Zero(u.size());
+  Vector forces = Vector::Zero(size);
   add_forces_in_cracks(unit, between_0_and_1(d), 0, forces);
-  return forces.dot(u);
+  return forces;
 }
 
 template <int dim>
@@ -49,7 +53,7 @@ void CrackPressure<dim>::add_forces_in_cracks(const input::Expression &pressure,
   const Table<dim> transposed = ReferenceCell<dim>::get().values.transpose();
   const LoadSampler<dim, dim> in_cells(pressure, 0, mesh.cells.size());
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    const Nodal<dim> nodal = gather<dim>(mesh.cells[cell], d);
+    const Nodal<dim> nodal = filled(Nodal<dim>(gather<dim>(mesh.cells[cell], d)), cell);
     if (nodal.maxCoeff() == nodal.minCoeff())
       continue;
     const CellShape<dim> &shape = *cells.shapes[cell];
@@ -80,10 +84,10 @@ void CrackPressure<dim>::add_forces_in_cracks(const input::Expression &pressure,
   const LoadSampler<dim - 1, dim> on_surface(pressure, 0, surface.faces.size());
   for (std::size_t number = 0; number < surface.faces.size(); ++number) {
     const mesh::Face<dim> &face = surface.faces[number];
-    const FaceValues<dim> damage = on_face<dim>(face, d);
+    const int cell = surface.cells[number];
+    const FaceValues<dim> wet = on_face<dim>(filled(FaceValues<dim>(d(face)), cell));
     const FaceValues<dim> fraction =
-        is_lip[number] ? (1 - damage).eval()
-                       : (-damage * balanced_fraction(damage, surface.cells[number])).eval();
+        is_lip[number] ? (1 - wet).eval() : (-wet * balanced_fraction(on_face<dim>(d(face)), cell)).eval();
     if (!fraction.isZero(0))
       add_face_load<dim>(mesh, surface, number, -1, on_surface.values(mesh.corners(face), t) * fraction,
                          forces);
@@ -102,16 +106,17 @@ void CrackPressure<dim>::relieve_wet_surfaces(const Vector &d, double t, Vector 
       const mesh::Face<dim> &face = surface.faces[number];
       const FaceValues<dim> own = outside.values(mesh.corners(face), t);
       const FaceValues<dim> common = inside.values(mesh.corners(face), t).min(own.max(0)).max(own.min(0));
-      const FaceValues<dim> damage = on_face<dim>(face, d);
+      const int cell = surface.cells[number];
+      const FaceValues<dim> wet = on_face<dim>(filled(FaceValues<dim>(d(face)), cell));
       add_face_load<dim>(mesh, surface, number, -1,
-                         -common * damage * (1 - balanced_fraction(damage, surface.cells[number])), forces);
+                         -common * wet * (1 - balanced_fraction(on_face<dim>(d(face)), cell)), forces);
     }
   }
 }
 
-/// As d grows, the pressure does the work p div u for each unit of it. Without that, a crack would be too
-/// tough by about the ratio of p to the strength. A driving energy counts 2 (1 - d) times, so it is divided
-/// by that.
+/// As d grows, the pressure does the work p div u for each unit of the filled fraction. Without that, a crack
+/// would be too tough by about the ratio of p to the strength. A driving energy counts 2 (1 - d) times, so it
+/// is divided by that.
 template <int dim>
 std::vector<Lanes<dim>> CrackPressure<dim>::driving_energies(const Solid<dim> &solid, const Vector &u,
                                                              const Vector &d, double t) const {
@@ -129,7 +134,8 @@ std::vector<Lanes<dim>> CrackPressure<dim>::driving_energies(const Solid<dim> &s
                                   .min(cells.materials[cell]->crack->levels.severed);
     if (damage.maxCoeff() > 0)
       energies[cell] = (damage / wet).min(1) * sampler.values(mesh.corners(mesh.cells[cell]), t) *
-                       solid.strain(cell, u).dilatation() / (2 * (1 - damage));
+                       solid.strain(cell, u).dilatation() /
+                       (yields(cell) ? Lanes<dim>::Ones() : Lanes<dim>(2 * (1 - damage)));
   }
   return energies;
 }

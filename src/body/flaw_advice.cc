@@ -234,8 +234,8 @@ template <int dim> void require_bands(const Model<dim> &model, const mesh::Patch
   for (std::size_t number = 0; number < cracks.size(); ++number)
     if (const mesh::Crack &crack = cracks[number]; cells_cut[number] == 0)
       crack.entry.fail(
-          fmt::format("has \"{}\", which crosses no fine cell. Move it into the body, or if it is "
-                      "smaller than a cell, add to Refinements.",
+          fmt::format("has \"{}\", which crosses no fine cell. Move it into the body. If it is not several "
+                      "times as large as the cells and as Fracture/Length scale, make those smaller.",
                       crack.entry.text()));
 }
 

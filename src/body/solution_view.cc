@@ -34,21 +34,37 @@ template <int dim> double FinePart<dim>::work_of_step() const {
 }
 
 template <int dim>
-Eigen::Matrix<double, 3 * dim + 1, 1> FinePart<dim>::sums_at(const mesh::Point<dim> &point) const {
-  Eigen::Matrix<double, 3 * dim + 1, 1> sums = decltype(sums)::Zero();
+std::vector<std::pair<int, Nodal<dim>>> FinePart<dim>::shapes_at(const mesh::Point<dim> &point) const {
+  std::vector<std::pair<int, Nodal<dim>>> result;
   for (const int cell : cells_near(point, 0))
     if (const mesh::Cell<dim> &corners = this->mesh.cells[cell]; this->mesh.contains(corners, point)) {
       const mesh::Point<dim> reference = this->mesh.to_reference(corners, point);
-      if (const mesh::CellPart<dim> *part = patch.part_of(cell);
-          part != nullptr && !part->contains(reference))
-        continue;
-      const Nodal<dim> shapes = mesh::shape_values<dim>(reference);
-      add_reading<dim>(this->displacement.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, corners)
-                           .lazyProduct(shapes),
-                       solid.corner_stress(cell), shapes, sums);
+      if (const mesh::CellPart<dim> *part = patch.part_of(cell); part == nullptr || part->contains(reference))
+        result.emplace_back(cell, mesh::shape_values<dim>(reference));
     }
+  return result;
+}
+
+template <int dim>
+Eigen::Matrix<double, 3 * dim + 1, 1> FinePart<dim>::sums_at(const mesh::Point<dim> &point) const {
+  Eigen::Matrix<double, 3 * dim + 1, 1> sums = decltype(sums)::Zero();
+  for (const auto &[cell, shapes] : shapes_at(point))
+    add_reading<dim>(
+        this->displacement.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, this->mesh.cells[cell])
+            .lazyProduct(shapes),
+        solid.corner_stress(cell), shapes, sums);
   parallel::sum(sums.data(), sums.size());
   return sums;
+}
+
+template <int dim>
+void FinePart<dim>::add_weights_at(const mesh::Point<dim> &point, const mesh::Point<dim> &direction,
+                                   Vector &weights) const {
+  const auto touching = shapes_at(point);
+  const double count = parallel::sum(static_cast<double>(touching.size()));
+  for (const auto &[cell, shapes] : touching)
+    for (int corner = 0; corner < 1 << dim; ++corner)
+      weights.segment<dim>(dim * this->mesh.cells[cell][corner]) += shapes[corner] / count * direction;
 }
 
 template <int dim>

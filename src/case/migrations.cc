@@ -93,6 +93,15 @@ void migrate_stepping(double t, const output::History &past, const std::string &
   bound.save(state);
 }
 
+/// Format 5 began without the steps that a regraded body solves again, and with contacts only if there were
+/// any.
+void migrate_fronts(double t, State &state) {
+  if (const auto grading = state.find("fronts/grading"); grading != state.end()) {
+    state.try_emplace("fronts/steps", grading->second.at(1) != 0 ? 1 : 0, t);
+    state.try_emplace("fronts/contacts");
+  }
+}
+
 } // namespace
 
 /// The formulation was plain before it became a parameter. So was the degree 1, and before format 5 also
@@ -113,6 +122,7 @@ void migrate_parameters(output::Checkpoint &checkpoint) {
 template <int dim>
 void migrate_arrays(output::Checkpoint &checkpoint, const output::History &past, const std::string &quantity,
                     const Setup<dim> &setup) {
+  migrate_fronts(checkpoint.t, checkpoint.state);
   if (checkpoint.version == output::Checkpoint::format_version)
     return;
   migrate_coupling(checkpoint.state);

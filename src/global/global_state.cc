@@ -5,7 +5,13 @@ namespace glofrac {
 template <int dim>
 GlobalState<dim>::GlobalState(const GlobalSpace<dim> &space, std::vector<material::StateField> variables)
     : variables(std::move(variables)), n_variables(material::count_numbers<dim>(this->variables)),
-      space(space), accepted_values(index(space.first_batches.back()), Lanes<dim>::Zero()) {
+      space(space), accepted_values(index(space.first_batches.back())) {
+  clear();
+}
+
+template <int dim> void GlobalState<dim>::clear() {
+  path = {};
+  std::fill(accepted_values.begin(), accepted_values.end(), Lanes<dim>::Zero());
   whole.previous = whole.accepted = Vector::Zero(dim * space.mesh.n_nodes());
   roll_back();
 }

@@ -49,15 +49,15 @@ template <int dim> void GlobalStiffness<dim>::solve(Vector &forces) {
                      "the global solve");
 }
 
+template <int dim> std::vector<int> GlobalStiffness<dim>::owned(std::vector<int> dofs) const {
+  for (int &dof : dofs)
+    dof = dof >= 0 && space.own_dof(dof) >= 0 && layout().owns(space.own_dof(dof)) ? space.own_dof(dof) : -1;
+  return dofs;
+}
+
 template <int dim>
 solvers::DenseMatrix GlobalStiffness<dim>::flexibility(const std::vector<int> &dofs,
                                                        const std::vector<int> &loaded) {
-  const auto owned = [&](std::vector<int> numbers) {
-    for (int &number : numbers)
-      number =
-          space.own_dof(number) >= 0 && layout().owns(space.own_dof(number)) ? space.own_dof(number) : -1;
-    return numbers;
-  };
   if (factor)
     return factor->inverse_block(owned(dofs), owned(loaded));
   solvers::DenseMatrix block(dofs.size(), loaded.size());

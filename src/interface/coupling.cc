@@ -86,6 +86,20 @@ template <int dim> Vector Coupling<dim>::answer_to(const Vector &added_load) {
   return global.problem.state.displacement().trial - before;
 }
 
+template <int dim> bool Coupling<dim>::load_frame(Vector load, bool suffices) {
+  const parallel::Timed timed(parallel::Phase::global);
+  frame_load.swap(load);
+  if (!suffices || !global.answers_on_frame()) {
+    solve_global();
+    return false;
+  }
+  const FrameState change = global.answer_to(frame_load - load);
+  global_side.displacement += change.displacement;
+  global_side.reaction += change.reaction;
+  local.set_frame_condition(global_side.displacement, global_side.reaction);
+  return true;
+}
+
 template <int dim>
 Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve_patch,
                                const std::function<bool()> &must_grow, double reduction) {
@@ -99,6 +113,7 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
   double indicator = std::numeric_limits<double>::infinity();
   double first_load = 0;
   double goal = settings.tolerance;
+
   std::pair<double, int> last_progress = {indicator, 0};
   for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
     const Vector phase_field_before = local.iterate();
@@ -112,13 +127,15 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
       fixed_point.forget();
     const Vector residual = global.frame().fictitious.schur_product(displacement - global_side.displacement) -
                             (reaction + global_side.reaction);
-    if (global.is_condensed() || outcome == Outcome::outgrown)
-      frame_load += residual;
+    const bool is_last = global.is_condensed() || outcome == Outcome::outgrown;
+    Vector load = frame_load;
+    if (is_last)
+      load += residual;
     else if (settings.updates_as_published)
-      frame_load += published.load_step(residual, answer_to(residual));
+      load += published.load_step(residual, answer_to(residual));
     else
-      fixed_point.advance(frame_load, residual);
-    solve_global();
+      fixed_point.advance(load, residual);
+    const bool mesh_lags = load_frame(std::move(load), !is_last && !settings.updates_as_published);
 
     const std::array<double, 2> gaps = interface_norms(
         mesh, current_frame, global_side.displacement - displacement, reaction + global_side.reaction);
@@ -135,12 +152,16 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
     if (!std::isfinite(indicator) || frame_load.norm() > 1e12 * first_load)
       throw solvers::NotConverged(
           "the coupling diverges; try Coupling/Condition = robin, or an acceleration");
-    if (outcome == Outcome::outgrown || indicator <= goal)
-      return outcome;
     if (indicator < 0.9 * last_progress.first)
       last_progress = {indicator, iteration};
+    const bool is_done = outcome == Outcome::outgrown || indicator <= goal;
+    const bool has_stalled = (iteration - last_progress.second + 1) % stalled_iterations == 0;
+    if (mesh_lags && (is_done ? reduction == 0 : has_stalled))
+      solve_global();
+    if (is_done)
+      return outcome;
     // With a crack held at the frame or a collapsing complement, only a larger patch may have a solution.
-    if ((iteration - last_progress.second + 1) % stalled_iterations == 0 && must_grow())
+    if (has_stalled && must_grow())
       return Outcome::outgrown;
     if (indicator > slow_contraction * previous && global.refresh_stiffness()) {
       local.set_frame_stiffness(global.frame().stiffness);

@@ -7,6 +7,13 @@ namespace {
 /// square in every product. Beyond so many, the iterations that the stand-in needs are cheaper.
 constexpr std::size_t largest_dense_frame = 2000;
 
+/// The unknowns, with -1 in place of those that are held.
+std::vector<int> free_among(std::vector<int> dofs, const std::vector<bool> &is_held) {
+  std::replace_if(
+      dofs.begin(), dofs.end(), [&](int dof) { return is_held[dof]; }, -1);
+  return dofs;
+}
+
 } // namespace
 
 template <int dim>
@@ -58,9 +65,7 @@ template <int dim> void GlobalModel<dim>::condense_complement(Condensation &targ
     return;
   const mesh::GlobalMesh<dim> &mesh = problem.space.mesh;
   const std::vector<bool> &covered = problem.elements.covered();
-  std::vector<int> free_dofs = target.dofs;
-  std::replace_if(
-      free_dofs.begin(), free_dofs.end(), [&](int dof) { return problem.is_held[dof]; }, -1);
+  std::vector<int> free_dofs = free_among(target.dofs, problem.is_held);
   if (!target.is_exact) {
     std::vector<bool> layer(mesh.cells.size());
     for (const int dof : target.dofs)
@@ -101,6 +106,12 @@ template <int dim> FrameState GlobalModel<dim>::solve(const Vector &frame_load) 
   load(condensation->dofs) = frame_load;
   problem.solve(load);
   return {u(condensation->dofs), frame_load - condensation->fictitious.reaction(u)};
+}
+
+template <int dim> FrameState GlobalModel<dim>::answer_to(const Vector &added_load) const {
+  const Vector displacement =
+      problem.stiffness.response(free_among(condensation->dofs, problem.is_held), added_load);
+  return {displacement, added_load - condensation->fictitious.schur_product(displacement)};
 }
 
 template <int dim> bool GlobalModel<dim>::settle(double patch_energy, double tolerance) {

@@ -1,14 +1,11 @@
 #include <glofrac/body/broken_loads.h>
 #include <glofrac/body/crack_pressure.h>
-#include <glofrac/body/flaw_advice.h>
 #include <glofrac/body/gripped_faces.h>
 #include <glofrac/body/held_faces.h>
 #include <glofrac/body/load_checks.h>
 #include <glofrac/fem/forest_hierarchy.h>
-#include <glofrac/fields/measuring.h>
 #include <glofrac/local/fracture_problem.h>
 #include <glofrac/local/given_faces.h>
-#include <glofrac/local/patch_snapshot.h>
 
 namespace glofrac {
 namespace {
@@ -65,6 +62,7 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
                                   of_rigid_places(previous)};
   const mesh::Forest<dim> before = patch.forest();
   parallel::Records in_transit = new_cells ? state.pack(patch) : parallel::Records();
+  is_solved_at_iterate = false;
   change_patch();
   node_layout = patch.layout();
   discretization.clear();
@@ -168,6 +166,9 @@ std::unique_ptr<FractureProblem<dim>> FractureProblem<dim>::restricted_to(const 
 template <int dim>
 void FractureProblem<dim>::take_state_of(const FractureProblem &whole, const Restriction &restriction,
                                          const Vector &frame, const Vector &unbalanced) {
+  if (whole.t() != step_t)
+    scale_part_to(whole.t());
+  is_solved_at_iterate = false;
   CellState<dim> of_cell(state.n_variables());
   for (int cell = 0; cell < discretization.n_cells(); ++cell) {
     whole.state.get(restriction.cells[cell], of_cell);
@@ -183,6 +184,18 @@ void FractureProblem<dim>::take_state_of(const FractureProblem &whole, const Res
   mechanics->least_energy = std::max(whole.mechanics->least_energy, whole.elastic_energy());
   const Vector gradient = linearize();
   robin.force = unbalanced - gradient.tail(frame_size);
+}
+
+template <int dim> void FractureProblem<dim>::scale_part_to(double t) {
+  const double factor = t / std::exchange(step_t, t);
+  solid.time_step = std::abs(t - state.path.t);
+  for (Vector *vector : {&state.displacement.trial, &robin.rest, &robin.force, &outer_load, &mechanics->load})
+    *vector *= factor;
+  for (material::Strain<dim> &strain : discretization.eigenstrains) {
+    strain.normal *= factor;
+    for (Lanes<dim> &component : strain.voigt)
+      component *= factor;
+  }
 }
 
 template <int dim> Vector FractureProblem<dim>::linearize() {
@@ -266,6 +279,7 @@ void FractureProblem<dim>::set_frame_condition(const Vector &displacement, const
 template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapolate) {
   step_t = t;
   step_started = true;
+  is_solved_at_iterate = false;
   solid.time_step = std::abs(t - state.path.t);
   // An attempt that was given up may have left the factors of a broken body. They would hide the error of a
   // whole one from conjugate gradients.
@@ -349,8 +363,8 @@ template <int dim> solvers::NewtonResult FractureProblem<dim>::solve_with_fricti
   };
   solvers::NewtonResult result = solve_with_closure(reduction);
   // Bounds that are near enough stay as they are, or their noise would keep the sweeps from settling.
-  for (int repeat = 0;
-       has_friction() && follow_pressure(0) > tolerance * std::max(elastic_energy(), mechanics->least_energy);
+  for (int repeat = 0; model.has_friction() &&
+                       follow_pressure(0) > tolerance * std::max(elastic_energy(), mechanics->least_energy);
        ++repeat) {
     if (repeat == most_repeats) {
       result.exact = false;
@@ -383,7 +397,8 @@ FractureProblem<dim>::solve_displacement(double reduction, const Stabilization &
     solvers::LinearSolver::analyse_together(
         {{&mechanics->linear_solver, &*mechanics}, {&crack->linear_solver, &*crack}});
   Sweep result{solve_with_friction(reduction), false};
-  solves_directly = mechanics->linear_solver.is_direct();
+  is_solved_at_iterate = false;
+  has_factor = mechanics->linear_solver.is_direct();
   recent_windows = 0;
   result.linear_iterations = mechanics->linear_solver.take_iterations();
   return result;
@@ -392,7 +407,11 @@ FractureProblem<dim>::solve_displacement(double reduction, const Stabilization &
 template <int dim>
 typename FractureProblem<dim>::Sweep FractureProblem<dim>::sweep(double reduction,
                                                                  const Stabilization &stabilization) {
-  Sweep result = solve_displacement(reduction, stabilization);
+  Sweep result{{solvers::Status::converged, 0, false}, false};
+  if (std::exchange(is_solved_at_iterate, false) && reduction > 0 && !stabilization.any())
+    linearize();
+  else
+    result = solve_displacement(reduction, stabilization);
   result.solved_phase_field = solve_phase_field(std::max(reduction, 1e-3), stabilization);
   return result;
 }
@@ -444,40 +463,17 @@ template <int dim>
 void FractureProblem<dim>::solve_at_iterate(bool with_phase_field, Work &work, double reduction) {
   if (!layout().any(discretization.n_cells() > 0))
     return;
-  const Sweep result = with_phase_field ? sweep(reduction, {}) : solve_displacement(reduction, {});
+  Sweep result = solve_displacement(reduction, {});
+  result.solved_phase_field = with_phase_field && solve_phase_field(1e-3, {});
+  is_solved_at_iterate = true;
   work.newton_iterations += result.newton.iterations;
   work.linear_iterations += result.linear_iterations;
   work.phase_field_solves += result.solved_phase_field ? 1 : 0;
 }
 
 template <int dim> bool FractureProblem<dim>::scales_to(double t) const {
-  return !model.materials.inelastic() && !has_friction() &&
+  return !model.materials.inelastic() && !model.has_friction() &&
          LoadChecks<dim>(model.loading).are_proportional({step_t, t}, 1);
-}
-
-template <int dim> double FractureProblem<dim>::residual_norm(const Vector &u, const Vector &d) {
-  // A copy is evaluated, because the solid holds the trial state of the last sweep.
-  StateStore<dim> copied_state = state;
-  Solid<dim> copy = solid;
-  copy.use_state(copied_state);
-  copy.set_phase_field(d, layout());
-  Contacts<dim> touching = contacts;
-  DisplacementProblem problem(copy, {&robin, &touching.lips, &touching.fixtures}, mechanics->constraints, {},
-                              model.solver.backend);
-  problem.load = load_at(d);
-  Vector gradient;
-  problem.evaluate(u, gradient);
-  return problem.layout().norm(gradient);
-}
-
-template <int dim> double FractureProblem<dim>::residual_norm() {
-  return residual_norm(displacement(), phase_field());
-}
-
-template <int dim> double FractureProblem<dim>::initial_residual_norm() {
-  Vector start = state.displacement.accepted;
-  mechanics->impose(prescribed(), start);
-  return residual_norm(start, state.phase_field.accepted);
 }
 
 template <int dim> Vector FractureProblem<dim>::frame_reaction() {
@@ -489,50 +485,17 @@ template <int dim> Vector FractureProblem<dim>::frame_reaction() {
   return forces.tail(frame_size);
 }
 
-template <int dim> FinePart<dim> FractureProblem<dim>::measure(Measurement &measurement) const {
-  const Vector &u = displacement();
-  Vector forces = Vector::Zero(u.size());
-  Measurement own;
-  solid.visit(u, [&](int cell, const auto &response) {
-    add_energies(*discretization.materials[cell]->crack, discretization.shapes[cell]->weights,
-                 solid.degradation_of(cell), response, own);
-    solid.add_forces(cell, response, forces);
-  });
-  own.elastic_energy += contacts.lips.add_forces(u, forces);
-  mechanics->constraints.collect_between_nodes(forces);
-  Vector on_fixtures = Vector::Zero(model.loading.fixtures.all.empty() ? 0 : u.size());
-  own.elastic_energy += contacts.fixtures.add_forces(u, on_fixtures);
-  if (const int fixture = model.loading.fixtures.number_of(model.loading.measured); fixture >= 0) {
-    mesh::Selection<dim> centre;
-    centre.nodes = {first_fixture_node() + 2 * fixture};
-    add_place(patch.mesh(), centre, u, on_fixtures, own);
-  } else {
-    add_place(patch.mesh(), model.loading.measured.on(patch), u, forces, own, layout());
-  }
-  own.fracture_energy =
-      (crack_mesh ? crack_mesh->energy() : crack->energy(phase_field())) - crack->unpaid_energy(state);
-  if (phase_field().size() > 0)
-    own.max_phase_field = phase_field().maxCoeff();
-  for (int node = 0; node < patch.mesh().n_nodes(); ++node)
-    own.local_dofs +=
-        (layout().owns(node) ? dim : 0) + (node < crack->n_nodes() && crack->layout().owns(node) ? 1 : 0);
-  if (crack_mesh)
-    own.local_dofs += crack_mesh->n_added_unknowns();
-  add_ranks(own, measurement);
-  measurement.fracture_energy -= unpaid_energy;
-  Vector loads = mechanics->load;
-  mechanics->constraints.collect_between_nodes(loads);
-  parallel::sum(loads.tail(frame_size).data(), frame_size);
-  parallel::sum(forces.tail(frame_size).data(), frame_size);
-  measurement.local_domains = static_cast<int>(model.specimen.mesh.connected_groups(patch.covered()).size());
-  FinePart<dim> part = fine_part();
-  part.forces = std::move(forces);
-  part.loads = std::move(loads);
-  return part;
+template <int dim> double FractureProblem<dim>::fracture_energy() const {
+  return layout().sum((crack_mesh ? crack_mesh->energy() : crack->energy(phase_field())) -
+                      crack->unpaid_energy(state)) -
+         unpaid_energy;
 }
 
-template <int dim> Snapshot FractureProblem<dim>::snapshot() const {
-  return patch_snapshot(patch, solid);
+template <int dim> int FractureProblem<dim>::n_phase_field_unknowns() const {
+  int count = crack_mesh ? crack_mesh->n_added_unknowns() : 0;
+  for (int node = 0; node < crack->n_nodes(); ++node)
+    count += crack->layout().owns(node) ? 1 : 0;
+  return count;
 }
 
 template <int dim> void FractureProblem<dim>::save(State &saved) const {
@@ -542,7 +505,7 @@ template <int dim> void FractureProblem<dim>::save(State &saved) const {
   saved["local/displacement factor"] = at_rest ? mechanics->linear_solver.save() : std::vector<double>();
   saved["local/phase field factor"] = at_rest ? crack->linear_solver.save() : std::vector<double>();
   saved["local/unpaid energy"] = {unpaid_energy};
-  if (has_friction())
+  if (model.has_friction())
     contacts.save(saved);
   if (crack_mesh)
     crack_mesh->save(saved);
@@ -564,7 +527,7 @@ template <int dim> void FractureProblem<dim>::restore(const State &saved) {
   crack->linear_solver.restore(*crack, saved.at("local/phase field factor"));
   if (crack_mesh)
     crack_mesh->restore(saved);
-  if (has_friction())
+  if (model.has_friction())
     contacts.restore(saved);
   roll_back();
 }
@@ -583,8 +546,12 @@ template <int dim> void FractureProblem<dim>::roll_back() {
   solid.set_phase_field(state.iterate, layout());
 }
 
-template <int dim> std::vector<std::string> FractureProblem<dim>::warnings() const {
-  return overlapping_lips(model, patch, displacement(), std::max(elastic_energy(), state.path.peak_energy));
+template <int dim> void FractureProblem<dim>::come_to_rest() {
+  for (Vector *u : {&state.displacement.trial, &state.displacement.accepted, &state.displacement.previous})
+    u->setZero();
+  state.path = {};
+  step_t = 0;
+  step_started = false;
 }
 
 template class FractureProblem<2>;

@@ -8,12 +8,12 @@ PatchConstraints<dim>::PatchConstraints(const Loading<dim> &loading, const mesh:
     : ties(attachment.ties) {
   const auto on_patch = [&](const auto &place) { return place.on(patch); };
   const auto rigid = loading.rigid.on(patch);
-  const int n_rigid_nodes = loading.rigid.n_nodes() + loading.fixtures.n_nodes();
+  const int n_rigid_nodes = loading.n_rigid_nodes();
 
   supports = loading.supports.on(on_patch);
   supports.insert(supports.end(), rigid.supports.begin(), rigid.supports.end());
   fixed = rigid.unused;
-  loading.fixtures.add_supports(patch.mesh().n_nodes() + loading.rigid.n_nodes(), supports, fixed);
+  loading.fixtures.add_supports(loading.first_fixture_node(patch), supports, fixed);
   for (const auto &support : supports)
     fixed.push_back(support.dof);
   for (const int dof : attachment.held)

@@ -4,7 +4,7 @@
 namespace glofrac {
 
 template <int dim>
-bool PublishedScheme<dim>::repeat(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks,
+bool PublishedScheme<dim>::repeat(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks,
                                   const std::function<Outcome()> &sweep) {
   const SolverSettings &settings = problem.settings();
   if (!problem.layout().any(problem.cells().n_cells() > 0))

@@ -16,6 +16,13 @@ constexpr int most_idle_sweeps = 12;
 /// The map overshoots there, so this many sweeps then take only a fraction of their step.
 constexpr int damped_sweeps = 50;
 constexpr double damping_after_circle = 0.3;
+/// Until two sweeps have shown better, each is expected to leave this fraction of the change before it.
+constexpr double first_contraction = 0.3;
+
+/// Only a sweep with an exact displacement can be the last, so one that is likely to be solves exactly.
+bool is_likely_last(double expected_change, const SolverSettings &settings) {
+  return expected_change <= 3 * settings.tolerance;
+}
 
 } // namespace
 
@@ -26,7 +33,7 @@ void declare_schemes(input::Parameters &parameters) {
 
 template <int dim>
 bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization, Work &work,
-               const SweepHooks &hooks, bool windows) {
+               const SweepHooks<dim> &hooks, bool windows) {
   const SolverSettings &settings = problem.settings();
   const parallel::Layout &layout = problem.layout();
   if (!layout.any(problem.cells().n_cells() > 0))
@@ -42,14 +49,22 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
   double tolerance_when_stabilized = settings.tolerance;
   // The first step has no solution to scale, and a tenth of the error of such a start can set a seed running.
   const bool has_guess = layout.any(!problem.fields().displacement.accepted.isZero(0));
-  double reduction = has_guess && layout.any(!problem.iterate().isZero(0)) ? sweep_reduction : 0;
+  // Where d hardly moves, as after an earlier iteration of the coupling, the first sweep is likely to be the
+  // last.
+  const bool may_end = is_likely_last(
+      first_contraction * size_of_change(problem, problem.phase_field() - problem.iterate()), settings);
+  double reduction = has_guess && !may_end ? sweep_reduction : 0;
   double change = 0;
   Vector residual;
   double largest_norm = 0;
   int idle_sweeps = 0;
   WindowSweeps<dim> window(problem, hooks);
-  if (windows && window.reopen(work) && !window.sweep(work))
-    return false;
+  if (windows && window.reopen(work)) {
+    if (!window.sweep(work))
+      return false;
+    if (hooks.gauge)
+      hooks.adjust();
+  }
   for (int sweep = 0; sweep < settings.max_iterations; ++sweep) {
     criteria.before_sweep();
     const auto result = problem.sweep(reduction, plain ? Stabilization() : stabilization);
@@ -72,9 +87,9 @@ bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization
       work.truncated = true;
       return true;
     }
-    // Only a sweep with an exact displacement can be the last, so one that is likely to be solves exactly.
-    const double expected_change = change * (sweep == 0 ? 0.3 : std::min(1.0, change / last_change));
-    reduction = small || expected_change <= 3 * settings.tolerance ? 0 : sweep_reduction;
+    const double expected_change =
+        change * (sweep == 0 ? first_contraction : std::min(1.0, change / last_change));
+    reduction = small || is_likely_last(expected_change, settings) ? 0 : sweep_reduction;
     if (small) {
       plain = true;
     } else if (plain && stabilization.any()) {

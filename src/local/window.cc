@@ -57,12 +57,38 @@ template <int dim> FractureProblem<dim> &Window<dim>::enter() {
   return *part;
 }
 
+/// By reciprocity, the response y of the rest to the weights as a load tells what its own loads add: those
+/// that are out of balance, and those with which `leave` moves the seam.
+template <int dim> typename Window<dim>::Functional Window<dim>::condense(Vector weights) const {
+  const DisplacementProblem &mechanics = whole.equilibrium();
+  const parallel::Layout &layout = mechanics.layout();
+  const double on_entry = weights.dot(on_entering.displacement);
+  mechanics.constraints.condense(weights);
+  Vector response = weights.array() * (1 - outline.own_unknowns.array());
+  parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(response); });
+  const Vector on_seam = outline.on_seam(whole, response);
+  const Vector own = layout.owned_part(weights.cwiseProduct(outline.own_unknowns));
+
+  Functional result{on_entry - layout.owned_part(response).dot(unbalanced),
+                    Vector::Zero(part->displacement().size())};
+  for (int node = 0; node < patch.mesh().n_nodes(); ++node)
+    result.slope.template segment<dim>(dim * node) = own.segment<dim>(dim * outline.restriction.nodes[node]);
+  if (parallel::is_root()) {
+    result.offset += on_seam.dot(condensed);
+    result.slope.tail(on_seam.size()) = complement.spring * on_seam;
+  }
+  result.offset -= result.slope.dot(part->displacement());
+  return result;
+}
+
 template <int dim> void Window<dim>::show_phase_field() {
   whole.fields().iterate(outline.restriction.nodes) = part->fields().iterate;
   whole.fields().phase_field.trial(outline.restriction.nodes) = part->phase_field();
 }
 
 template <int dim> void Window<dim>::leave() {
+  if (part->t() != whole.t())
+    part->scale_part_to(whole.t());
   show_phase_field();
   // Nodes of the window may belong to the rest alone on another rank.
   const auto spread = [&](Vector &field, const parallel::Layout &layout, int components) {

@@ -15,7 +15,7 @@ WindowOutline<dim>::WindowOutline(const FractureProblem<dim> &whole, std::vector
   // A rigid place ties single unknowns, so its cells stay with the rest. So do those that a fixture may
   // touch.
   Vector touched = Vector::Zero(constraints.size());
-  for (const auto &force : whole.fixture_contact().forces(whole.displacement()))
+  for (const auto &force : whole.contact_points().fixtures.forces(whole.displacement()))
     for (const auto &[node, weight] : force.pair->weights) {
       touched[dim * node] = 1;
     }

@@ -1,4 +1,5 @@
 #include <glofrac/local/competition.h>
+#include <glofrac/local/window_response.h>
 #include <glofrac/local/window_sweeps.h>
 
 namespace glofrac {
@@ -6,6 +7,10 @@ namespace {
 
 /// Making a window costs about as much as so many sweeps over everything.
 template <int dim> constexpr int opening_sweeps = dim == 2 ? 6 : 8;
+/// A window and its rest are factorized. Beside multigrid that makes both so many times as dear, and beyond
+/// so many unknowns the rest would take most of the memory.
+constexpr int factor_over_multigrid = 2;
+constexpr double largest_rest = 2e5;
 /// A cell's fraction of a sweep costs about as much as so many entries of a dense stiffness.
 template <int dim> constexpr double dense_entries = dim == 2 ? 200 : 1000;
 /// A window may cost this fraction of a sweep over everything.
@@ -28,6 +33,23 @@ constexpr int wait_per_lost_sweep = 4;
 template <int dim> void WindowSweeps<dim>::wait() {
   window.reset();
   sweeps_to_wait = last_wait *= 2;
+}
+
+template <int dim> int WindowSweeps<dim>::opening_cost() const {
+  return opening_sweeps<dim> * (problem.solves_directly() ? 1 : factor_over_multigrid);
+}
+
+template <int dim> bool WindowSweeps<dim>::can_condense() const {
+  return problem.can_condense() &&
+         (problem.solves_directly() ||
+          problem.layout().sum(static_cast<double>(problem.displacement().size())) < largest_rest);
+}
+
+template <int dim> bool WindowSweeps<dim>::can_follow_load() {
+  if (hooks.gauge && !gauge)
+    if (std::optional<Gauge<dim>> found = hooks.gauge())
+      gauge.emplace(std::move(*found));
+  return !hooks.gauge || gauge;
 }
 
 /// A tip crosses a window of radius R in about R sweeps of cost R^2, and the next window costs in proportion
@@ -66,15 +88,16 @@ template <int dim> std::optional<WindowOutline<dim>> WindowSweeps<dim>::choose(c
   }
   parallel::sum(counts.data(), counts.size());
   const double total = counts.sum();
+  const double affordable = largest_cost * opening_sweeps<dim> / opening_cost();
   double size = counts.head(least_window_radius).sum();
   int radius = least_window_radius;
   for (const double wanted = size + 4 * std::cbrt(total * total);
-       radius < largest_radius && size + counts[radius] < std::min(wanted, 0.8 * largest_cost * total);
+       radius < largest_radius && size + counts[radius] < std::min(wanted, 0.8 * affordable * total);
        ++radius)
     size += counts[radius];
   // A smaller problem takes no time to speak of.
   constexpr double least_cells = 2000;
-  if (size > largest_cost * total || total < least_cells)
+  if (size > affordable * total || total < least_cells)
     return std::nullopt;
 
   std::vector<bool> inside(distances.size());
@@ -84,7 +107,7 @@ template <int dim> std::optional<WindowOutline<dim>> WindowSweeps<dim>::choose(c
   const auto cost = [](double n_cells, double dense) { return n_cells + dense * dense / dense_entries<dim>; };
   if (outline.seam.empty() ||
       cost(size, dim * static_cast<double>(outline.seam.size())) >
-          largest_cost * cost(total, static_cast<double>(problem.frame_displacement().size())))
+          affordable * cost(total, static_cast<double>(problem.frame_displacement().size())))
     return std::nullopt;
   return outline;
 }
@@ -105,12 +128,11 @@ bool WindowSweeps<dim>::open(const Vector &residual, double change, double last_
   const bool lasts =
       change > running ||
       (last_change > 0 &&
-       change * std::pow(std::min(1.0, change / last_change), 2 * opening_sweeps<dim>) > 10 * tolerance);
-  if (--sweeps_to_wait > 0 || work.staggered_iterations < opening_sweeps<dim> || !lasts ||
-      !problem.can_condense())
+       change * std::pow(std::min(1.0, change / last_change), 2 * opening_cost()) > 10 * tolerance);
+  if (--sweeps_to_wait > 0 || work.staggered_iterations < opening_cost() || !lasts || !can_condense())
     return false;
   try {
-    if (std::optional<WindowOutline<dim>> outline = choose(residual)) {
+    if (std::optional<WindowOutline<dim>> outline = choose(residual); outline && can_follow_load()) {
       outline->complete(problem);
       window.emplace(problem, std::move(*outline));
     }
@@ -140,7 +162,7 @@ template <int dim> bool WindowSweeps<dim>::sweep(Work &work) {
   bool settled = false;
   double largest = 0;
   FractureProblem<dim> &part = window->enter();
-  SweepHooks inner;
+  SweepHooks<dim> inner;
   inner.loop = "window";
   inner.interrupt = [&] {
     window->show_phase_field();
@@ -151,12 +173,18 @@ template <int dim> bool WindowSweeps<dim>::sweep(Work &work) {
     settled = change < settled_fraction * largest;
     return interrupted || settled || window->tip_reached_rim();
   };
+  std::optional<WindowResponse<dim>> response;
+  const std::unique_ptr<StepControl> control =
+      gauge ? gauge->control.acting_on(response.emplace(problem, *window, part, *gauge))
+            : std::make_unique<StepControl>();
+  inner.adjust = [&] { control->adjust(); };
   try {
+    control->adjust();
     const bool converged = alternate(part, {}, work, inner) || settled;
     window->leave();
     if (!(window->error_of_linearization() <= largest_error))
       throw solvers::NotConverged("the rest is not linear");
-    if (!converged && work.staggered_iterations - first_sweep < opening_sweeps<dim>)
+    if (!converged && work.staggered_iterations - first_sweep < opening_cost())
       wait();
     else if (!converged)
       window.reset();

@@ -28,6 +28,9 @@ BandFriction<dim>::BandFriction(double modulus, const Normal &normal, const Lane
 
 template <int dim>
 void BandFriction<dim>::add(ConstStateView<dim> trial, Response<dim> &response, Tangent<dim> &tangent) const {
+  // In the exact tangent nothing stops a point that slides, and Newton's method throws it to and fro. So it
+  // keeps this fraction of the secant stiffness. The stress stays exact.
+  constexpr double sliding_stiffness = 0.03;
   const Lanes<dim> stress = sticking.min(trial[bound]);
   const Lanes<dim> kept = weight * stress / sticking;
   Voigt<dim> sliding = Strain<dim>::zero().voigt;
@@ -36,7 +39,8 @@ void BandFriction<dim>::add(ConstStateView<dim> trial, Response<dim> &response, 
     for (int k = 0; k < n_components<dim>; ++k)
       sliding[k] += shears[own] / sticking * directions[own][k];
   }
-  tangent.add_dyad(where_positive<Lanes<dim>>(sticking - stress, -modulus * kept, Lanes<dim>::Zero()),
+  tangent.add_dyad(where_positive<Lanes<dim>>(sticking - stress, -(1 - sliding_stiffness) * modulus * kept,
+                                              Lanes<dim>::Zero()),
                    sliding);
   for (int k = 0; k < n_components<dim>; ++k)
     response.stress[k] += weight * stress * sliding[k];

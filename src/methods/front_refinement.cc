@@ -1,20 +1,12 @@
-#include <glofrac/fields/state_store.h>
 #include <glofrac/methods/front_refinement.h>
-#include <glofrac/parallel/profile.h>
 
 #include <fmt/format.h>
 
 namespace glofrac {
 namespace {
 
-/// The levels that a front may have. Beyond them the keys of the forest run out anyway.
-constexpr int lowest_level = -4;
+/// Beyond this level of a front, the keys of the forest run out anyway.
 constexpr int highest_level = 8;
-
-/// Refinement stops before a patch needs more than a few GB on each rank.
-template <int dim> double most_graded_cells() {
-  return (dim == 2 ? 8e5 : 1.6e5) * parallel::n_ranks();
-}
 
 /// For each front, its largest error relative to its reference.
 std::map<int, double> worst_errors(const std::vector<TipLoading> &tips) {
@@ -27,65 +19,21 @@ std::map<int, double> worst_errors(const std::vector<TipLoading> &tips) {
 } // namespace
 
 template <int dim>
-FirstLevels<dim>::FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fronts, double wanted, double t)
-    : t(t) {
-  // Room is left for the level after the first.
-  for (double level = wanted; !forest; --level) {
-    levels.assign(n_fronts, level);
-    forest = grading.forest(levels, t,
-                            level > lowest_level ? most_graded_cells<dim>() / dim
-                                                 : std::numeric_limits<double>::infinity());
-  }
-}
-
-template <int dim>
-bool FrontRefinement<dim>::move_to(const std::vector<double> &next_levels, double t,
-                                   const std::vector<ContactSpot> &spots) {
-  if (next_levels == levels && t == graded_t && spots == contacts.spots)
-    return true;
-  const parallel::Timed timed(parallel::Phase::growth);
-  std::optional<mesh::Forest<dim>> forest =
-      next_levels == first.levels && t == first.t && spots.empty()
-          ? first.forest
-          : grading.forest(next_levels, t, most_graded_cells<dim>(), spots);
-  if (!forest)
-    return false;
-  levels = next_levels;
-  contacts.spots = spots;
-  graded_t = t;
-  inner->start_on(std::move(*forest));
-  patch_has_changed();
-  return true;
-}
-
-template <int dim>
-double FrontRefinement<dim>::reach_with_contacts(const StepTarget &target, StepControl &control, Work &work) {
-  // Each round makes the cells at least eight times as fine, unless it is the last.
-  constexpr int most_rounds = 5;
-  for (int round = 0;; ++round) {
-    const double t = inner->reach(target, control, work);
-    measured = inner->measure();
-    if (round == most_rounds || contacts.resolves(measured->contact_spots) ||
-        !move_to(levels, graded_t, measured->contact_spots))
-      return t;
-  }
-}
-
-template <int dim>
 double FrontRefinement<dim>::reach(const StepTarget &target, StepControl &control, Work &work) {
-  measured.reset();
-  if (is_settled)
-    return inner->reach(target, control, work);
-  move_to(first.levels, first.t, {});
+  step.reset();
+  if (patch.is_loaded())
+    return step.emplace(patch.reach(target, control, work)).t;
+  patch.start_again();
   estimates.clear();
+  const std::vector<double> &levels = patch.levels();
   // For each front, its rows on each level so far.
   std::vector<std::map<double, std::vector<TipLoading>>> solved(levels.size());
   for (;;) {
-    const double t = reach_with_contacts(target, control, work);
-    if (!contacts.is_strained(measured->elastic_energy, inner->largest_displacement()) || levels.empty())
+    const double t = step.emplace(patch.reach(target, control, work)).t;
+    if (!step->is_strained)
       return t;
     std::vector<std::vector<TipLoading>> rows(levels.size());
-    for (const TipLoading &tip : *measured->tips)
+    for (const TipLoading &tip : step->measurement.tips.value_or(std::vector<TipLoading>()))
       rows[tip.front - 1].push_back(tip);
 
     std::vector<double> next = levels;
@@ -108,13 +56,13 @@ double FrontRefinement<dim>::reach(const StepTarget &target, StepControl &contro
     }
     if (next == levels)
       return t;
-    if (!move_to(next, t)) {
+    if (!patch.move_to(next, t)) {
       for (std::size_t front = 0; front < next.size(); ++front)
         next[front] = std::min(next[front], levels[front] + (solved[front].size() == 1 ? 1 : 0.5));
-      if (!move_to(next, t))
+      if (!patch.move_to(next, t))
         return t;
     }
-    measured.reset();
+    step.reset();
   }
 }
 
@@ -162,8 +110,8 @@ template <int dim> void FrontRefinement<dim>::add_estimates(std::vector<TipLoadi
 
 template <int dim> Measurement FrontRefinement<dim>::measure() const {
   constexpr std::size_t most_named = 10;
-  Measurement measurement = measured ? *measured : inner->measure();
-  if (levels.empty())
+  Measurement measurement = step ? step->measurement : inner->measure();
+  if (!measurement.tips)
     return measurement;
   add_estimates(*measurement.tips);
   std::size_t named = 0;
@@ -176,18 +124,12 @@ template <int dim> Measurement FrontRefinement<dim>::measure() const {
 }
 
 template <int dim> void FrontRefinement<dim>::accept() {
-  is_settled = is_settled ||
-               (measured && contacts.is_strained(measured->elastic_energy, inner->largest_displacement()));
-  measured.reset();
-  inner->accept();
+  patch.accept(step.value());
+  step.reset();
 }
 
 template <int dim> State FrontRefinement<dim>::save() const {
-  State state = inner->save();
-  state["fronts/levels"].assign(levels.begin(), levels.end());
-  state["fronts/grading"] = {graded_t, is_settled ? 1.0 : 0.0};
-  if (!contacts.spots.empty())
-    state["fronts/contacts"] = contacts.save();
+  State state = patch.save();
   std::vector<double> &saved = state["fronts/estimates"];
   for (const auto &[front, own] : estimates)
     for (const Estimate &estimate : own)
@@ -196,24 +138,14 @@ template <int dim> State FrontRefinement<dim>::save() const {
 }
 
 template <int dim> void FrontRefinement<dim>::restore(const State &state) {
-  const std::vector<double> &saved_levels = saved_array(state, "fronts/levels", levels.size());
-  const std::vector<double> &grading_state = saved_array(state, "fronts/grading", 2);
-  ContactGrading<dim> saved_contacts = contacts;
-  saved_contacts.restore(state.count("fronts/contacts") > 0 ? state.at("fronts/contacts")
-                                                            : std::vector<double>());
-  move_to({saved_levels.begin(), saved_levels.end()}, grading_state[0], saved_contacts.spots);
-  is_settled = grading_state[1] != 0;
   estimates.clear();
   const std::vector<double> &saved = state.at("fronts/estimates");
   for (std::size_t k = 0; k + 2 < saved.size(); k += 3)
     estimates[static_cast<int>(saved[k])].push_back({static_cast<int>(saved[k]), saved[k + 1], saved[k + 2]});
-  measured.reset();
-  inner->restore(state);
-  patch_has_changed();
+  step.reset();
+  patch.restore(state);
 }
 
-template struct FirstLevels<2>;
-template struct FirstLevels<3>;
 template class FrontRefinement<2>;
 template class FrontRefinement<3>;
 

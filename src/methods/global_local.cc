@@ -2,6 +2,8 @@
 #include <glofrac/fields/measuring.h>
 #include <glofrac/global/coarse_part.h>
 #include <glofrac/global/inheritance.h>
+#include <glofrac/local/patch_measurement.h>
+#include <glofrac/local/patch_snapshot.h>
 #include <glofrac/methods/global_local.h>
 #include <glofrac/parallel/profile.h>
 
@@ -55,6 +57,13 @@ GlobalLocal<dim>::GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch)
 template <int dim> void GlobalLocal<dim>::start_on(mesh::Forest<dim> forest) {
   global.problem.roll_back();
   cover(domain.start_from(std::move(forest)), {});
+}
+
+template <int dim> void GlobalLocal<dim>::come_to_rest() {
+  global.problem.state.clear();
+  local.come_to_rest();
+  if (hardening)
+    hardening->come_to_rest();
 }
 
 template <int dim> void GlobalLocal<dim>::grow(int sweeps) {
@@ -141,13 +150,13 @@ template <int dim> Outcome GlobalLocal<dim>::sweep_patch(StepControl &control, W
   Vector followed = local.iterate();
   const bool damage_follows =
       global.problem.damage.is_carried() && global.is_condensed() && !coupling.frame().dofs.empty();
-  SweepHooks hooks;
+  SweepHooks<dim> hooks;
   hooks.interrupt = [&] {
     is_outgrown = domain.after_sweep();
     breaking = fracture_domain->starting_to_break();
     return is_outgrown || !breaking.empty();
   };
-  hooks.adjusts_load = control.moves_load();
+  hooks.gauge = setup.gauge(control, *this, local);
   hooks.adjust = [&] {
     domain.before_sweep(++sweeps);
     if (damage_follows && local.layout().largest_magnitude(local.iterate() - followed) >= tuning.tip_travel &&
@@ -164,6 +173,10 @@ template <int dim> Outcome GlobalLocal<dim>::sweep_patch(StepControl &control, W
     if (is_outgrown)
       break;
   }
+  // The coupling takes the patch to be in equilibrium, but a control may have moved the frame after the last
+  // solve.
+  if (is_outgrown && hooks.gauge && !global.is_condensed())
+    local.solve_at_iterate(false, work, sweep_reduction);
   return is_outgrown ? Outcome::outgrown : Outcome::converged;
 }
 
@@ -195,7 +208,11 @@ template <int dim> Method::Reading GlobalLocal<dim>::estimate(const std::string 
   else
     coupling.iterate(
         unlogged, solve_patch, [] { return false; }, std::sqrt(sweep_reduction));
-  return is_in_patch ? setup.read_in_patch(quantity, local, largest_displacement()) : read(quantity);
+  if (is_in_patch)
+    return setup.read_in_patch(quantity, local, largest_displacement());
+  if (!global.is_condensed())
+    coupling.solve_global();
+  return read(quantity);
 }
 
 template <int dim> bool GlobalLocal<dim>::scale_to(double t) {
@@ -208,7 +225,7 @@ template <int dim> bool GlobalLocal<dim>::scale_to(double t) {
 
 template <int dim> SolutionView<dim> GlobalLocal<dim>::view(Measurement &measurement) const {
   auto coarse = std::make_unique<CoarsePart<dim>>(global.problem, measurement);
-  FinePart<dim> fine = local.measure(measurement);
+  FinePart<dim> fine = measure_patch(local, measurement);
   // What the patch puts on the frame acts on the global nodes there.
   const std::vector<int> &dofs = coupling.frame().dofs;
   coarse->forces(dofs) += fine.forces.tail(dofs.size());
@@ -247,7 +264,7 @@ template <int dim> Snapshot GlobalLocal<dim>::snapshot() const {
       hardening->show(coarse);
     coarse = global_fields(global.problem, std::move(coarse));
   };
-  parallel::both(show_global, [&] { result = local.snapshot(); });
+  parallel::both(show_global, [&] { result = patch_snapshot(patch, local.body()); });
   result.global = std::move(coarse);
   fracture_domain->show(result.local);
   for (const int face : coupling.frame().faces)
@@ -264,7 +281,8 @@ template <int dim> Snapshot GlobalLocal<dim>::snapshot() const {
 
 template <int dim> std::vector<std::string> GlobalLocal<dim>::warnings() const {
   std::vector<std::string> result = domain.warnings();
-  for (const std::vector<std::string> &more : {local.warnings(), ErrorEstimate(growth_view()).warnings()})
+  for (const std::vector<std::string> &more :
+       {patch_warnings(local), ErrorEstimate(growth_view()).warnings()})
     result.insert(result.end(), more.begin(), more.end());
   return result;
 }

@@ -81,10 +81,11 @@ public:
     });
   }
 
-  /// Assembling and projecting cost as much as about four cycles with their products.
+  /// Assembling and projecting cost as much as about four cycles with their products. Ranks divide the work
+  /// of a cycle, but not that of the coarsest factor.
   double cost_in_solves() const override {
     const double fraction = layout.sum(levels.back().size()) / layout.sum(levels.front().size());
-    return 4 + std::min(1.0, 2 * fraction) * coarse_solver->cost_in_solves();
+    return 4 + std::min(1.0, 2 * fraction * layout.sum(1)) * coarse_solver->cost_in_solves();
   }
   bool is_direct() const override { return false; }
   Input input() const override { return Input::rough_matrix; }
@@ -185,7 +186,6 @@ private:
     for (int node = 0; node < static_cast<int>(own_numbers.size()); ++node)
       if (own_numbers[node] >= 0) {
         level.nodes.push_back(node);
-
         level.matrix.masks.push_back(masks[node]);
         if (!nodes.tasks.empty())
           level.tasks.push_back(nodes.tasks[node]);

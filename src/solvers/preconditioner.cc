@@ -1,5 +1,7 @@
 #include <glofrac/solvers/condensation.h>
 
+#include <utility>
+
 namespace glofrac::solvers {
 namespace {
 
@@ -33,18 +35,15 @@ public:
   }
 
   bool factorize(const SparseMatrix &upper) override {
-    std::vector<Eigen::Triplet<double>> entries;
-    for (int column = 0; column < upper.cols(); ++column)
-      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry) {
-        const auto [i, j] = std::minmax(numbers[entry.row()], numbers[column]);
-        entries.emplace_back(i, j, entry.value());
-      }
-    entries = parallel::join(entries, true);
+    if (!std::exchange(knows_pattern, true))
+      join_patterns(upper);
+    const std::vector<double> values =
+        parallel::join(std::vector(upper.valuePtr(), upper.valuePtr() + upper.nonZeros()), true);
     bool singular = false;
     if (parallel::is_root()) {
-      const int size = Eigen::VectorXi::Map(counts.data(), parallel::n_ranks()).sum();
-      SparseMatrix whole(size, size);
-      whole.setFromTriplets(entries.begin(), entries.end());
+      whole.coeffs().setZero();
+      for (std::size_t k = 0; k < values.size(); ++k)
+        whole.valuePtr()[targets[k]] += values[k];
       singular = !factor->factorize(whole);
     }
     cost = parallel::max(parallel::is_root() ? factor->cost_in_solves() : 0);
@@ -56,10 +55,10 @@ public:
     const std::vector<double> joined = parallel::join(std::vector(own.begin(), own.end()), true);
     std::vector<std::vector<double>> parts(parallel::n_ranks());
     if (parallel::is_root()) {
-      Vector whole = Vector::Map(joined.data(), static_cast<int>(joined.size()));
-      factor->precondition(whole);
+      Vector all = Vector::Map(joined.data(), static_cast<int>(joined.size()));
+      factor->precondition(all);
       for (int rank = 0, first = 0; rank < parallel::n_ranks(); first += counts[rank++])
-        parts[rank].assign(whole.data() + first, whole.data() + first + counts[rank]);
+        parts[rank].assign(all.data() + first, all.data() + first + counts[rank]);
     }
     parts = parallel::exchange(std::move(parts));
     x.setZero();
@@ -70,8 +69,29 @@ public:
   double cost_in_solves() const override { return cost; }
 
 private:
+  void join_patterns(const SparseMatrix &upper) {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int column = 0; column < upper.cols(); ++column)
+      for (SparseMatrix::InnerIterator entry(upper, column); entry; ++entry) {
+        const auto [i, j] = std::minmax(numbers[entry.row()], numbers[column]);
+        entries.emplace_back(i, j, 0);
+      }
+    entries = parallel::join(entries, true);
+    if (!parallel::is_root())
+      return;
+    const int size = Eigen::VectorXi::Map(counts.data(), parallel::n_ranks()).sum();
+    whole.resize(size, size);
+    whole.setFromTriplets(entries.begin(), entries.end());
+    for (const Eigen::Triplet<double> &entry : entries)
+      targets.push_back(static_cast<int>(&whole.coeffRef(entry.row(), entry.col()) - whole.valuePtr()));
+  }
+
   const parallel::Layout &layout;
   std::vector<int> numbers, own_entries, counts;
+  /// On the root, the sum, and the place in it of each entry of each rank.
+  SparseMatrix whole;
+  std::vector<int> targets;
+  bool knows_pattern = false;
   std::unique_ptr<Preconditioner> factor;
   double cost = 0;
 };

@@ -17,8 +17,9 @@ public:
   Substructures(const parallel::Layout &layout, int components) : layout(layout), components(components) {}
 
   bool factorize(const SparseMatrix &upper) override {
+    size = upper.cols();
     if (!std::exchange(knows_seam, true))
-      find_seam(upper.cols());
+      find_seam();
     std::vector<Supernodes::Supernode> list;
     // A rank's part may float, so springs hold its seam until the complement is known.
     const Vector springs = upper.diagonal()(seam);
@@ -56,10 +57,23 @@ public:
     return block;
   }
 
+  Vector inverse_product(const std::vector<int> &rows, const Vector &loads) const override {
+    Vector x = Vector::Zero(size);
+    for (int k = 0; k < loads.size(); ++k)
+      if (rows[k] >= 0)
+        x[rows[k]] = loads[k];
+    supernodes->solve_in(rows, x);
+    Vector result =
+        Vector::NullaryExpr(loads.size(), [&](Eigen::Index k) { return rows[k] >= 0 ? x[rows[k]] : 0; });
+    if (layout.distributed())
+      parallel::sum(result.data(), result.size());
+    return result;
+  }
+
   double cost_in_solves() const override { return 100; }
 
 private:
-  void find_seam(Eigen::Index size) {
+  void find_seam() {
     Vector holders = Vector::Ones(size);
     layout.sum_contributions(holders);
     const std::vector<int> numbers = layout.global_numbers(size);
@@ -161,6 +175,7 @@ private:
 
   const parallel::Layout &layout;
   int components;
+  Eigen::Index size = 0;
   /// This rank's unknowns on the seam, and their places among those of all ranks, which ascend.
   std::vector<int> seam, seam_places;
   int seam_size = 0;

@@ -1,6 +1,8 @@
 #include <glofrac/parallel/prefetch.h>
 #include <glofrac/solvers/supernodes.h>
 
+#include <numeric>
+
 namespace glofrac::solvers {
 namespace {
 
@@ -25,11 +27,18 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
                  "the supernodes cover the columns of their factor");
 }
 
+void Supernodes::solve(Eigen::Ref<Vector> x) const {
+  std::vector<int> all(supernodes.size());
+  std::iota(all.begin(), all.end(), 0);
+  solve_with(all, x);
+}
+
 /// This works column by column, since most supernodes are too small to repay a call to BLAS.
-[[gnu::flatten]] void Supernodes::solve(Eigen::Ref<Vector> x) const {
+[[gnu::flatten]] void Supernodes::solve_with(const std::vector<int> &path, Eigen::Ref<Vector> x) const {
   Vector permuted = x(order);
   Vector gathered(tallest);
-  for (const Supernode &supernode : supernodes) {
+  for (const int k : path) {
+    const Supernode &supernode = supernodes[k];
     const auto &[values, rows, n_rows, n_columns] = supernode;
     if (permuted.segment(rows[0], n_columns).isZero(0))
       continue;
@@ -47,10 +56,10 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
     const auto eliminated = static_cast<Eigen::Index>(supernode_at.size());
     remainder(DenseMatrix::Map(permuted.data() + eliminated, 1, permuted.size() - eliminated));
   }
-  for (auto supernode = supernodes.rbegin(); supernode != supernodes.rend(); ++supernode) {
-    const auto &[values, rows, n_rows, n_columns] = *supernode;
+  for (auto k = path.rbegin(); k != path.rend(); ++k) {
+    const auto &[values, rows, n_rows, n_columns] = supernodes[*k];
     const int below = n_rows - n_columns;
-    const auto factor = values_of(*supernode);
+    const auto factor = values_of(supernodes[*k]);
     auto own = permuted.segment(rows[0], n_columns);
     gathered.head(below) = permuted(Eigen::VectorXi::Map(rows + n_columns, below));
     for (int j = n_columns - 1; j >= 0; --j) {

@@ -28,20 +28,21 @@ constexpr int most_rounds = 200;
 
 } // namespace
 
-PathFollower::PathFollower(StepTarget wanted, Method &method, const StepSettings &settings, Work &work)
-    : target(std::move(wanted)), method(method), work(work), body_size(settings.body_size),
-      accuracy(method.accuracy()), small_miss(0.1 * settings.sweep_tolerance * std::abs(target.increment) +
-                                              accuracy * std::abs(target.value)),
+PathFollower::PathFollower(StepTarget wanted, LoadResponse &response, const StepSettings &settings,
+                           Work &work)
+    : target(std::move(wanted)), body(&response), work(work), body_size(settings.body_size),
+      accuracy(response.accuracy()), small_miss(0.1 * settings.sweep_tolerance * std::abs(target.increment) +
+                                                accuracy * std::abs(target.value)),
       t(target.t) {}
 
-Method::Reading PathFollower::move_to(double next) {
-  method.solve_frozen(t = next, is_fracture_energy(target.quantity), work);
-  const Method::Reading reading = method.read(target.quantity);
+LoadResponse::Reading PathFollower::move_to(double next) {
+  body->solve_frozen(t = next, is_fracture_energy(target.quantity), work);
+  const LoadResponse::Reading reading = body->read(target.quantity);
   check(reading);
   return reading;
 }
 
-void PathFollower::check(const Method::Reading &reading) const {
+void PathFollower::check(const LoadResponse::Reading &reading) const {
   const bool runs_away = first_met &&
                          std::abs(t) > unseen_growth * std::max(std::abs(first_met->t), std::abs(target.t)) &&
                          reading.largest_displacement > unseen_growth * first_met->displacement &&
@@ -68,13 +69,13 @@ void PathFollower::find_scale() {
 }
 
 bool PathFollower::scale() {
-  Method::Reading reading = method.estimate(target.quantity, work);
+  LoadResponse::Reading reading = body->estimate(target.quantity, work);
   const double factor = target.value / reading.value;
   if (!(factor > 1 / largest_scaling && factor < largest_scaling))
     return false;
   if (std::abs(reading.value - target.value) <= small_miss)
     return true;
-  is_proportional = method.scale_to(factor * t);
+  is_proportional = body->scale_to(factor * t);
   if (!is_proportional)
     return false;
   t *= factor;
@@ -90,7 +91,7 @@ void PathFollower::adjust() {
     return;
   search();
   if (!first_met)
-    first_met = {t, method.read(target.quantity).largest_displacement};
+    first_met = {t, body->read(target.quantity).largest_displacement};
 }
 
 void PathFollower::search() {
@@ -135,7 +136,7 @@ void PathFollower::search() {
 }
 
 bool PathFollower::has_arrived() {
-  if (std::abs(method.read(target.quantity).value - target.value) <= 10 * small_miss)
+  if (std::abs(body->read(target.quantity).value - target.value) <= 10 * small_miss)
     return true;
   has_missed = true;
   if (++rounds == most_rounds)

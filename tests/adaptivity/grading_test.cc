@@ -43,6 +43,17 @@ TEST(Grading, CellsAreGivenBackOnceTheTipHasPassed) {
   EXPECT_GT(joined.size(), before.size() / 20);
 }
 
+/// The border crosses the patch beside the slit, and the crack runs into it at last.
+TEST(Grading, TheBorderOfAnUnbreakableRegionStaysCoarseUntilDamageIsNear) {
+  const Settings guarded = {"Fracture/Model=AT1", "Geometry/Regions=guard: y < 0.41", "Geometry/Slits=0, 0.45, 0.5, 0.45",
+                            "Fracture/Breakable=true; guard: false"};
+  const Result graded = sheared(guarded);
+  const Result stiffer = sheared(guarded + Settings{"Material/Lame mu=80.77; guard: 80.78"});
+  EXPECT_LT(graded["local_dofs"].front(), 0.85 * stiffer["local_dofs"].front());
+  EXPECT_TRUE(follows(graded, stiffer.history, 0.01, 0.01));
+  EXPECT_NEAR(graded.last("crack_size") / stiffer.last("crack_size"), 1, 0.02);
+}
+
 TEST(Grading, ARunResumesToTheLastDigit) {
   const Result whole = sheared();
   const Result resumed = sheared({"--resume"}, sheared({"Loading/Steps=3 x 3e-3; 2 x 1e-3"}).folder);

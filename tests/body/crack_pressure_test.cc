@@ -33,6 +33,21 @@ TEST(CrackPressure, FillsSneddonsVolumeAndLeavesTheSupportsUnloaded) {
     }
 }
 
+/// The faces of an edge crack are pressed and free along their length, so they flow at p = 2 Y / sqrt(3).
+TEST(CrackPressure, BreaksNoSurfaceOfAToughBodyBeforeThatYields) {
+  for (const char *method : {"Method=global-local", "Method=single-scale"}) {
+    const Result run =
+        solve(square(),
+              {method, "Geometry/Size=20, 20", "Geometry/Cells=10, 10", "Geometry/Refinements=3",
+               "Geometry/Cracks=0, 10, 6, 10", "Material/Young modulus=210000", "Material/Yield stress=300",
+               "Material/Hardening modulus=2000", "Fracture/Formulation=corrected", "Fracture/Model=AT1",
+               "Fracture/Toughness=10", "Fracture/Length scale=0.5", "Loading/Steps=12 x 27.5",
+               "Loading/Displacement=bottom x: 0; bottom y: 0; top y: 0", "Loading/Crack pressure=t"});
+    EXPECT_GT(run.last("t"), 0.95 * 600 / std::sqrt(3));
+    EXPECT_EQ(run.last("new_crack_size"), 0);
+  }
+}
+
 TEST(CrackPressure, FillsAPenny) {
   for (const Settings &method : fluid_methods)
     EXPECT_NEAR(solve(square(), method + filled_crack + tough_rock + Settings{"Material/Plane=axisymmetric"})

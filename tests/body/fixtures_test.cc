@@ -31,8 +31,17 @@ Settings dragged_block() {
           "Loading/Measured at=lid"};
 }
 
-TEST_P(FixturesWith, ARollerAndABallFollowHertz) {
+/// The model has this fraction of a roller of radius 10.
+void expect_hertz_from_row(const Result &roller, std::size_t first, double fraction) {
+  for (std::size_t row = first; row < roller.history.size(); ++row) {
+    const double half_width =
+        std::sqrt(-40 / fraction * roller["force_y"][row] / (M_PI * indentation_modulus));
+    EXPECT_NEAR(roller["contact_area"][row] / (2 * fraction * half_width), 1, 0.03) << row;
+    EXPECT_NEAR(roller["contact"][row] / (indentation_modulus * half_width / 20), 1, 0.03) << row;
+  }
+}
 
+TEST_P(FixturesWith, ARollerAndABallFollowHertz) {
   const Result roller = run(source("prm/hertz_roller.prm"));
   EXPECT_NEAR(roller.last("force_y"), -2265.6, 1e-3);
   EXPECT_NEAR(roller.last("contact") / (indentation_modulus * 0.5 / 20), 1, 0.03);
@@ -52,11 +61,43 @@ TEST_P(FixturesWith, TheCellsFollowANarrowContactAfterAGapHasClosed) {
       run(source("prm/hertz_roller.prm"), approach + Settings{"Loading/Stop when=step >= 2"});
   const Result roller =
       solve(source("prm/hertz_roller.prm"), approach + Settings{GetParam(), "--resume"}, begun.folder);
-  for (const int row : {1, 2}) {
-    const double half_width = std::sqrt(-80 * roller["force_y"].at(row) / (M_PI * indentation_modulus));
-    EXPECT_NEAR(roller["contact_area"][row] / half_width, 1, 0.03);
-    EXPECT_NEAR(roller["contact"][row] / (indentation_modulus * half_width / 20), 1, 0.03);
-  }
+  expect_hertz_from_row(roller, 1, 0.5);
+}
+
+/// A pressure on the side strains the block from the first step on. The roller touches in the second, and is
+/// then drawn back.
+Settings late_roller() {
+  return {"Loading/Obstacles=roller: circle 0, 20.01, 10", "Loading/Force=", "Loading/Pressure=right: 1",
+          "Loading/Displacement=left x: 0; bottom y: 0; roller y: -t",
+          "Loading/Steps=3 x 0.006; 3 x -0.0025"};
+}
+
+TEST_P(FixturesWith, TheCellsFollowAContactThatBeginsLateAndShrinks) {
+  const Result roller = run(source("prm/hertz_roller.prm"), late_roller());
+  ASSERT_EQ(roller.history.size(), 6);
+  expect_hertz_from_row(roller, 1, 0.5);
+  EXPECT_EQ(roller.history.largest("global_factorizations"), roller["global_factorizations"].front());
+}
+
+/// Each step moves the roller by the whole width of its contact.
+TEST_P(FixturesWith, TheCellsFollowAContactThatTravels) {
+  const Result roller =
+      run(source("prm/hertz_roller.prm"),
+          {"Loading/Obstacles=roller: circle 5, 20, 10", "Loading/Force=roller y: -100",
+           "Loading/Displacement=bottom x: 0; bottom y: 0; roller x: t", "Loading/Steps=3 x 0.15"});
+  expect_hertz_from_row(roller, 0, 1);
+}
+
+/// The last step asks for finer cells, on which the plastic steps before it are solved again.
+TEST_P(FixturesWith, ABodyKeepsItsPlasticStrainWhenItsContactIsRegraded) {
+  const Settings soft =
+      late_roller() + Settings{GetParam(), "Material/Yield stress=600", "Material/Hardening modulus=20000",
+                               "Loading/Contact friction=0.3", "Loading/Steps=3 x 0.006; 3 x -0.0022"};
+  const Result begun = solve(source("prm/hertz_roller.prm"), soft + Settings{"Loading/Stop when=step >= 4"});
+  const Result roller = solve(source("prm/hertz_roller.prm"), soft + Settings{"--resume"}, begun.folder);
+  EXPECT_GT(roller.last("local_dofs"), roller["local_dofs"].at(3));
+  EXPECT_GT(roller["plastic_energy"][3], 0.01 * roller.history.largest("elastic_energy"));
+  EXPECT_NEAR(roller.last("plastic_energy") / roller["plastic_energy"][3], 1, 0.02);
 }
 
 TEST_P(FixturesWith, AQuarterOfABallOnASolidFollowsHertz) {
@@ -102,6 +143,10 @@ TEST(Fixtures, RanksAndResumedRunsAgree) {
   const Result resumed = solve_on(2, square(), dragged_block() + Settings{"--resume"}, begun.folder);
   for (std::size_t row = 0; row < whole.history.size(); ++row)
     EXPECT_NEAR(resumed["force_x"].at(row), whole["force_x"][row], 1e-3);
+}
+
+TEST(Fixtures, RanksRegradeALateContact) {
+  expect_hertz_from_row(solve_on(2, source("prm/hertz_roller.prm"), late_roller()), 1, 0.5);
 }
 
 TEST(Fixtures, BadOnesAreRefusedByName) {

@@ -83,6 +83,56 @@ TEST(Windows, ChangeTheCostOfAStepAndNotItsSolution) {
   }
 }
 
+Settings opened_crack() {
+  return running_crack() + Settings{"Output/Probes=mouth: opening 0.01, 0.4, 0.01, 0.6",
+                                    "Loading/Control=mouth", "Loading/Steps=1 x 5e-3; 1 x 2e-3",
+                                    "Solver/Peak tolerance=0"};
+}
+
+TEST(Windows, FollowAControlledQuantityAndAdaptiveSteps) {
+  const Settings at_energies = {"Fracture/Model=AT1", "Loading/Control=fracture_energy",
+                                "Loading/Steps=1 x 1e-4; 1 x 5e-4"};
+  for (const Settings &control : {opened_crack(), opened_crack() + at_energies,
+                                  running_crack() + Settings{"Loading/Steps=adaptive to 7e-3"}}) {
+    const Result windowed = solve(source("prm/long_shear.prm"), control);
+    const Result plain = solve(source("prm/long_shear.prm"), control + Settings{"Solver/Windows=false"});
+    EXPECT_NEAR(windowed.last("t") / plain.last("t"), 1, 0.005);
+    EXPECT_NEAR(windowed.last("fracture_energy") / plain.last("fracture_energy"), 1, 0.005);
+    EXPECT_LT(count_iterations(windowed, "staggered"), count_iterations(plain, "staggered"));
+  }
+}
+
+/// The load factors of a window's first sweeps are those that sweeps over everything find, since the rest's
+/// part of the quantity is condensed exactly.
+TEST(Windows, FindTheLoadsOfTheWholeProblem) {
+  const auto load_of_sweep = [](const Result &run, std::size_t row) {
+    const std::string log = run.file("iterations.csv");
+    std::size_t start = 0;
+    while (row-- > 0)
+      start = log.find('\n', start) + 1;
+    return std::stod(log.substr(log.find(',', start) + 1));
+  };
+  const Settings plain = opened_crack() + Settings{"Solver/Acceleration=none"};
+  const Result whole = solve(source("prm/long_shear.prm"), plain + Settings{"Solver/Windows=false"});
+  for (const Result &run :
+       {solve(source("prm/long_shear.prm"), plain), solve_on(2, source("prm/long_shear.prm"), plain)}) {
+    const std::string log = run.file("iterations.csv");
+    ASSERT_NE(log.find("window"), std::string::npos);
+    const auto first = static_cast<std::size_t>(
+        std::count(log.begin(), log.begin() + static_cast<std::ptrdiff_t>(log.find("window")), '\n'));
+    EXPECT_NEAR(load_of_sweep(run, first + 3) / load_of_sweep(whole, first + 3), 1, 1e-3);
+  }
+}
+
+TEST(Windows, WorkBesideMultigrid) {
+  const Settings wide = running_crack() + Settings{"Geometry/Refinements=3", "Fracture/Length scale=0.0125",
+                                                   "Solver/Peak tolerance=0"};
+  const Result run = solve(source("prm/long_shear.prm"), wide + Settings{"Solver/Linear solver=multigrid"});
+  EXPECT_GT(count_iterations(run, "window"), count_iterations(run, "staggered"));
+  EXPECT_NEAR(run.last("fracture_energy") / solve(source("prm/long_shear.prm"), wide).last("fracture_energy"),
+              1, 0.002);
+}
+
 TEST(Windows, FollowACrackThroughAPlasticZone) {
   const Settings ductile =
       running_crack() + Settings{"Fracture/Split=volumetric-deviatoric", "Material/Yield stress=2",

@@ -292,6 +292,11 @@ TEST(Factorization, SolvesForSomeRowsUnderAFewLoads) {
     const auto substructures = solvers::make_substructures(parallel::one_rank(), 1);
     ASSERT_TRUE(substructures->factorize(dense.sparseView()));
     EXPECT_LT((substructures->inverse_block(rows, columns) - inverse(rows, columns)).norm(), 1e-15) << trial;
+    std::sort(rows.begin(), rows.end());
+    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    const solvers::Vector on_rows = solvers::Vector::LinSpaced(static_cast<int>(rows.size()), 1, 2);
+    EXPECT_LT((substructures->inverse_product(rows, on_rows) - inverse(rows, rows) * on_rows).norm(), 1e-14)
+        << trial;
   }
 }
 

@@ -20,6 +20,11 @@ public:
   /// Whether its cells are about as fine as the contacts of a solution need them.
   bool resolves(const std::vector<ContactSpot> &found) const;
 
+  /// The `kept` spots, and those of the `found` ones that these do not resolve.
+  std::vector<ContactSpot> joined(std::vector<ContactSpot> kept, const std::vector<ContactSpot> &found) const;
+
+  /// Whether the state of the body depends on the way to its load.
+  bool body_remembers() const { return model->materials.inelastic() || model->has_friction(); }
   /// Whether a body with this elastic energy is strained by more than rounding, as it is not while an
   /// obstacle approaches it.
   bool is_strained(double energy, double largest_displacement) const;

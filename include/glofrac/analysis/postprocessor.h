@@ -28,6 +28,8 @@ public:
   virtual bool needs_only_displacements(const std::vector<bool> & /*covered*/, std::size_t /*column*/) const {
     return false;
   }
+  /// Such a column is the sum over the ranks of weights . u, where u is the displacement of the patch.
+  virtual Vector weights(const FinePart<dim> & /*fine*/, std::size_t /*column*/) const { return {}; }
   /// May add rows to other tables than the history, and whatever else a measurement holds besides columns.
   virtual void tabulate(const SolutionView<dim> & /*solution*/, Measurement & /*measurement*/) const {}
 };
@@ -52,6 +54,7 @@ public:
   /// The value of one column.
   double evaluate(const SolutionView<dim> &solution, const std::string &column) const;
   bool needs_only_displacements(const std::string &column, const std::vector<bool> &covered) const;
+  Vector weights(const FinePart<dim> &fine, const std::string &column) const;
 
 private:
   /// The member that has a column, and its place among those of that member.

@@ -19,6 +19,12 @@ template <int dim> struct Loading {
   /// steps.
   void resolve(const mesh::Patch<dim> &patch, const std::vector<double> &load_factors);
 
+  /// A patch's own nodes are followed by those of the rigid places, and then by those of obstacles and pins.
+  int n_rigid_nodes() const { return rigid.n_nodes() + fixtures.n_nodes(); }
+  int first_fixture_node(const mesh::Patch<dim> &patch) const {
+    return patch.mesh().n_nodes() + rigid.n_nodes();
+  }
+
   std::vector<std::string> notes, warnings;
   input::Tables tables;
   PlacesInUse<dim> places;

@@ -20,6 +20,7 @@ template <int dim> struct Model {
   /// The materials at the centres of a lattice of n^dim equal parts of a global cell.
   std::vector<const material::Material<dim> *> sample_materials(int global_cell, int n) const;
   bool fractures() const { return materials.fractures(); }
+  bool has_friction() const { return materials.have_friction() || loading.fixtures.friction > 0; }
 
   /// The global cells that cannot do without fine ones: at slits, at holes, at the lips of a crack in the
   /// mesh if it is under pressure, and where a place in use falls between global nodes.

@@ -74,6 +74,10 @@ public:
     return *solid.discretization.materials[cell];
   }
   SolvedCell<dim> solved(int cell) const override;
+  /// Adds the weights whose product with the displacement, summed over the ranks, is that of a point along a
+  /// direction. It communicates.
+  void add_weights_at(const mesh::Point<dim> &point, const mesh::Point<dim> &direction,
+                      Vector &weights) const;
   /// What an obstacle or a pin does to the body, for a unit of thickness. It communicates.
   struct Bearing {
     /// The moment is about the fixture's centre.
@@ -90,6 +94,8 @@ public:
   const PointContact<dim> &lips, &fixtures;
 
 private:
+  /// This rank's cells that touch a point, with their shape functions there.
+  std::vector<std::pair<int, Nodal<dim>>> shapes_at(const mesh::Point<dim> &point) const;
   Lanes<dim> at_points(int cell, const Vector &field) const {
     return times<dim>(ReferenceCell<dim>::get().values, gather<dim>(this->mesh.cells[cell], field));
   }

@@ -53,6 +53,7 @@ public:
   }
 
   void accept() { state.accept(global.t(), parallel::sum(elements.elastic_energy)); }
+  void come_to_rest() { state.clear(); }
   void roll_back() { state.roll_back(); }
   void save(State &saved) const { state.save("fictitious/", saved); }
   /// A run that has had elastic fictitious cells so far goes on from the state of its global problem.

@@ -28,6 +28,8 @@ public:
     own_displacement = std::move(own);
   }
 
+  /// Forgets all accepted steps.
+  void clear();
   void accept(double t, double elastic_energy);
   void roll_back();
   void save(const std::string &prefix, State &state) const;

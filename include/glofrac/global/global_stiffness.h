@@ -22,10 +22,17 @@ public:
   /// The displacements of some whole unknowns under unit loads on others. It is cheap if they all lie close
   /// together.
   solvers::DenseMatrix flexibility(const std::vector<int> &dofs, const std::vector<int> &loaded);
+  /// The displacements of some whole unknowns under loads on the same, which needs a factor. Negative ones
+  /// are held.
+  Vector response(const std::vector<int> &dofs, const Vector &loads) const {
+    return factor->inverse_product(owned(dofs), loads);
+  }
   /// The diagonal of the matrix, as a whole vector.
   Vector diagonal() { return space.sum_of(problem.pattern().diagonal()); }
 
 private:
+  /// This rank's numbers of whole unknowns, with -1 for those that it does not own.
+  std::vector<int> owned(std::vector<int> dofs) const;
   void apply(const Vector &x, Vector &result) const override;
   const solvers::SparseMatrix &assemble() override { return problem.pattern(); }
   const parallel::Layout &layout() const override { return problem.layout(); }

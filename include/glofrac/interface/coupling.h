@@ -48,7 +48,8 @@ public:
   void follow_with_damage();
   /// Iterates until the gaps close or the patch is outgrown. `solve_patch` solves the local problem under its
   /// present condition. An iteration that stalls asks whether the patch `must_grow`. With a `reduction`, the
-  /// first gap need only fall by that factor. Throws NotConverged.
+  /// first gap need only fall by that factor, and all of the global displacement but the frame's may wait for
+  /// `solve_global`. Throws NotConverged.
   Outcome iterate(Work &work, const std::function<Outcome()> &solve_patch,
                   const std::function<bool()> &must_grow, double reduction = 0);
 
@@ -61,6 +62,9 @@ public:
 private:
   /// Solves the global problem with more load on the frame, and returns how far that moves the whole mesh.
   Vector answer_to(const Vector &added_load);
+  /// Changes p, and hands the answer to the patch. It solves for the frame alone where that is possible and
+  /// `suffices`, and returns whether it has.
+  bool load_frame(Vector load, bool suffices);
   double gap(const Vector &local_displacement, const Vector &local_reaction);
 
   const CouplingSettings &settings;

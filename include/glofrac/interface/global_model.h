@@ -54,6 +54,12 @@ public:
   Vector begin_step(double t);
   /// Solves under a load on the frame. Throws NotConverged.
   FrameState solve(const Vector &frame_load);
+  /// Whether the frame's answer to a change of its load can be had without solving for the whole mesh.
+  bool answers_on_frame() const {
+    return problem.elements.is_linear() && problem.stiffness.has_factor() && !problem.exported.exists();
+  }
+  /// That answer. The global displacement stays as it is, until the next `solve`.
+  FrameState answer_to(const Vector &added_load) const;
   /// The load on the frame under which the present displacement is the solution.
   Vector holding_load() { return condensation->fictitious.condense(problem.holding_load()); }
   /// Brings the damage and the history up to date everywhere, as `complement` expects. Returns false if the

@@ -81,35 +81,29 @@ public:
   /// Whether the displacement at a frozen d is proportional to the load factor, from the present one to t.
   bool scales_to(double t) const;
   double displacement_accuracy() const { return displacement_tolerance; }
-  /// The unbalanced forces at the current displacement and G(d).
-  double residual_norm();
-  /// The norm of the unbalanced forces of the accepted state under the step's supports and loads.
-  double initial_residual_norm();
   /// Makes the displacement and G(d) the accepted state.
   void accept();
   /// Returns to the accepted state, to show it.
   void roll_back();
+  /// Forgets all accepted steps. `extend` must follow, without new cells.
+  void come_to_rest();
 
   Vector frame_displacement() const { return displacement().tail(frame_size); }
   /// The internal minus the external forces that the patch puts on the frame.
   Vector frame_reaction();
-  /// Adds the patch's contribution, before the step is accepted. The forces of the result end with those on
-  /// the frame, which are whole.
-  FinePart<dim> measure(Measurement &measurement) const;
-  /// The same without any forces.
+  /// The solution for postprocessors, without any forces.
   FinePart<dim> fine_part() const {
     return {model, patch, solid, contacts.lips, contacts.fixtures, layout()};
   }
-  /// The local fields, and the patch's part of the boundary.
-  Snapshot snapshot() const;
-
-  /// What the user should know about the step just solved.
-  std::vector<std::string> warnings() const;
 
   void save(State &saved) const;
   void restore(const State &saved);
 
   double elastic_energy() const { return layout().sum(solid.elastic_energy); }
+  /// That of G(d), on all ranks.
+  double fracture_energy() const;
+  /// The unknowns of d that this rank owns.
+  int n_phase_field_unknowns() const;
   /// The least CrackLaw::damage_scale of all cells.
   double damage_scale() const { return crack->damage_scale(); }
   double t() const { return step_t; }
@@ -130,10 +124,15 @@ public:
   const Discretization<dim> &cells() const { return discretization; }
   const Solid<dim> &body() const { return solid; }
   /// Whether a part of it can be solved with the rest condensed.
-  bool can_condense() const { return !crack_mesh && solves_directly && !model.materials.have_friction(); }
-  /// The extra nodes of obstacles and pins follow those of the rigid places.
-  int first_fixture_node() const { return patch.mesh().n_nodes() + model.loading.rigid.n_nodes(); }
-  const PointContact<dim> &fixture_contact() const { return contacts.fixtures; }
+  bool can_condense() const { return !crack_mesh && !model.materials.have_friction(); }
+  /// Whether the last solve had a factor, and not a multigrid hierarchy.
+  bool solves_directly() const { return has_factor; }
+  int first_fixture_node() const { return model.loading.first_fixture_node(patch); }
+  const Contacts<dim> &contact_points() const { return contacts; }
+  const RobinCondition &frame_condition() const { return robin; }
+  /// The load with the pressure in the cracks that d describes.
+  Vector load_at(const Vector &d) const;
+  Prescribed prescribed() const;
   /// The number of windows that have been made since the last solve over the whole patch.
   int windows_in_a_row() const { return recent_windows; }
 
@@ -145,6 +144,8 @@ public:
   /// Robin force that leaves `unbalanced` forces there.
   void take_state_of(const FractureProblem &whole, const Restriction &restriction, const Vector &frame,
                      const Vector &unbalanced);
+  /// Multiplies the displacement of such a problem and all its loads, so that it has the load factor t.
+  void scale_part_to(double t);
   /// Gives the solid and the load the d of the iterate.
   void take_iterate();
   /// Evaluates the laws at the displacement and the iterate, and returns the unbalanced forces.
@@ -156,13 +157,13 @@ public:
   const DisplacementProblem &equilibrium() const { return *mechanics; }
 
   const mesh::Patch<dim> &patch;
+  const Model<dim> &model;
 
 private:
   /// Solves for the displacement, with the cracks shut where that asks for it.
   solvers::NewtonResult solve_with_closure(double reduction);
   /// The same, with the bounds of friction following the pressure.
   solvers::NewtonResult solve_with_friction(double reduction);
-  bool has_friction() const { return model.materials.have_friction() || model.loading.fixtures.friction > 0; }
 
   void attach(const Attachment &attachment);
   /// `ties` and `dof_ties` are as Constraints takes them. The nodes without cells have `extra_positions`.
@@ -173,16 +174,12 @@ private:
   void apply_loads();
   /// Gives the crack laws the state last evaluated.
   void drive_cracks();
-  /// The load with the pressure in the cracks that d describes.
-  Vector load_at(const Vector &d) const;
-  int n_rigid_nodes() const { return model.loading.rigid.n_nodes() + model.loading.fixtures.n_nodes(); }
   /// The unknowns of the rigid places and the fixtures, which stand between those of the patch's nodes and
   /// the frame's.
-  auto rigid_dofs() const { return Eigen::seqN(state.iterate.size() * dim, n_rigid_nodes() * dim); }
-  Prescribed prescribed() const;
-  double residual_norm(const Vector &u, const Vector &d);
+  auto rigid_dofs() const {
+    return Eigen::seqN(state.iterate.size() * dim, model.loading.n_rigid_nodes() * dim);
+  }
 
-  const Model<dim> &model;
   /// The patch's layout, with the portions of the threads.
   parallel::Layout node_layout;
   Discretization<dim> discretization;
@@ -208,8 +205,9 @@ private:
   std::vector<int> held_frame_dofs;
   Eigen::Index frame_size = 0;
   bool frame_moved = false;
-  /// Whether the last solve had a factor, and not a multigrid hierarchy.
-  bool solves_directly = false;
+  bool has_factor = false;
+  /// Whether a control has solved for the displacement at the iterate since the last sweep.
+  bool is_solved_at_iterate = false;
   int recent_windows = 0;
   double displacement_tolerance;
   /// The sum of PhaseFieldProblem::unpaid_energy over all accepted steps and all ranks.

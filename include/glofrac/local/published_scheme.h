@@ -23,7 +23,7 @@ protected:
   };
 
   /// Repeats a sweep until the stopping criteria hold. It answers like Scheme::solve.
-  static bool repeat(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks,
+  static bool repeat(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks,
                      const std::function<Outcome()> &sweep);
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glofrac/local/fracture_problem.h>
+#include <glofrac/local/step_control.h>
 
 namespace glofrac {
 
@@ -8,14 +9,23 @@ namespace glofrac {
 /// A fifth saves a tenth of the work, but can let a crack run past the place where it should arrest.
 inline constexpr double sweep_reduction = 0.1;
 
+/// What a window needs to follow a controlled quantity. The response must be proportional to t.
+template <int dim> struct Gauge {
+  const StepControl &control;
+  const LoadResponse &body;
+  /// What some cells add to the quantity is the sum over the ranks of weights . u. Without weights it is the
+  /// fracture energy.
+  std::function<Vector(const FinePart<dim> &)> weights{};
+};
+
 /// What the owner of a problem does between its sweeps.
-struct SweepHooks {
+template <int dim> struct SweepHooks {
   /// Asked after each sweep. If it returns true, the scheme returns at once, as when the patch must grow.
   std::function<bool()> interrupt{};
   /// Called where another sweep follows. It may change the load or the condition on the frame.
   std::function<void()> adjust{};
-  /// Whether `adjust` is needed before every sweep, since it chooses the load. Windows are then off.
-  bool adjusts_load = false;
+  /// It is set if `adjust` chooses the load. If it returns nothing, no window can follow that.
+  std::function<std::optional<Gauge<dim>>()> gauge{};
   /// The name of the sweeps in the log of iterations.
   const char *loop = "staggered";
 };
@@ -28,7 +38,7 @@ public:
   /// Iterates until one more plain sweep would change d by less than the tolerance, or the step is truncated.
   /// The iterate is then left where it is, so that solving again under the same conditions changes nothing.
   /// Returns false if it was interrupted. Throws NotConverged.
-  virtual bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const = 0;
+  virtual bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks) const = 0;
   /// A scheme that is as its paper prints it starts each step from the accepted state, and takes no shortcut.
   virtual bool is_published() const { return false; }
 };
@@ -41,6 +51,6 @@ void declare_schemes(input::Parameters &parameters);
 /// `windows`, most of them may visit only the cells around running tips.
 template <int dim>
 bool alternate(FractureProblem<dim> &problem, const Stabilization &stabilization, Work &work,
-               const SweepHooks &hooks, bool windows = false);
+               const SweepHooks<dim> &hooks, bool windows = false);
 
 } // namespace glofrac

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/local/fracture_problem.h>
+#include <glofrac/local/patch_measurement.h>
 
 namespace glofrac {
 
@@ -9,8 +9,11 @@ template <int dim> class ExtraCriteria {
 public:
   ExtraCriteria(FractureProblem<dim> &problem, const SolverSettings &settings)
       : problem(problem), settings(settings) {
-    if (settings.relative_residual_tolerance > 0)
-      initial_residual = problem.initial_residual_norm();
+    if (settings.relative_residual_tolerance > 0) {
+      Vector start = problem.fields().displacement.accepted;
+      problem.equilibrium().impose(problem.prescribed(), start);
+      initial_residual = unbalanced_norm(problem, start, problem.fields().phase_field.accepted);
+    }
     if (watches_increments())
       mass = problem.cells().lumped_mass();
   }
@@ -24,7 +27,9 @@ public:
 
   bool hold() {
     const bool watches_residual = settings.residual_tolerance > 0 || settings.relative_residual_tolerance > 0;
-    return increments_small() && (!watches_residual || is_small(problem.residual_norm()));
+    return increments_small() &&
+           (!watches_residual ||
+            is_small(unbalanced_norm(problem, problem.displacement(), problem.phase_field())));
   }
   /// The same for a scheme that knows the norm of the unbalanced forces already.
   bool hold(double residual) const { return is_small(residual) && increments_small(); }

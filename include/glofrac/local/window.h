@@ -21,13 +21,23 @@ public:
   FractureProblem<dim> &enter();
   /// Hands the iterate and G(d) to the whole problem.
   void show_phase_field();
-  /// Copies the solution to the whole problem, and moves the rest along with the seam.
+  /// Copies the solution to the whole problem, at that one's load factor, and moves the rest along with the
+  /// seam.
   void leave();
   /// After leaving, how far the rest is from its equilibrium, in the energy norm and relative to the whole
   /// solution.
   double error_of_linearization();
   /// Gives the whole problem back the fields that it had on entering.
   void abandon();
+
+  /// A linear function of the whole displacement, as the window would leave that: offset + slope . v, summed
+  /// over the ranks, with the window's own displacement v.
+  struct Functional {
+    double offset;
+    Vector slope;
+  };
+  /// Condenses the function weights . u, after entering. Both hold at the load factor of the whole problem.
+  Functional condense(Vector weights) const;
 
   /// Whether d has risen near the rim since the window was made.
   bool tip_reached_rim() const;

@@ -18,6 +18,7 @@ public:
   GlobalLocal(const Setup<dim> &setup, mesh::Patch<dim> &patch);
 
   void start_on(mesh::Forest<dim> forest) override;
+  void come_to_rest() override;
   double reach(const StepTarget &target, StepControl &control, Work &work) override;
   void solve_frozen(double t, bool with_phase_field, Work &work) override;
   Method::Reading read(const std::string &quantity) const override;

@@ -35,6 +35,26 @@ template <int dim> struct Setup {
             model.specimen.thickness * local.elastic_energy(), largest_displacement};
   }
 
+  /// The gauge of SweepHooks, for a body whose patch is that of `local`.
+  std::function<std::optional<Gauge<dim>>()> gauge(const StepControl &control, const LoadResponse &body,
+                                                   const FractureProblem<dim> &local) const {
+    const std::string quantity = control.quantity();
+    if (quantity.empty())
+      return {};
+    return [this, quantity, &control, &body, &local]() -> std::optional<Gauge<dim>> {
+      if (local.t() == 0 || !local.scales_to(2 * local.t()) || model.specimen.mesh.surroundings.exist())
+        return std::nullopt;
+      // The energy of diffuse damage answers to the load everywhere, and not only in a window.
+      if (is_fracture_energy(quantity))
+        return model.materials.damages_diffusely() ? std::nullopt : std::optional(Gauge<dim>{control, body});
+      if (postprocessors.needs_only_displacements(quantity, local.patch.covered()))
+        return Gauge<dim>{control, body, [this, quantity](const FinePart<dim> &fine) {
+                            return postprocessors.weights(fine, quantity);
+                          }};
+      return std::nullopt;
+    };
+  }
+
   /// The load cycles that a step stands for.
   material::Cycles cycles(const StepTarget &step) const { return {step.cycles, load_ratio, step.repeats}; }
 

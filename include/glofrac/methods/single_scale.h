@@ -1,5 +1,7 @@
 #pragma once
 
+#include <glofrac/local/patch_measurement.h>
+#include <glofrac/local/patch_snapshot.h>
 #include <glofrac/methods/setup.h>
 
 namespace glofrac {
@@ -16,12 +18,15 @@ public:
     problem.extend([&] { patch.adapt(std::move(forest)); }, [] { return Attachment(); });
   }
 
+  void come_to_rest() override { problem.come_to_rest(); }
+
   double reach(const StepTarget &target, StepControl &control, Work &work) override {
     problem.set_cycles(setup.cycles(target));
     problem.begin_step(target.t, !setup.scheme->is_published());
     do {
       control.adjust();
-      setup.scheme->solve(problem, work, {{}, [&] { control.adjust(); }, control.moves_load()});
+      setup.scheme->solve(problem, work,
+                          {{}, [&] { control.adjust(); }, setup.gauge(control, *this, problem)});
     } while (!control.has_arrived());
     return problem.t();
   }
@@ -62,8 +67,8 @@ public:
   double largest_displacement() const override {
     return parallel::max(problem.displacement().template lpNorm<Eigen::Infinity>());
   }
-  Snapshot snapshot() const override { return problem.snapshot(); }
-  std::vector<std::string> warnings() const override { return problem.warnings(); }
+  Snapshot snapshot() const override { return patch_snapshot(patch, problem.body()); }
+  std::vector<std::string> warnings() const override { return patch_warnings(problem); }
   void accept() override { problem.accept(); }
   void roll_back() override { problem.roll_back(); }
 
@@ -77,7 +82,7 @@ public:
 
 private:
   SolutionView<dim> view(Measurement &measurement) const {
-    return {setup.model, problem.t(), problem.measure(measurement)};
+    return {setup.model, problem.t(), measure_patch(problem, measurement)};
   }
 
   const Setup<dim> &setup;

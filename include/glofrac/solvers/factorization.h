@@ -55,6 +55,8 @@ class SubstructureFactor : public Factorization {
 public:
   /// Returns a block of the inverse, which can be much cheaper than a solve for each of its columns.
   virtual DenseMatrix inverse_block(const std::vector<int> &rows, const std::vector<int> &columns) const = 0;
+  /// Returns the product of a block on the diagonal of the inverse with some loads.
+  virtual Vector inverse_product(const std::vector<int> &rows, const Vector &loads) const = 0;
 };
 
 std::unique_ptr<Factorization> make_cholmod();
@@ -65,8 +67,8 @@ inline std::unique_ptr<Factorization> make_factorization(Backend backend) {
 }
 
 /// Makes an exact solver for the sum of the matrices that the ranks give it, whose vectors are whole. In
-/// inverse_block, each rank names the unknowns that it owns, gives -1 for the others, and gets all entries.
-/// The solver refers to the layout for as long as it lives.
+/// inverse_block and inverse_product, each rank names the unknowns that it owns, gives -1 for the others, and
+/// gets all entries. The solver refers to the layout for as long as it lives.
 std::unique_ptr<SubstructureFactor> make_substructures(const parallel::Layout &layout, int components);
 
 /// Makes the fastest direct preconditioner, which is for a matrix on one rank whose nodes have positions.

@@ -15,9 +15,14 @@ namespace glofrac::stepping {
 /// loads change: no matrix has to be factorized again.
 class PathFollower final : public StepControl {
 public:
-  PathFollower(StepTarget wanted, Method &method, const StepSettings &settings, Work &work);
+  PathFollower(StepTarget wanted, LoadResponse &response, const StepSettings &settings, Work &work);
 
-  bool moves_load() const override { return true; }
+  std::string quantity() const override { return target.quantity; }
+  std::unique_ptr<StepControl> acting_on(LoadResponse &response) const override {
+    auto copy = std::make_unique<PathFollower>(*this);
+    copy->body = &response;
+    return copy;
+  }
 
   /// Moves t towards the target. Throws an input::Error if the load cannot move the quantity at all, and
   /// NotConverged if it no longer can.
@@ -31,13 +36,13 @@ private:
   bool scale();
   void search();
   /// Throws if the load has run away.
-  void check(const Method::Reading &reading) const;
-  Method::Reading move_to(double next);
+  void check(const LoadResponse::Reading &reading) const;
+  LoadResponse::Reading move_to(double next);
   /// Finds a first load factor, at which the body stores less than the energy to be dissipated.
   void find_scale();
 
   StepTarget target;
-  Method &method;
+  LoadResponse *body;
   Work &work;
   double body_size, accuracy;
   /// The miss that a search need not reduce.

@@ -21,11 +21,13 @@ public:
   }
 
   std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
-    const FinePart<dim> &fine = solution.fine;
-    // The pressure has acted on the cracks of the iterate.
-    const double volume = CrackPressure<dim>(model.loading, fine.patch, fine.solid.discretization)
-                              .volume(fine.displacement, fine.solid.state().iterate);
-    return {model.specimen.thickness * fine.nodes.sum(volume)};
+    return {solution.fine.nodes.sum(weights(solution.fine, 0).dot(solution.fine.displacement))};
+  }
+
+  /// The pressure has acted on the cracks of the iterate.
+  Vector weights(const FinePart<dim> &fine, std::size_t /*column*/) const override {
+    return model.specimen.thickness * CrackPressure<dim>(model.loading, fine.patch, fine.solid.discretization)
+                                          .unit_forces(fine.solid.state().iterate, fine.displacement.size());
   }
 
 private:

@@ -125,18 +125,18 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
 /// The columns that Output/Probes asks for.
 template <int dim> class Probes final : public Postprocessor<dim> {
 public:
-  explicit Probes(const PostprocessorInput<dim> &input) {
+  explicit Probes(const PostprocessorInput<dim> &input) : global_mesh(input.model.specimen.mesh) {
     for (const input::Entry &item : input.parameters["Output/Probes"].items(input::limits::probes)) {
       const input::Entry kind = item.named("NAME: KIND").second;
       const std::string name = input::trim(item.text().substr(0, item.text().find(':')));
       static const std::regex identifier("[A-Za-z][A-Za-z0-9_]{0,63}");
       if (name.size() > 64 || !std::regex_match(name, identifier))
         item.fail(fmt::format(R"(has the name "{}". Use a letter, and then letters, digits or "_".)", name));
-      std::vector<int> cells;
+      std::vector<mesh::Point<dim>> points;
       std::size_t component = 0;
-      for (const std::string &suffix : add(input.model, item, kind, cells)) {
+      for (const std::string &suffix : add(input.model, item, kind, points)) {
         names.push_back(name + suffix);
-        sources.push_back({probes.size() - 1, component++, cells});
+        sources.push_back({probes.size() - 1, component++, points});
       }
     }
   }
@@ -157,9 +157,23 @@ public:
   }
 
   bool needs_only_displacements(const std::vector<bool> &covered, std::size_t column) const override {
-    const std::vector<int> &cells = sources[column].cells;
-    return !cells.empty() &&
-           std::all_of(cells.begin(), cells.end(), [&](int cell) { return cell >= 0 && covered[cell]; });
+    const std::vector<mesh::Point<dim>> &points = sources[column].points;
+    return !points.empty() && std::all_of(points.begin(), points.end(), [&](const mesh::Point<dim> &point) {
+      const int cell = global_mesh.locate(point);
+      return cell >= 0 && covered[cell];
+    });
+  }
+
+  Vector weights(const FinePart<dim> &fine, std::size_t column) const override {
+    const auto &[probe, component, points] = sources[column];
+    const bool is_opening = points.size() == 2;
+    const mesh::Point<dim> direction = is_opening ? mesh::Point<dim>((points[1] - points[0]).normalized())
+                                                  : mesh::Point<dim>::Unit(component);
+    Vector result = Vector::Zero(fine.displacement.size());
+    fine.add_weights_at(points.back(), direction, result);
+    if (is_opening)
+      fine.add_weights_at(points.front(), -direction, result);
+    return result;
   }
 
   void tabulate(const SolutionView<dim> &solution, Measurement &measurement) const override {
@@ -173,16 +187,15 @@ public:
   }
 
 private:
-  /// Where a column comes from. For a probe of displacements, `cells` are the global ones that hold its
-  /// points.
+  /// Where a column comes from. Only a probe of displacements has `points`.
   struct Source {
     std::size_t probe, component;
-    std::vector<int> cells;
+    std::vector<mesh::Point<dim>> points;
   };
 
-  /// Returns what the columns of the probe add to its name, and sets the `cells` of their sources.
+  /// Returns what the columns of the probe add to its name, and sets the `points` of their sources.
   std::vector<std::string> add(Model<dim> &model, const input::Entry &item, const input::Entry &kind,
-                               std::vector<int> &cells) {
+                               std::vector<mesh::Point<dim>> &points) {
     const std::string text = input::canonical(kind.text());
     const auto after = [&](const std::string &keyword) {
       return text.rfind(keyword + ' ', 0) == 0 ? std::optional(kind.piece(text.substr(keyword.size() + 1)))
@@ -197,7 +210,7 @@ private:
       if (from.position == to.position)
         item.fail(fmt::format(R"(has "{}", whose points are the same. Give one on each side of the crack.)",
                               item.text()));
-      cells = {model.specimen.mesh.locate(from.position), model.specimen.mesh.locate(to.position)};
+      points = {from.position, to.position};
       probes.emplace_back([from, to](const SolutionView<dim> &solution) {
         const mesh::Point<dim> start(from.displacement(solution).data());
         const mesh::Point<dim> end(to.displacement(solution).data());
@@ -207,7 +220,7 @@ private:
     }
     if (const auto rest = after("displacement at")) {
       const Station<dim> station(model.specimen, item, rest->fields(point), 0);
-      cells = {model.specimen.mesh.locate(station.position)};
+      points = {station.position};
       probes.emplace_back(
           [station](const SolutionView<dim> &solution) { return station.displacement(solution); });
       return dim == 2 ? Names{"_x", "_y"} : Names{"_x", "_y", "_z"};
@@ -244,6 +257,7 @@ private:
                           item.text(), point, two_points));
   }
 
+  const mesh::GlobalMesh<dim> &global_mesh;
   /// The fixtures whose pressure is asked for.
   std::vector<int> pressed;
   std::vector<std::string> names;

@@ -18,7 +18,7 @@ public:
           "and a positive Solver/Residual tolerance. prm/parts/brun_solver.prm sets them.");
   }
 
-  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const override {
+  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks) const override {
     const auto &materials = problem.cells().materials;
     const auto is_unsuited = [](const auto *law) { return law->crack->breakable && !law->crack->quadratic; };
     if (problem.layout().any(std::any_of(materials.begin(), materials.end(), is_unsuited)))

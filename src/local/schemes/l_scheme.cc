@@ -10,7 +10,7 @@ public:
       : stabilization{parameters["Solver/L displacement"].number(),
                       parameters["Solver/L phase field"].number()} {}
 
-  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const override {
+  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks) const override {
     return alternate(problem, stabilization, work, hooks);
   }
 

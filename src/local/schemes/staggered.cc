@@ -11,7 +11,7 @@ public:
       : windows(parameters["Solver/Windows"].boolean() &&
                 parameters["Local domain/Growth"].text() == "look-ahead") {}
 
-  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const override {
+  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks) const override {
     // These criteria count or measure sweeps over everything.
     const SolverSettings &settings = problem.settings();
     const bool plain_criterion =
@@ -19,7 +19,7 @@ public:
                                                 settings.increment_tolerance +
                                                 settings.relative_increment_tolerance ==
                                             0;
-    return alternate(problem, {}, work, hooks, windows && plain_criterion && !hooks.adjusts_load);
+    return alternate(problem, {}, work, hooks, windows && plain_criterion);
   }
 
 private:

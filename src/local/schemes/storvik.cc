@@ -27,7 +27,7 @@ template <int dim> class Storvik final : public PublishedScheme<dim> {
 public:
   explicit Storvik(const input::Parameters & /*parameters*/) {}
 
-  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks &hooks) const override {
+  bool solve(FractureProblem<dim> &problem, Work &work, const SweepHooks<dim> &hooks) const override {
     const parallel::Layout layout = problem.layout_with(dim + 1);
     solvers::AcceleratorSettings settings = problem.settings().acceleration;
     settings.layout = &layout;
