@@ -137,25 +137,34 @@ template <int dim> void CoarsestForest<dim>::resolve_flaws(const mesh::CellKey &
     resolve_flaws(forest.child(key, corner));
 }
 
-template <int dim>
-std::set<const material::Material<dim> *> CoarsestForest<dim>::resolve_materials(const mesh::CellKey &key) {
-  const material::Material<dim> *own = &model.material_at(
-      specimen.mesh.position(key.global_cell, forest.reference(key, mesh::Point<dim>::Constant(0.5))),
-      key.global_cell);
-  if (key.coarseness == 0)
-    return {own};
+template <int dim> void CoarsestForest<dim>::resolve_materials(const mesh::CellKey &root) {
+  using Law = const material::Material<dim> *;
   const bool smooth = model.materials.regions().empty() && !model.materials.inelastic();
-  std::set<const material::Material<dim> *> within;
-  for (int corner = 0; corner < 1 << dim; ++corner)
-    within.merge(resolve_materials(forest.child(key, corner)));
-  const auto fits = [&](const material::Material<dim> *other) {
-    return other != nullptr &&
-           (other == own || (smooth && are_alike(*own, *other)) || stands_in_for(*own, *other));
+  // The laws of the finest cells, in the order of the tree, and the cells whose own law does not fit all of
+  // theirs.
+  std::vector<Law> finest;
+  std::vector<mesh::CellKey> mixed;
+  const auto descend = [&](const auto &self, const mesh::CellKey &key) -> void {
+    const Law own = &model.material_at(
+        specimen.mesh.position(key.global_cell, forest.reference(key, mesh::Point<dim>::Constant(0.5))),
+        key.global_cell);
+    if (key.coarseness == 0)
+      return finest.push_back(own);
+    const auto first = static_cast<std::ptrdiff_t>(finest.size());
+    const std::size_t mixed_before = mixed.size();
+    for (int corner = 0; corner < 1 << dim; ++corner)
+      self(self, forest.child(key, corner));
+    const auto fits = [&](Law other) {
+      return other == own || (smooth && are_alike(*own, *other)) || stands_in_for(*own, *other);
+    };
+    if (std::all_of(finest.begin() + first, finest.end(), fits))
+      mixed.resize(mixed_before);
+    else
+      mixed.push_back(key);
   };
-  if (std::all_of(within.begin(), within.end(), fits))
-    return within;
-  forest.split(key);
-  return {nullptr};
+  descend(descend, root);
+  for (const mesh::CellKey &key : mixed)
+    forest.split(key);
 }
 
 template class CoarsestForest<2>;

@@ -90,9 +90,10 @@ void adopt_stored_model(const output::Path &directory, input::Parameters &parame
       if (const std::string path = "Global problem/Degree";
           parameters[path].text() == "automatic" && checkpoint->parameters[path] == "1")
         parameters.set(path, "1");
-      if (const std::string path = "Fracture/Formulation";
-          !parameters.is_set(path) && checkpoint->parameters[path] == "plain")
-        parameters.set(path, "plain");
+      for (const auto &[path, former] :
+           {std::pair("Fracture/Formulation", "plain"), {"Geometry/Boundary", "straight"}})
+        if (!parameters.is_set(path) && checkpoint->parameters[path] == former)
+          parameters.set(path, former);
       // A run from before decks gave their sections goes on with its own.
       for (const char *path : {"Material/Plane", "Geometry/Thickness"})
         if (!parameters.is_set(path) && checkpoint->parameters.count("Geometry/Deck step") == 0 &&

@@ -109,7 +109,7 @@ void add_solvers(IdleSettings &idle) {
 template <int dim> void add_body_and_loads(IdleSettings &idle, const Setup<dim> &setup) {
   const mesh::Specimen<dim> &specimen = setup.model.specimen;
   idle.add({"Geometry/Sharp angle"}, !idle.is("Geometry/Boundary", {"curved"}),
-           "Geometry/Boundary is straight");
+           "Geometry/Boundary is not curved");
   idle.add({"Geometry/Deck step"}, !idle.is("Geometry/Shape", {"model"}), "Geometry/Shape is not model");
   const bool grows = specimen.grown_shapes.has_value();
   idle.add({"Loading/Load ratio", "Loading/Cycle tolerance"},

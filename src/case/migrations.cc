@@ -104,10 +104,11 @@ void migrate_fronts(double t, State &state) {
 
 } // namespace
 
-/// The formulation was plain before it became a parameter. So was the degree 1, and before format 5 also
-/// wherever a material could yield.
+/// The formulation was plain and the boundary straight before they became parameters. So was the degree 1,
+/// and before format 5 also wherever a material could yield.
 void migrate_parameters(output::Checkpoint &checkpoint) {
   checkpoint.parameters.try_emplace("Fracture/Formulation", "plain");
+  checkpoint.parameters.try_emplace("Geometry/Boundary", "straight");
   const std::string path = "Global problem/Degree";
   if (!checkpoint.parameters["Geometry/Mesh file"].empty() &&
       (checkpoint.parameters.count(path) == 0 || checkpoint.state.count("global/cells") > 0))

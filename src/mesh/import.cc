@@ -68,7 +68,8 @@ public:
       result.first_cells.push_back(result.n_cells());
     }
     result.bisected = bisected;
-    if (!raw.higher_nodes.empty() && !options.sharp_angle)
+    const bool is_curved = options.sharp_angle || (options.follows_mid_sides && !mid_sides.empty());
+    if (!raw.higher_nodes.empty() && !is_curved)
       result.notes.emplace_back(
           "Cells of higher order were reduced to their corners. With Boundary = curved, "
           "their mid-side nodes give the shape of the body.");
@@ -80,9 +81,9 @@ public:
                       [&](int node) { return node < 0 || options.tied_nodes.count(node) > 0; }))
         tied_faces.insert(face);
     check_body(result, tied_faces);
-    if (options.sharp_angle)
-      bend_elements(result,
-                    mid_sides.empty() ? smooth_boundary(result, *options.sharp_angle) : file_bulges());
+    if (is_curved)
+      bend_elements(result, mid_sides.empty() ? smooth_boundary(result, options.sharp_angle.value_or(0))
+                                              : file_bulges());
     return result;
   }
 

@@ -28,6 +28,7 @@ template <int dim> GlobalMesh<dim> make_mesh(const input::Parameters &parameters
     file.fail(file.empty() ? "is empty, but Shape is file. Give the path of the mesh."
                            : "is given, but Shape is not file. Set Shape = file, or remove the path.");
   ImportOptions options{parameters["Global problem/Degree"].text() == "2"};
+  options.follows_mid_sides = parameters["Geometry/Boundary"].text() == "automatic";
   if (parameters["Geometry/Boundary"].text() == "curved") {
     if (shape < Shape::file)
       parameters["Geometry/Boundary"].fail("is curved, which needs a Mesh file. Holes are round without it.");
@@ -115,10 +116,11 @@ void declare_geometry(input::Parameters &parameters) {
   parameters.declare_path(
       "Geometry/Mesh file",
       "This file holds the global mesh: Gmsh, Abaqus, UCD, Nastran, Medit, VTK, UNV or MED.");
-  parameters.declare_choice("Geometry/Boundary", {"straight", "curved"},
+  parameters.declare_choice("Geometry/Boundary", {"automatic", "straight", "curved"},
                             "Fine cells keep to the straight edges of the Mesh file, or follow curves. Those "
                             "pass through its mid-side "
-                            "nodes, or else form a smooth surface through its corners.");
+                            "nodes, or else form a smooth surface through its corners. With automatic, only "
+                            "a file that has mid-side nodes is curved.");
   parameters.declare(
       "Geometry/Sharp angle", "40", Pattern::between(0, 80),
       "That surface keeps the edges at which the mesh bends by more than this. Unit: degrees.");

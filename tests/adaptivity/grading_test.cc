@@ -45,7 +45,7 @@ TEST(Grading, CellsAreGivenBackOnceTheTipHasPassed) {
 
 /// The border crosses the patch beside the slit, and the crack runs into it at last.
 TEST(Grading, TheBorderOfAnUnbreakableRegionStaysCoarseUntilDamageIsNear) {
-  const Settings guarded = {"Fracture/Model=AT1", "Geometry/Regions=guard: y < 0.41", "Geometry/Slits=0, 0.45, 0.5, 0.45",
+  const Settings guarded = {"Fracture/Model=AT1", "Geometry/Regions=guard: y < 0.383",
                             "Fracture/Breakable=true; guard: false"};
   const Result graded = sheared(guarded);
   const Result stiffer = sheared(guarded + Settings{"Material/Lame mu=80.77; guard: 80.78"});

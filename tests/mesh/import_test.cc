@@ -58,7 +58,8 @@ TEST(Gmsh, EveryVersionAndKindOfCellGivesTheSameForce) {
           EXPECT_NEAR(solve(square(), half_local + mesh_file(gmsh_square({version, binary, groups, halves})))
                           .last("force_y"),
                       square_force, 1e-11);
-  const Result quadratic = solve(square(), mesh_file(gmsh_square({4.1, false, true, 1, 2})));
+  const Result quadratic = solve(square(), mesh_file(gmsh_square({4.1, false, true, 1, 2})) +
+                                               Settings{"Geometry/Boundary=straight"});
   EXPECT_NEAR(quadratic.last("force_y"), square_force, 1e-11);
   EXPECT_TRUE(mentions(quadratic.messages, "reduced to their corners"));
   EXPECT_TRUE(mentions(quadratic.messages, "turned over"));

@@ -20,8 +20,7 @@ public:
 private:
   bool meets_flaw(const mesh::CellKey &key) const;
   void resolve_flaws(const mesh::CellKey &key);
-  /// Returns the materials within a cell, or null alone if it has been split for them.
-  std::set<const material::Material<dim> *> resolve_materials(const mesh::CellKey &key);
+  void resolve_materials(const mesh::CellKey &root);
 
   const Model<dim> &model;
   const mesh::Specimen<dim> &specimen;

@@ -12,6 +12,8 @@ struct ImportOptions {
   std::optional<double> sharp_angle{};
   /// The file's nodes on the two sides of ties. Faces among them are no open seam.
   std::set<int> tied_nodes{};
+  /// Whether edges pass through the mid-side nodes of the file even without a sharp angle.
+  bool follows_mid_sides = false;
 };
 
 /// Reads the mesh file that a parameter names, telling its format by its content. Other shapes are
