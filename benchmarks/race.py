@@ -8,11 +8,18 @@ import peers
 from common import Run, Targets, heading, prepare, reference, row, run
 
 SINGLE_SCALE = "Method=single-scale"
+FINE_TENSION = ["Geometry/Cells=32, 32", "Geometry/Refinements=3", "Fracture/Length scale=0.0078125",
+                "Loading/Steps=14 x 5e-4"]
+# The same crack forms in the wide specimen, since all beyond the small one is unbreakable.
+WIDENED = ["Geometry/Size=10, 1", "Geometry/Cells=320, 32", "Geometry/Regions=beyond: x > 1",
+           "Fracture/Breakable=true; beyond: false"]
 # Each run's case and settings. The wide specimen needs five more steps for a patch as large as the small one's.
 RUNS: dict[str, tuple[str, list[str]]] = {
     "race_shear": ("race_shear", []),
     "race_shear, single-scale": ("race_shear", [SINGLE_SCALE]),
     "sen_tension": ("sen_tension", []),
+    "fine tension": ("sen_tension", FINE_TENSION),
+    "fine tension, ten times wider": ("sen_tension", FINE_TENSION + WIDENED),
     "fine_shear": ("fine_shear", []),
     "fine_shear, single-scale": ("fine_shear", [SINGLE_SCALE]),
     "fine_shear, ten times wider": ("fine_shear", ["Geometry/Size=10, 1", "Geometry/Cells=320, 32",
@@ -84,6 +91,8 @@ def show_targets(runs: dict[str, Run], pfm_cracks: float | None, gallery: float 
                     abs(peak) <= 0.01 and curve <= 0.02)
     targets.at_most("Ten times wider over fine_shear",
                     runs["fine_shear, ten times wider"].cost.cpu_seconds / fine.cpu_seconds, 1.5)
+    targets.at_most("Ten times wider over fine tension", runs["fine tension, ten times wider"].cost.cpu_seconds
+                    / runs["fine tension"].cost.cpu_seconds, 1.3)
     targets.at_most("Refined again over fine_shear, per sweep",
                     per_sweep(runs["fine_shear, refined again"]) / per_sweep(runs["fine_shear"]), 6)
     targets.show()

@@ -129,7 +129,8 @@ const solvers::SparseMatrix &Assembler::finish(const solvers::Vector &diagonal) 
   for (int dof = 0; dof < constraints.size(); ++dof) {
     if (!constraints.is_free(dof))
       matrix.valuePtr()[matrix.outerIndexPtr()[dof + 1] - 1] = 1;
-    if (dof < diagonal.size())
+    // The masters of a tied unknown need not be neighbours in this rank's pattern.
+    if (dof < diagonal.size() && constraints.is_free(dof))
       add(dof, dof, diagonal[dof]);
   }
   return matrix;

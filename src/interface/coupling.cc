@@ -69,14 +69,14 @@ template <int dim> void Coupling<dim>::solve_global() {
 }
 
 /// Damage that stayed where the tip has been would wedge the crack shut, as a transformed wake does. With a
-/// condensed complement, a global solve brings it up to date without disturbing the sweeps. The patch feels
-/// that from the next one on.
+/// condensed complement, two global solves bring it up to date without disturbing the sweeps.
 template <int dim> void Coupling<dim>::follow_with_damage() {
   const parallel::Timed timed(parallel::Phase::global);
   const Vector stretch = local.frame_displacement() - global_side.displacement;
   frame_load += global.frame().fictitious.schur_product(stretch) + global.frame().stiffness * stretch;
   solve_global();
   global.problem.damage.update(settings.damage_tolerance);
+  solve_global();
 }
 
 template <int dim> Vector Coupling<dim>::answer_to(const Vector &added_load) {

@@ -51,7 +51,11 @@ void BandFriction<dim>::add(ConstStateView<dim> trial, Response<dim> &response, 
 template <int dim>
 Lanes<dim> BandFriction<dim>::follow(double coefficient, const Response<dim> &response, double fraction,
                                      StateView<dim> trial) const {
-  const Lanes<dim> next = coefficient * (-work<dim>(response.stress, motions.back().voigt)).max(0);
+  // The residual stiffness of an open crack gives it a trace of pressure. Friction from that would put kinks
+  // into the energy of nodes that nothing else holds.
+  constexpr double trace = 1e-6;
+  const Lanes<dim> limit = coefficient * -work<dim>(response.stress, motions.back().voigt);
+  const auto next = where_positive<Lanes<dim>>(limit - trace * sticking, limit, Lanes<dim>::Zero());
   const Lanes<dim> change = weight * (sticking.min(next) - sticking.min(trial[bound]));
   trial[bound] += fraction * (next - trial[bound]);
   const Lanes<dim> slipped = (1 - trial[bound] / sticking).max(0) / modulus;

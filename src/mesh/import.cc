@@ -44,9 +44,9 @@ public:
   Converter(RawMesh file, const ImportOptions &options) : raw(std::move(file)), options(options) {
     check_coordinates();
     merge_coincident_corners(raw);
-    if (options.sharp_angle || std::any_of(raw.sets.begin(), raw.sets.end(), [](const auto &set) {
-          return set.second.reading != NodeReading::spanned;
-        }))
+    if (options.sharp_angle || options.follows_mid_sides ||
+        std::any_of(raw.sets.begin(), raw.sets.end(),
+                    [](const auto &set) { return set.second.reading != NodeReading::spanned; }))
       mid_sides = mid_side_nodes(raw);
     choose_splitting();
     for (const auto &node : raw.nodes)

@@ -10,6 +10,8 @@ namespace {
 
 /// The limit load is bracketed to within this fraction of it.
 constexpr double limit_precision = 5e-3;
+/// A step is short if it changes the load by no more than this fraction.
+constexpr double short_step = 4 * limit_precision;
 constexpr int most_bisections = 40;
 
 const std::string total_prefix = "stepping/total of ";
@@ -82,7 +84,7 @@ void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, Work &wor
   if (outcome == Outcome::solved)
     return;
   if (outcome == Outcome::collapsed && target.cycles == 0)
-    close_in_on_limit(target.t, work);
+    return close_in_on_limit(target.t, work);
   if (outcome == Outcome::collapsed && cuts == settings.step_cuts)
     end_at_limit(fmt::format("the limit load has fallen below t = {:g} within the next {:g} cycles.",
                              target.t, target.cycles));
@@ -100,26 +102,39 @@ void Stepper::cut(const StepTarget &target, Outcome outcome, int cuts, Work &wor
   cut(half, attempts.attempt(half, work), cuts + 1, work);
 }
 
-void Stepper::close_in_on_limit(double too_high, Work &work) {
+/// A long step can set off a crack that short ones would not. So a collapse counts only after a short step,
+/// and this returns if the body carries the `target` after all.
+void Stepper::close_in_on_limit(double target, Work &work) {
   const Attempts::Point &accepted = attempts.accepted;
-  const double first_failed = too_high;
-  const auto is_wide = [&] { return std::abs(too_high - accepted.t) > limit_precision * std::abs(too_high); };
-  for (int bisection = 0; bisection < most_bisections && is_wide(); ++bisection) {
+  struct Collapse {
+    double t, from;
+  };
+  // The lowest comes last.
+  std::vector<Collapse> collapses = {{target, accepted.t}};
+  for (int bisection = 0; bisection < most_bisections; ++bisection) {
+    const auto [too_high, from] = collapses.back();
+    const bool is_narrow = std::abs(too_high - accepted.t) <= limit_precision * std::abs(too_high);
+    if (is_narrow && std::abs(too_high - from) <= short_step * std::abs(too_high))
+      break;
+    if (is_narrow)
+      collapses.pop_back();
     ++work.step_cuts;
-    if (const double middle = (accepted.t + too_high) / 2;
-        attempts.attempt({middle}, work) == Outcome::solved)
-      accept_part(work);
+    if (const double t = is_narrow ? too_high : (accepted.t + too_high) / 2;
+        attempts.attempt({t}, work) != Outcome::solved)
+      collapses.push_back({t, accepted.t});
+    else if (collapses.empty())
+      return;
     else
-      too_high = middle;
+      accept_part(work);
   }
   // A body that collapses under any load at all may only have an iteration that diverges. Solving on lets
   // that report itself.
   if (accepted.t == 0)
-    attempts.solver.reach({first_failed}, work);
+    attempts.solver.reach({target}, work);
   end_at_limit(fmt::format("the limit load lies between t = {:g} and {:g}: the body carries the first, and "
                            "collapses under the second. To go past it, prescribe a displacement, or set "
                            "Loading/Control to an opening or to fracture_energy.",
-                           accepted.t, too_high));
+                           accepted.t, collapses.back().t));
 }
 
 void Stepper::end_at_limit(const std::string &message) {

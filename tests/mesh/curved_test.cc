@@ -91,9 +91,9 @@ TEST(CurvedBoundary, TheStressAtAHoleConvergesOnACoarseMesh) {
     const double fine = error_at_hole(deck, {"Geometry/Boundary=curved", "Geometry/Refinements=4"});
     EXPECT_LT(fine, std::min(0.01, coarse / 3));
     // The corners of a polygon are singular. Only mid-side nodes tell that none is meant.
-const double polygon = error_at_hole(deck, {"Geometry/Refinements=4", "Geometry/Boundary=straight"});
-EXPECT_GT(polygon, 0.3);
-EXPECT_EQ(error_at_hole(deck, {"Geometry/Refinements=4"}), mid_sides ? fine : polygon);
+    const double polygon = error_at_hole(deck, {"Geometry/Refinements=4", "Geometry/Boundary=straight"});
+    EXPECT_GT(polygon, 0.3);
+    EXPECT_EQ(error_at_hole(deck, {"Geometry/Refinements=4"}), mid_sides ? fine : polygon);
   }
   const Path quadrilaterals = grid_deck({8, 6, 0}, Cut::whole, quarter_ring);
   for (const char *other : {"Method=single-scale", "Global problem/Degree=1", "Global problem/Degree=2"})

@@ -64,7 +64,7 @@ private:
   /// Goes on in halves, unless the outcome is that the target has been solved.
   void cut(const StepTarget &target, Outcome outcome, int cuts, Work &work);
   void accept_part(const Work &work);
-  [[noreturn]] void close_in_on_limit(double too_high, Work &work);
+  void close_in_on_limit(double target, Work &work);
   [[noreturn]] void end_at_limit(const std::string &message);
 
   const Schedule &schedule;
