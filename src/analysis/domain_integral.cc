@@ -159,7 +159,9 @@ private:
     const double cell_size = mean_over(Forces::cell_size, point.arc, point.scale);
     const double reach =
         is_sharp ? sharp_reach * std::pow(usual_cells_per_scale * cell_size / point.scale, 0.25) : 0.5;
-    return std::min(std::max(reach * point.scale, 4 * cell_size), front.length() / 2);
+    // A band's front may be only a few cells long. Within less than those, K would show where its nodes lie.
+    const double longest = front.length() / (is_sharp || front.is_closed ? 2 : 1);
+    return std::max(std::min(reach * point.scale, front.length() / 2), std::min(4 * cell_size, longest));
   }
 
   /// An open front is mirrored at its ends, which is exact on a plane of symmetry. At any other end K has a

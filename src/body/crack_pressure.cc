@@ -46,6 +46,18 @@ template <int dim> Vector CrackPressure<dim>::unit_forces(const Vector &d, Eigen
   return forces;
 }
 
+template <int dim> double CrackPressure<dim>::swelling(const Vector &d) const {
+  const Vector bounded = between_0_and_1(d);
+  double sum = 0;
+  for (int cell = 0; cell < static_cast<int>(cells.eigenstrains.size()); ++cell) {
+    const Nodal<dim> nodal = filled(Nodal<dim>(gather<dim>(patch.mesh().cells[cell], bounded)), cell);
+    sum += (cells.shapes[cell]->weights * times<dim>(ReferenceCell<dim>::get().values, nodal) *
+            cells.eigenstrains[cell].dilatation())
+               .sum();
+  }
+  return sum;
+}
+
 template <int dim>
 void CrackPressure<dim>::add_forces_in_cracks(const input::Expression &pressure, const Vector &d, double t,
                                               Vector &forces) const {

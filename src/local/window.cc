@@ -59,22 +59,22 @@ template <int dim> FractureProblem<dim> &Window<dim>::enter() {
 
 /// By reciprocity, the response y of the rest to the weights as a load tells what its own loads add: those
 /// that are out of balance, and those with which `leave` moves the seam.
-template <int dim> typename Window<dim>::Functional Window<dim>::condense(Vector weights) const {
+template <int dim>
+typename Window<dim>::Functional Window<dim>::condense(Vector weights, double value) const {
   const DisplacementProblem &mechanics = whole.equilibrium();
   const parallel::Layout &layout = mechanics.layout();
-  const double on_entry = weights.dot(on_entering.displacement);
+
   mechanics.constraints.condense(weights);
   Vector response = weights.array() * (1 - outline.own_unknowns.array());
   parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(response); });
   const Vector on_seam = outline.on_seam(whole, response);
   const Vector own = layout.owned_part(weights.cwiseProduct(outline.own_unknowns));
 
-  Functional result{on_entry - layout.owned_part(response).dot(unbalanced),
-                    Vector::Zero(part->displacement().size())};
+  Functional result{-layout.owned_part(response).dot(unbalanced), Vector::Zero(part->displacement().size())};
   for (int node = 0; node < patch.mesh().n_nodes(); ++node)
     result.slope.template segment<dim>(dim * node) = own.segment<dim>(dim * outline.restriction.nodes[node]);
   if (parallel::is_root()) {
-    result.offset += on_seam.dot(condensed);
+    result.offset += value + on_seam.dot(condensed);
     result.slope.tail(on_seam.size()) = complement.spring * on_seam;
   }
   result.offset -= result.slope.dot(part->displacement());

@@ -48,6 +48,14 @@ TEST(CrackPressure, BreaksNoSurfaceOfAToughBodyBeforeThatYields) {
   }
 }
 
+TEST(CrackPressure, FindsNoVolumeInABodyThatShrinksFreely) {
+  const Settings sheet =
+      filled_crack + tough_rock + Settings{"Material/Plane=stress", "Material/Thermal expansion=1"};
+  EXPECT_NEAR(solve(square(), sheet + Settings{"Loading/Temperature=-10 * t"}).last("crack_volume") /
+                  solve(square(), sheet).last("crack_volume"),
+              1, 0.01);
+}
+
 TEST(CrackPressure, FillsAPenny) {
   for (const Settings &method : fluid_methods)
     EXPECT_NEAR(solve(square(), method + filled_crack + tough_rock + Settings{"Material/Plane=axisymmetric"})

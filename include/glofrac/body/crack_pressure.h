@@ -23,6 +23,8 @@ public:
   /// The forces of a unit pressure on this rank's cells, among so many unknowns. Their work is the volume
   /// that the fluid fills.
   Vector unit_forces(const Vector &d, Eigen::Index size) const;
+  /// The part of that work which is only the eigenstrain of damaged material, and opens no crack.
+  double swelling(const Vector &d) const;
   /// For each cell, what the pressure adds to the energy that drives d. It is empty if there is no pressure.
   std::vector<Lanes<dim>> driving_energies(const Solid<dim> &solid, const Vector &u, const Vector &d,
                                            double t) const;

@@ -36,8 +36,9 @@ public:
     double offset;
     Vector slope;
   };
-  /// Condenses the function weights . u, after entering. Both hold at the load factor of the whole problem.
-  Functional condense(Vector weights) const;
+  /// Condenses the function that has this `value` on entering, and changes by weights . u. Both hold at the
+  /// load factor of the whole problem.
+  Functional condense(Vector weights, double value) const;
 
   /// Whether d has risen near the rim since the window was made.
   bool tip_reached_rim() const;

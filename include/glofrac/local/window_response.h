@@ -16,7 +16,7 @@ public:
         first(gauge.body.read(gauge.control.quantity())) {
     if (!gauge.weights)
       return;
-    functional = window.condense(gauge.weights(whole.fine_part()));
+    functional = window.condense(gauge.weights(whole.fine_part()), first.value);
     // The window's own weights may follow its d, so each reading takes them anew.
     functional.slope -= gauge.weights(part.fine_part());
   }

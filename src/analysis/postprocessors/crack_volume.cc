@@ -21,16 +21,22 @@ public:
   }
 
   std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
-    return {solution.fine.nodes.sum(weights(solution.fine, 0).dot(solution.fine.displacement))};
+    const FinePart<dim> &fine = solution.fine;
+    // The pressure has acted on the cracks of the iterate.
+    const double swelling = model.specimen.thickness * pressure_in(fine).swelling(fine.solid.state().iterate);
+    return {fine.nodes.sum(weights(fine, 0).dot(fine.displacement) - swelling)};
   }
 
-  /// The pressure has acted on the cracks of the iterate.
   Vector weights(const FinePart<dim> &fine, std::size_t /*column*/) const override {
-    return model.specimen.thickness * CrackPressure<dim>(model.loading, fine.patch, fine.solid.discretization)
-                                          .unit_forces(fine.solid.state().iterate, fine.displacement.size());
+    return model.specimen.thickness *
+           pressure_in(fine).unit_forces(fine.solid.state().iterate, fine.displacement.size());
   }
 
 private:
+  CrackPressure<dim> pressure_in(const FinePart<dim> &fine) const {
+    return {model.loading, fine.patch, fine.solid.discretization};
+  }
+
   const Model<dim> &model;
 };
 

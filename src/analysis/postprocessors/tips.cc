@@ -10,8 +10,8 @@ namespace {
 
 /// A band has no tip where its integrals disagree by more than this fraction of K.
 constexpr double largest_band_error = 0.3;
-/// So many tips without a row are named in each step.
-constexpr std::size_t most_named_tips = 10;
+/// In each step, the first point without a row is named for so many fronts.
+constexpr std::size_t most_named_fronts = 10;
 
 /// Joins the points that have grown into fronts, and numbers those from `first` on. In 2D each tip is a
 /// front.
@@ -105,15 +105,16 @@ public:
   void tabulate(const SolutionView<dim> & /*solution*/, Measurement &measurement) const override {
     measurement.tips = std::move(tips);
     measurement.growth_points = std::move(growth_points);
-    for (std::size_t k = 0; k < std::min(lost.size(), most_named_tips); ++k)
-      if (const auto &[point, reason] = lost[k]; point.front >= 0 && !specimen.grown_shapes)
+    std::set<int> named;
+    for (const auto &[point, reason] : lost)
+      if (point.front < 0 || specimen.grown_shapes)
+        measurement.warnings.push_back(
+            fmt::format("In some steps, a tip that has grown has no row in tips.csv: {}.", reason));
+      else if (named.size() < most_named_fronts && named.insert(point.front).second)
         measurement.warnings.push_back(
             fmt::format("The tip of {} at ({:g}) has no row in tips.csv, at least in some steps: {}.",
                         specimen.name_of_flaw(specimen.fronts().fronts[point.front].flaw),
                         fmt::join(point.position.template head<dim>(), ", "), reason));
-      else
-        measurement.warnings.push_back(
-            fmt::format("In some steps, a tip that has grown has no row in tips.csv: {}.", reason));
   }
 
 private:
