@@ -233,10 +233,10 @@ template <int dim> void require_bands(const Model<dim> &model, const mesh::Patch
   parallel::sum(cells_cut.data(), cells_cut.size());
   for (std::size_t number = 0; number < cracks.size(); ++number)
     if (const mesh::Crack &crack = cracks[number]; cells_cut[number] == 0)
-      crack.entry.fail(
-          fmt::format("has \"{}\", which crosses no fine cell. Move it into the body. If it is not several "
-                      "times as large as the cells and as Fracture/Length scale, make those smaller.",
-                      crack.entry.text()));
+      crack.entry.fail(fmt::format(
+          "has \"{}\", which crosses no fine cell. Move it into the body. If it is not several "
+          "times as large as the cells and as Length scale, add to Refinements and lower Length scale.",
+          crack.entry.text()));
 }
 
 } // namespace

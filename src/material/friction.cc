@@ -53,7 +53,7 @@ Lanes<dim> BandFriction<dim>::follow(double coefficient, const Response<dim> &re
                                      StateView<dim> trial) const {
   // The residual stiffness of an open crack gives it a trace of pressure. Friction from that would put kinks
   // into the energy of nodes that nothing else holds.
-  constexpr double trace = 1e-6;
+  constexpr double trace = 1e-7;
   const Lanes<dim> limit = coefficient * -work<dim>(response.stress, motions.back().voigt);
   const auto next = where_positive<Lanes<dim>>(limit - trace * sticking, limit, Lanes<dim>::Zero());
   const Lanes<dim> change = weight * (sticking.min(next) - sticking.min(trial[bound]));

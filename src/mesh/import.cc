@@ -94,10 +94,16 @@ private:
   Bulges<dim> file_bulges() const {
     Bulges<dim> bulges;
     const auto at = [&](int node) { return Point<dim>(raw.nodes[node].data()); };
-    for (const auto &[ends, middle] : mid_sides)
-      if (numbers[ends.first] >= 0 && numbers[ends.second] >= 0)
-        bulges[std::minmax(numbers[ends.first], numbers[ends.second])] =
-            at(middle) - (at(ends.first) + at(ends.second)) / 2;
+    for (const auto &[ends, middle] : mid_sides) {
+      const Point<dim> chord = at(ends.second) - at(ends.first);
+      const Point<dim> bulge = at(middle) - (at(ends.first) + at(ends.second)) / 2;
+      // A node that has only slid along its edge, as a quarter point has, says nothing about the shape.
+      constexpr double rounding = 1e-4;
+      const bool is_bent =
+          (bulge - bulge.dot(chord) / chord.squaredNorm() * chord).norm() > rounding * chord.norm();
+      if (numbers[ends.first] >= 0 && numbers[ends.second] >= 0 && (is_bent || options.sharp_angle))
+        bulges[std::minmax(numbers[ends.first], numbers[ends.second])] = bulge;
+    }
     return bulges;
   }
 
