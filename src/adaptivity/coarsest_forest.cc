@@ -145,7 +145,7 @@ template <int dim> void CoarsestForest<dim>::resolve_materials(const mesh::CellK
   std::vector<Law> finest;
   std::vector<mesh::CellKey> mixed;
   const auto descend = [&](const auto &self, const mesh::CellKey &key) -> void {
-    const Law own = &model.material_at(
+    const auto *own = &model.material_at(
         specimen.mesh.position(key.global_cell, forest.reference(key, mesh::Point<dim>::Constant(0.5))),
         key.global_cell);
     if (key.coarseness == 0)

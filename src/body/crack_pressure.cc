@@ -128,7 +128,7 @@ void CrackPressure<dim>::relieve_wet_surfaces(const Vector &d, double t, Vector 
 
 /// As d grows, the pressure does the work p div u for each unit of the filled fraction. Without that, a crack
 /// would be too tough by about the ratio of p to the strength. A driving energy counts 2 (1 - d) times, so it
-/// is divided by that.
+/// is divided by that, which the slope of d (2 - d) undoes.
 template <int dim>
 std::vector<Lanes<dim>> CrackPressure<dim>::driving_energies(const Solid<dim> &solid, const Vector &u,
                                                              const Vector &d, double t) const {

@@ -113,7 +113,6 @@ Outcome Coupling<dim>::iterate(Work &work, const std::function<Outcome()> &solve
   double indicator = std::numeric_limits<double>::infinity();
   double first_load = 0;
   double goal = settings.tolerance;
-
   std::pair<double, int> last_progress = {indicator, 0};
   for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
     const Vector phase_field_before = local.iterate();

@@ -63,7 +63,6 @@ template <int dim>
 typename Window<dim>::Functional Window<dim>::condense(Vector weights, double value) const {
   const DisplacementProblem &mechanics = whole.equilibrium();
   const parallel::Layout &layout = mechanics.layout();
-
   mechanics.constraints.condense(weights);
   Vector response = weights.array() * (1 - outline.own_unknowns.array());
   parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(response); });

@@ -69,11 +69,10 @@ public:
     });
   }
 
-  /// Assembling and projecting cost as much as about four cycles with their products. Ranks divide the work
-  /// of a cycle, but not that of the coarsest factor.
+  /// Assembling and projecting cost as much as about four cycles with their products.
   double cost_in_solves() const override {
     const double fraction = layout.sum(levels.back().size()) / layout.sum(levels.front().size());
-    return 4 + std::min(1.0, 2 * fraction * layout.sum(1)) * coarse_solver->cost_in_solves();
+    return 4 + std::min(1.0, 2 * fraction) * coarse_solver->cost_in_solves();
   }
   bool is_direct() const override { return false; }
   Input input() const override { return Input::rough_matrix; }

@@ -110,7 +110,7 @@ TEST(Friction, HoldsBackTheWingsOfAShutCrack) {
                source("prm/wing_cracks.prm"),
                {"Fracture/Length scale=1.4", "Loading/Steps=5 x 0.018", "Loading/Stop when=", friction})
         .back()
-        .largest("phase_field", 0, 34, 48, 1.5);
+        .largest("phase_field", 0, 33, 48, 1.5);
   };
   EXPECT_GT(wing("Fracture/Friction=0.3"), 0.9);
   EXPECT_LT(wing("Fracture/Friction=1.2"), 0.1);

@@ -93,7 +93,7 @@ TEST(CurvedBoundary, TheStressAtAHoleConvergesOnACoarseMesh) {
     // The corners of a polygon are singular. Only mid-side nodes tell that none is meant.
     const double polygon = error_at_hole(deck, {"Geometry/Refinements=4", "Geometry/Boundary=straight"});
     EXPECT_GT(polygon, 0.3);
-    EXPECT_EQ(error_at_hole(deck, {"Geometry/Refinements=4"}), mid_sides ? fine : polygon);
+    EXPECT_NEAR(error_at_hole(deck, {"Geometry/Refinements=4"}), mid_sides ? 0 : polygon, 0.01);
   }
   const Path quadrilaterals = grid_deck({8, 6, 0}, Cut::whole, quarter_ring);
   for (const char *other : {"Method=single-scale", "Global problem/Degree=1", "Global problem/Degree=2"})

@@ -158,7 +158,8 @@ TEST(CollapsedCells, NeedNotShareTheirNodeAtTheTip) {
   const auto energy = [](const Settings &settings) {
     return solve(fault("open_tip"), settings).last("elastic_energy");
   };
-  EXPECT_NEAR(energy(merged), 35.3, 0.1);
+  // The known energy is that of the polygon through the corners.
+  EXPECT_NEAR(energy(merged + Settings{"Geometry/Boundary=straight"}), 35.3, 0.1);
   EXPECT_NEAR(energy({}) / energy(merged), 1, 1e-6);
 }
 
