@@ -173,10 +173,6 @@ template <int dim> Outcome GlobalLocal<dim>::sweep_patch(StepControl &control, W
     if (is_outgrown)
       break;
   }
-  // The coupling takes the patch to be in equilibrium, but a control may have moved the frame after the last
-  // solve.
-  if (is_outgrown && hooks.gauge && !global.is_condensed())
-    local.solve_at_iterate(false, work, sweep_reduction);
   return is_outgrown ? Outcome::outgrown : Outcome::converged;
 }
 
@@ -203,11 +199,12 @@ template <int dim> Method::Reading GlobalLocal<dim>::estimate(const std::string 
     local.solve_at_iterate(false, work, sweep_reduction);
     return Outcome::converged;
   };
-  if (Work unlogged; is_in_patch && global.is_condensed())
-    solve_patch();
-  else
+  if (Work unlogged; !is_in_patch || !global.is_condensed())
     coupling.iterate(
         unlogged, solve_patch, [] { return false; }, std::sqrt(sweep_reduction));
+  // The sweep takes this solve for its own, so it comes after the last change of the Robin condition.
+  if (is_in_patch || !global.is_condensed())
+    solve_patch();
   if (is_in_patch)
     return setup.read_in_patch(quantity, local, largest_displacement());
   if (!global.is_condensed())
