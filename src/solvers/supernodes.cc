@@ -27,7 +27,7 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
                  "the supernodes cover the columns of their factor");
 }
 
-void Supernodes::solve(Eigen::Ref<Vector> x) const {
+void Supernodes::solve(const Eigen::Ref<Vector> &x) const {
   std::vector<int> all(supernodes.size());
   std::iota(all.begin(), all.end(), 0);
   solve_with(all, x);

@@ -25,10 +25,10 @@ public:
   Supernodes(std::vector<Supernode> list, const int *permutation, int size, Remainder remainder = {});
 
   const std::vector<Supernode> &list() const { return supernodes; }
-  void solve(Eigen::Ref<Vector> x) const;
+  void solve(const Eigen::Ref<Vector> &x) const;
   /// The same for a load that is zero but in some rows, and a solution that is right only there. Negative
   /// rows are passed over.
-  void solve_in(const std::vector<int> &rows, Eigen::Ref<Vector> x) const { solve_with(paths_from(rows), x); }
+  void solve_in(const std::vector<int> &rows, Vector &x) const { solve_with(paths_from(rows), x); }
   /// Returns a block of the inverse of A. A negative row or column gives zeros, apart from what the remainder
   /// adds.
   DenseMatrix inverse_block(const std::vector<int> &rows, const std::vector<int> &columns) const;
