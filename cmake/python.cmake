@@ -14,7 +14,7 @@ foreach(suite test_module.Module test_module.Examples test_report.Report test_an
   add_python_test(${name} python/tests -m unittest ${suite})
 endforeach()
 
-foreach(seed 3 6 27 29 52 61 161 1058 1072)
+foreach(seed 3 6 27 29 52 61 161 1058 1071 1072)
   add_python_test(Combinations.Seed${seed} benchmarks combinations.py --binary ${PROJECT_BINARY_DIR}/glofrac
     --dir ${PROJECT_BINARY_DIR}/tests/scratch/Combinations --seconds 120 ${seed} ${seed})
 endforeach()
