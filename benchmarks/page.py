@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from pathlib import Path
@@ -13,7 +14,8 @@ import common
 def write_page(page: Path, introduction: str, package: str) -> None:
     """Each module of the package has a TITLE, an ORDER, and a function write() that prints its section's Markdown.
 
-    If the command line names modules, only their sections are made anew.
+    If the command line names modules, only their sections are made anew. A module may name a variable of the
+    environment that it NEEDS.
     """
     names = [module.name for module in pkgutil.iter_modules([str(common.ROOT / "benchmarks" / package)])]
     wanted = sys.argv[1:] or names
@@ -22,6 +24,9 @@ def write_page(page: Path, introduction: str, package: str) -> None:
     common.prepare()
     modules = {name: importlib.import_module(f"{package}.{name}") for name in names}
     for name in wanted:
+        if (variable := getattr(modules[name], "NEEDS", None)) and variable not in os.environ:
+            print(f"The section {name} stays as it is, since {variable} is not set.")
+            continue
         with contextlib.redirect_stdout(io.StringIO()) as text:
             modules[name].write()
         print(text.getvalue())

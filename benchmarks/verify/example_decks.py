@@ -16,6 +16,7 @@ import common
 
 TITLE = "The examples of CalculiX and FreeCAD"
 ORDER = 57
+NEEDS = "GLOFRAC_DECKS"
 MOST_PROBES = 400
 NONLINEAR = re.compile(r"^\*(PLASTIC|CREEP|CONTACTPAIR|HYPER|USERMATERIAL|DEFORMATIONPLASTICITY|STEP.*NLGEOM(?!=NO))")
 SOLID = re.compile("C3D|CPE|CPS|CAX")
@@ -103,7 +104,7 @@ def outcome(source: Path, cards: list[Card]) -> float | str:
 def write() -> None:
     outcomes: dict[str, float | str] = {}
     solid_only: set[str] = set()
-    for source in sorted(Path(os.environ["GLOFRAC_DECKS"]).glob("*.inp")):
+    for source in sorted(Path(os.environ[NEEDS]).glob("*.inp")):
         if is_linear_static(cards := cards_of(source.read_text(encoding="latin-1"))):
             outcomes[source.stem] = outcome(source, cards)
             if all(SOLID.match(kind) or kind == "DCOUP3D" for kind in element_types(cards)):

@@ -148,8 +148,14 @@ template <int dim> const material::Material<dim> &Model<dim>::base_material(int 
 template <int dim>
 std::vector<const material::Material<dim> *> Model<dim>::sample_materials(int global_cell, int n) const {
   std::vector<const material::Material<dim> *> samples(mesh::power(n, dim));
-  for (int k = 0; k < mesh::power(n, dim); ++k)
-    samples[k] = &material_at(lattice_centre(specimen.mesh, global_cell, k, n), global_cell);
+  const double core = fine_core(global_cell);
+  std::vector<int> last_regions;
+  for (int k = 0; k < mesh::power(n, dim); ++k) {
+    material::Site here = site(lattice_centre(specimen.mesh, global_cell, k, n), global_cell, core);
+    const bool is_like_last = k > 0 && !materials.varies() && here.membership == last_regions;
+    samples[k] = is_like_last ? samples[k - 1] : &materials.at(here);
+    last_regions = std::move(here.membership);
+  }
   return samples;
 }
 

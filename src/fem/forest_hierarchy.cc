@@ -77,6 +77,12 @@ ForestHierarchy<dim>::lattice_of(std::vector<Cell *> &family) const {
   return lattice;
 }
 
+template <int dim> bool ForestHierarchy<dim>::lead_to(const Parents &parents, int node) const {
+  return std::any_of(parents.begin(), parents.end(), [&](const auto &parent) {
+    return parent.first == node || lead_to(parents_of[parent.first], node);
+  });
+}
+
 template <int dim> void ForestHierarchy<dim>::interpolate(const Lattice &lattice) {
   // The corners cannot turn a node rigidly that has slid from its place by more than this fraction of a cell.
   constexpr double largest_shift = 0.02;
@@ -105,6 +111,8 @@ template <int dim> void ForestHierarchy<dim>::interpolate(const Lattice &lattice
       else
         parents.emplace_back(parent, weight);
     }
+    // Beside a hole, a corner may be tied to the very node that it would interpolate.
+    is_possible = is_possible && !lead_to(parents, node);
     if (is_possible && shift.norm() < largest_shift * size) {
       parents_of[node] = std::move(parents);
       last_levels[node] = n_coarsenings();

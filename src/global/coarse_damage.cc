@@ -86,12 +86,14 @@ template <int dim> double CoarseDamage<dim>::update(double slack) {
                             .value();
   levels.setZero();
   for (const GlobalElement<dim> &element : space.elements) {
+    if (!can_carry(element.number))
+      continue;
     double volume = 0;
     for (int k = element.first_batch; k < element.first_batch + element.reference->n_batches; ++k) {
       levels[element.number] += (space.batches[k].volumes() * state.damage(space.batches[k].number)).sum();
       volume += space.batches[k].volumes().sum();
     }
-    levels[element.number] *= can_carry(element.number) ? 1 / volume : 0;
+    levels[element.number] /= volume;
   }
   parallel::sum(levels.data(), levels.size());
   return parallel::sum(change);

@@ -1,4 +1,3 @@
-#include <glofrac/body/broken_loads.h>
 #include <glofrac/body/crack_pressure.h>
 #include <glofrac/body/gripped_faces.h>
 #include <glofrac/body/held_faces.h>
@@ -18,10 +17,6 @@ Vector stacked(const Vector &first, const Vector &second) {
   both.head(first.size()) = first;
   both.tail(second.size()) = second;
   return both;
-}
-
-template <int dim> Vector at_nodes(const Vector &field, const std::vector<int> &nodes) {
-  return field.reshaped(dim, Eigen::AutoSize)(Eigen::indexing::all, nodes).reshaped();
 }
 
 /// Extends the threads of a patch's nodes to `n_nodes`: a node of the frame goes to that of a node that is
@@ -45,7 +40,7 @@ template <int dim>
 FractureProblem<dim>::FractureProblem(const Model<dim> &model, const mesh::Patch<dim> &patch)
     : patch(patch), model(model), node_layout(patch.layout()), discretization(patch.mesh()),
       state(patch.mesh(), model.materials.state()), solid(discretization, state),
-      fracture_cells(patch.covered().size(), model.fractures()),
+      fracture_cells(patch.covered().size(), model.fractures()), loads(model, patch, discretization),
       displacement_tolerance(model.fractures() ? 1e-2 * std::min(model.solver.tolerance, 1e-4) : 1e-10) {}
 
 template <int dim>
@@ -91,7 +86,8 @@ void FractureProblem<dim>::extend(const std::function<void()> &change_patch,
   if (model.materials.are_corrected() && model.fractures())
     support_areas = gripped_areas(model.loading, patch);
   build_phase_field_problem();
-  apply_loads();
+  loads.refresh(*mechanics);
+  take_loads();
   solid.reset_closure(displacement());
   mechanics->impose(prescribed(), state.displacement.trial);
 }
@@ -100,8 +96,8 @@ template <int dim> void FractureProblem<dim>::attach(const Attachment &attachmen
   frame_size = attachment.displacement.trial.size();
   held_frame_dofs = attachment.held;
   PatchConstraints<dim> held(model.loading, patch, attachment);
-  supports = std::move(held.supports);
-  rollers = std::move(held.rollers);
+  loads.supports = std::move(held.supports);
+  loads.rollers = std::move(held.rollers);
   contacts.fixtures.set(model.loading.fixtures.points_on(patch, first_fixture_node()), discretization);
   build_displacement_problem(held.ties, held.dof_ties, held.fixed, held.extra_positions,
                              model.solver.backend);
@@ -136,68 +132,6 @@ void FractureProblem<dim>::build_displacement_problem(const std::vector<mesh::Ti
       backend);
 }
 
-template <int dim>
-std::unique_ptr<FractureProblem<dim>> FractureProblem<dim>::restricted_to(const mesh::Patch<dim> &part,
-                                                                          const Restriction &restriction) {
-  ++recent_windows;
-  auto result = std::make_unique<FractureProblem>(model, part);
-  result->discretization.extend([&](int cell) { return discretization.materials[restriction.cells[cell]]; });
-  for (std::size_t cell = 0; !discretization.eigenstrains.empty() && cell < restriction.cells.size(); ++cell)
-    result->discretization.eigenstrains.push_back(discretization.eigenstrains[restriction.cells[cell]]);
-  result->solid.extend();
-  result->frame_size = restriction.frame_positions.size();
-  const Vector at_rest = Vector::Zero(result->frame_size);
-  result->state.extend({at_rest, at_rest, at_rest});
-  result->state.path = state.path;
-  result->node_layout.portions = {result->solid.tasks_of_nodes, 1};
-  result->displacement_tolerance = displacement_tolerance;
-  result->fracture_cells = fracture_cells;
-  result->step_started = true;
-  result->step_t = step_t;
-  result->outer_load = stacked(at_nodes<dim>(outer_load, restriction.nodes), at_rest);
-  result->build_displacement_problem(restriction.ties, {}, restriction.fixed_dofs,
-                                     restriction.frame_positions, solvers::Backend::multifrontal);
-  if (support_areas.size() > 0)
-    result->support_areas = support_areas(restriction.nodes);
-  result->build_phase_field_problem(restriction.rim);
-  return result;
-}
-
-template <int dim>
-void FractureProblem<dim>::take_state_of(const FractureProblem &whole, const Restriction &restriction,
-                                         const Vector &frame, const Vector &unbalanced) {
-  if (whole.t() != step_t)
-    scale_part_to(whole.t());
-  is_solved_at_iterate = false;
-  CellState<dim> of_cell(state.n_variables());
-  for (int cell = 0; cell < discretization.n_cells(); ++cell) {
-    whole.state.get(restriction.cells[cell], of_cell);
-    state.set(cell, of_cell);
-  }
-  state.displacement.trial = stacked(at_nodes<dim>(whole.displacement(), restriction.nodes), frame);
-  state.iterate = whole.state.iterate(restriction.nodes);
-  state.phase_field.accepted = whole.state.phase_field.accepted(restriction.nodes);
-  solid.take_over(whole.solid, restriction.cells);
-  robin.rest = frame;
-  robin.force.setZero(frame_size);
-  mechanics->load = load_at(state.iterate);
-  mechanics->least_energy = std::max(whole.mechanics->least_energy, whole.elastic_energy());
-  const Vector gradient = linearize();
-  robin.force = unbalanced - gradient.tail(frame_size);
-}
-
-template <int dim> void FractureProblem<dim>::scale_part_to(double t) {
-  const double factor = t / std::exchange(step_t, t);
-  solid.time_step = std::abs(t - state.path.t);
-  for (Vector *vector : {&state.displacement.trial, &robin.rest, &robin.force, &outer_load, &mechanics->load})
-    *vector *= factor;
-  for (material::Strain<dim> &strain : discretization.eigenstrains) {
-    strain.normal *= factor;
-    for (Lanes<dim> &component : strain.voigt)
-      component *= factor;
-  }
-}
-
 template <int dim> Vector FractureProblem<dim>::linearize() {
   take_iterate();
   if (std::exchange(frame_moved, false))
@@ -230,40 +164,19 @@ template <int dim> void FractureProblem<dim>::build_phase_field_problem(const st
     crack_mesh->cover(cells);
 }
 
-template <int dim> void FractureProblem<dim>::apply_loads() {
-  outer_load.setZero(displacement().size());
-  discretization.eigenstrains.clear();
-  if (step_started) {
-    model.loading.loads.add_surface_forces(
-        patch.mesh(), [&](const auto &place) { return place.on(patch); }, step_t, outer_load);
-    model.loading.loads.add_body_forces(discretization, {}, step_t, outer_load);
-    model.loading.fixtures.add_forces(first_fixture_node(), step_t, outer_load);
-    discretization.eigenstrains = model.loading.eigenstrains.in_cells(discretization, step_t);
-    mechanics->offsets = rollers.offsets(displacement().size(), step_t);
-    if (mechanics->offsets.size() > 0)
-      mechanics->constraints.distribute_between_nodes(mechanics->offsets);
-  }
-  mechanics->load = load_at(state.iterate);
+template <int dim> void FractureProblem<dim>::take_loads() {
+  mechanics->load = loads.forces_at(state.iterate);
   mechanics->least_energy = 1e-3 * state.path.peak_energy;
 }
 
 template <int dim> void FractureProblem<dim>::take_iterate() {
   solid.set_phase_field(state.iterate, layout());
   if (model.loading.loads.any())
-    mechanics->load = load_at(state.iterate);
-}
-
-template <int dim> Vector FractureProblem<dim>::load_at(const Vector &d) const {
-  Vector load = outer_load;
-  if (model.loading.loads.any())
-    move_off_broken_nodes(patch.mesh(), patch.layout(), d, model.materials.damage_levels().severed, load);
-  if (step_started)
-    CrackPressure<dim>(model.loading, patch, discretization).add_forces(d, step_t, load);
-  return load;
+    mechanics->load = loads.forces_at(state.iterate);
 }
 
 template <int dim> Prescribed FractureProblem<dim>::prescribed() const {
-  Prescribed result = step_started ? prescribed_values(supports, patch.mesh(), step_t) : Prescribed();
+  Prescribed result = loads.prescribed();
   for (const int dof : held_frame_dofs)
     result.emplace_back(displacement().size() - frame_size + dof, robin.rest[dof]);
   return result;
@@ -277,8 +190,7 @@ void FractureProblem<dim>::set_frame_condition(const Vector &displacement, const
 }
 
 template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapolate) {
-  step_t = t;
-  step_started = true;
+
   is_solved_at_iterate = false;
   solid.time_step = std::abs(t - state.path.t);
   // An attempt that was given up may have left the factors of a broken body. They would hide the error of a
@@ -293,7 +205,8 @@ template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapol
   if (crack_mesh)
     crack_mesh->roll_back();
   contacts.start_from(state.displacement.accepted);
-  apply_loads();
+  loads.move_to(t, *mechanics);
+  take_loads();
   if (!layout().any(discretization.n_cells() > 0))
     return;
 
@@ -317,9 +230,10 @@ template <int dim> void FractureProblem<dim>::begin_step(double t, bool extrapol
 }
 
 template <int dim> void FractureProblem<dim>::move_to(double t) {
-  const double before = std::exchange(step_t, t);
+  const double before = loads.t();
   solid.time_step = std::abs(t - state.path.t);
-  apply_loads();
+  loads.move_to(t, *mechanics);
+  take_loads();
   if (!layout().any(discretization.n_cells() > 0))
     return;
   springs.stiffness.resize(0);
@@ -421,7 +335,7 @@ template <int dim> void FractureProblem<dim>::drive_cracks() {
   // A mesh of its own remembers the driving force itself.
   const bool remembers = !model.solver.augmented_lagrangian && !crack_mesh;
   const std::vector<Lanes<dim>> by_pressure = CrackPressure<dim>(model.loading, patch, discretization)
-                                                  .driving_energies(solid, u, state.iterate, step_t);
+                                                  .driving_energies(solid, u, state.iterate, loads.t());
   solid.for_each_cell([&](int cell) {
     solid.drive_crack(cell, u, solid.degradation_of(cell), remembers,
                       by_pressure.empty() ? nullptr : &by_pressure[cell]);
@@ -454,7 +368,7 @@ template <int dim> double FractureProblem<dim>::set_fields(const Vector &u, cons
 template <int dim> void FractureProblem<dim>::accept() {
   unpaid_energy += layout().sum(crack->unpaid_energy(state));
   contacts.accept(displacement());
-  state.accept(step_t, elastic_energy());
+  state.accept(loads.t(), elastic_energy());
   if (crack_mesh)
     crack_mesh->accept();
 }
@@ -473,7 +387,7 @@ void FractureProblem<dim>::solve_at_iterate(bool with_phase_field, Work &work, d
 
 template <int dim> bool FractureProblem<dim>::scales_to(double t) const {
   return !model.materials.inelastic() && !model.has_friction() &&
-         LoadChecks<dim>(model.loading).are_proportional({step_t, t}, 1);
+         LoadChecks<dim>(model.loading).are_proportional({loads.t(), t}, 1);
 }
 
 template <int dim> Vector FractureProblem<dim>::frame_reaction() {
@@ -550,8 +464,7 @@ template <int dim> void FractureProblem<dim>::come_to_rest() {
   for (Vector *u : {&state.displacement.trial, &state.displacement.accepted, &state.displacement.previous})
     u->setZero();
   state.path = {};
-  step_t = 0;
-  step_started = false;
+  loads.come_to_rest();
 }
 
 template class FractureProblem<2>;

@@ -58,7 +58,7 @@ double unbalanced_norm(const FractureProblem<dim> &problem, const Vector &u, con
   RobinCondition robin = problem.frame_condition();
   DisplacementProblem copy(solid, {&robin, &contacts.lips, &contacts.fixtures},
                            problem.equilibrium().constraints, {}, problem.settings().backend);
-  copy.load = problem.load_at(d);
+  copy.load = problem.applied_loads().forces_at(d);
   Vector gradient;
   copy.evaluate(u, gradient);
   return copy.layout().norm(gradient);

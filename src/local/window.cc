@@ -7,7 +7,8 @@ template <int dim>
 Window<dim>::Window(FractureProblem<dim> &whole, WindowOutline<dim> window_outline)
     : whole(whole), outline(std::move(window_outline)),
       patch(whole.patch, outline.restriction.cells, outline.restriction.nodes),
-      part(whole.restricted_to(patch, outline.restriction)), complement{outline.seam} {
+      part(whole, patch, outline.restriction), complement{outline.seam} {
+  whole.count_window();
   solved_nodes.setZero(outline.rim.size());
   for (int cell = 0; cell < patch.mesh().n_cells(); ++cell) {
     const mesh::Cell<dim> &nodes = whole.patch.mesh().cells[outline.restriction.cells[cell]];
@@ -43,18 +44,18 @@ template <int dim> void Window<dim>::condense_rest() {
     complement.matrix.setZero(dim * outline.seam.size(), dim * outline.seam.size());
   parallel::sum(complement.matrix.data(), complement.matrix.size());
   complement.spring = parallel::sum(parallel::is_root() ? complement.spring : 0);
-  part->set_frame_stiffness(std::exchange(complement.matrix, {}).sparseView());
+  part.set_frame_stiffness(std::exchange(complement.matrix, {}).sparseView());
 }
 
-template <int dim> FractureProblem<dim> &Window<dim>::enter() {
+template <int dim> WindowProblem<dim> &Window<dim>::enter() {
   unbalanced = unbalanced_outside();
   on_entering = {whole.displacement(), whole.iterate(), outline.on_seam(whole, whole.displacement())};
   Vector solution = unbalanced;
   parallel::timed(parallel::Phase::substitution, [&] { rest->precondition(solution); });
   condensed = complement.spring * outline.on_seam(whole, solution);
   // The seam must be as far out of balance as it is in the whole problem, once the rest has settled.
-  part->take_state_of(whole, outline.restriction, on_entering.seam, condensed);
-  return *part;
+  part.take_state(on_entering.seam, condensed);
+  return part;
 }
 
 /// By reciprocity, the response y of the rest to the weights as a load tells what its own loads add: those
@@ -69,25 +70,25 @@ typename Window<dim>::Functional Window<dim>::condense(Vector weights, double va
   const Vector on_seam = outline.on_seam(whole, response);
   const Vector own = layout.owned_part(weights.cwiseProduct(outline.own_unknowns));
 
-  Functional result{-layout.owned_part(response).dot(unbalanced), Vector::Zero(part->displacement().size())};
+  Functional result{-layout.owned_part(response).dot(unbalanced), Vector::Zero(part.displacement().size())};
   for (int node = 0; node < patch.mesh().n_nodes(); ++node)
     result.slope.template segment<dim>(dim * node) = own.segment<dim>(dim * outline.restriction.nodes[node]);
   if (parallel::is_root()) {
     result.offset += value + on_seam.dot(condensed);
     result.slope.tail(on_seam.size()) = complement.spring * on_seam;
   }
-  result.offset -= result.slope.dot(part->displacement());
+  result.offset -= result.slope.dot(part.displacement());
   return result;
 }
 
 template <int dim> void Window<dim>::show_phase_field() {
-  whole.fields().iterate(outline.restriction.nodes) = part->fields().iterate;
-  whole.fields().phase_field.trial(outline.restriction.nodes) = part->phase_field();
+  whole.fields().iterate(outline.restriction.nodes) = part.fields().iterate;
+  whole.fields().phase_field.trial(outline.restriction.nodes) = part.phase_field();
 }
 
 template <int dim> void Window<dim>::leave() {
-  if (part->t() != whole.t())
-    part->scale_part_to(whole.t());
+  if (part.t() != whole.t())
+    part.scale_to(whole.t());
   show_phase_field();
   // Nodes of the window may belong to the rest alone on another rank.
   const auto spread = [&](Vector &field, const parallel::Layout &layout, int components) {
@@ -103,7 +104,7 @@ template <int dim> void Window<dim>::leave() {
   spread(whole.fields().iterate, whole.layout(), 1);
   spread(whole.fields().phase_field.trial, whole.layout(), 1);
 
-  const Vector seam_load = condensed + complement.spring * (part->frame_displacement() - on_entering.seam);
+  const Vector seam_load = condensed + complement.spring * (part.frame_displacement() - on_entering.seam);
   Vector step = -unbalanced;
   for (int node = 0; node < static_cast<int>(outline.places.size()); ++node)
     if (outline.places[node] >= 0)
@@ -114,10 +115,10 @@ template <int dim> void Window<dim>::leave() {
   for (int node = 0; node < patch.mesh().n_nodes(); ++node)
     if (outline.own_unknowns[dim * outline.restriction.nodes[node]] > 0)
       u.segment<dim>(dim * outline.restriction.nodes[node]) =
-          part->displacement().template segment<dim>(dim * node);
+          part.displacement().template segment<dim>(dim * node);
   spread(u, whole.equilibrium().layout(), dim);
   whole.equilibrium().constraints.distribute(u);
-  whole.body().take_back(part->body(), outline.restriction.cells);
+  whole.body().take_back(part.body(), outline.restriction.cells);
   whole.take_iterate();
 }
 
@@ -138,7 +139,7 @@ template <int dim> bool Window<dim>::tip_reached_rim() const {
   // The rim holds d, so this much beside it means that a tip is about three length scales away.
   const double largest_rise = 0.05 * whole.damage_scale();
   return parallel::any(std::any_of(sentinels.begin(), sentinels.end(), [&](const auto &sentinel) {
-    return part->phase_field()[sentinel.first] - sentinel.second > largest_rise;
+    return part.phase_field()[sentinel.first] - sentinel.second > largest_rise;
   }));
 }
 

@@ -161,7 +161,7 @@ template <int dim> bool WindowSweeps<dim>::sweep(Work &work) {
   bool interrupted = false;
   bool settled = false;
   double largest = 0;
-  FractureProblem<dim> &part = window->enter();
+  WindowProblem<dim> &part = window->enter();
   SweepHooks<dim> inner;
   inner.loop = "window";
   inner.interrupt = [&] {

@@ -61,18 +61,22 @@ template <int dim> const std::shared_ptr<const CellIndex<dim>> &GlobalMesh<dim>:
 template <int dim>
 std::vector<std::vector<int>> GlobalMesh<dim>::connected_groups(std::vector<bool> marked) const {
   std::vector<std::vector<int>> groups;
+  std::vector<char> is_visited(this->nodes.size());
   for (int first = 0; first < this->n_cells(); ++first) {
     if (!marked[first])
       continue;
     std::vector<int> &group = groups.emplace_back(1, first);
     marked[first] = false;
     for (std::size_t k = 0; k < group.size(); ++k)
-      for (const int node : this->cells[group[k]])
+      for (const int node : this->cells[group[k]]) {
+        if (std::exchange(is_visited[node], 1) != 0)
+          continue;
         for (const int cell : cells_at(node))
           if (marked[cell]) {
             marked[cell] = false;
             group.push_back(cell);
           }
+      }
   }
   return groups;
 }

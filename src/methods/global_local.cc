@@ -199,16 +199,22 @@ template <int dim> Method::Reading GlobalLocal<dim>::estimate(const std::string 
     local.solve_at_iterate(false, work, sweep_reduction);
     return Outcome::converged;
   };
-  if (Work unlogged; !is_in_patch || !global.is_condensed())
+  const auto couple = [&] {
+    Work unlogged;
     coupling.iterate(
         unlogged, solve_patch, [] { return false; }, std::sqrt(sweep_reduction));
+  };
+  if (global.is_condensed() && !is_in_patch) {
+    couple();
+    return read(quantity);
+  }
+  if (!global.is_condensed())
+    couple();
   // The sweep takes this solve for its own, so it comes after the last change of the Robin condition.
-  if (is_in_patch || !global.is_condensed())
-    solve_patch();
+  solve_patch();
   if (is_in_patch)
     return setup.read_in_patch(quantity, local, largest_displacement());
-  if (!global.is_condensed())
-    coupling.solve_global();
+  coupling.solve_global();
   return read(quantity);
 }
 

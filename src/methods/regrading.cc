@@ -3,10 +3,13 @@
 #include <glofrac/parallel/profile.h>
 #include <glofrac/solvers/status.h>
 
+#include <fmt/format.h>
+
 namespace glofrac {
 namespace {
 
 constexpr int lowest_level = -4;
+constexpr double unlimited = std::numeric_limits<double>::infinity();
 /// Each round makes the cells of a contact at least eight times as fine, unless it is the last.
 constexpr int most_rounds = 5;
 /// A body that keeps less than this fraction of its largest energy is unloaded, and touches only by rounding.
@@ -25,21 +28,19 @@ FirstLevels<dim>::FirstLevels(const FrontGrading<dim> &grading, std::size_t n_fr
   // Room is left for the level after the first.
   for (double level = wanted; !forest; --level) {
     levels.assign(n_fronts, level);
-    forest = grading.forest(levels, t,
-                            level > lowest_level ? most_graded_cells<dim>() / dim
-                                                 : std::numeric_limits<double>::infinity());
+    forest = grading.forest(levels, t, level > lowest_level ? most_graded_cells<dim>() / dim : unlimited);
   }
 }
 
 template <int dim>
 bool Regrading<dim>::move_to(const std::vector<double> &levels, double t,
-                             const std::vector<ContactSpot> &spots) {
+                             const std::vector<ContactSpot> &spots, double most_cells) {
   if (levels == front_levels && t == graded_t && spots == contacts.spots)
     return true;
   const parallel::Timed timed(parallel::Phase::growth);
   std::optional<mesh::Forest<dim>> forest = levels == first.levels && t == first.t && spots.empty()
                                                 ? first.forest
-                                                : grading.forest(levels, t, most_graded_cells<dim>(), spots);
+                                                : grading.forest(levels, t, most_cells, spots);
   if (!forest)
     return false;
   front_levels = levels;
@@ -51,22 +52,25 @@ bool Regrading<dim>::move_to(const std::vector<double> &levels, double t,
   return true;
 }
 
-template <int dim> bool Regrading<dim>::repeat_accepted_steps(Work &work) {
+template <int dim> void Regrading<dim>::start_again() {
+  move_to(first.levels, first.t, {}, unlimited);
+}
+
+template <int dim> bool Regrading<dim>::move_to(const std::vector<double> &levels, double t) {
+  return move_to(levels, t, contacts.spots, most_graded_cells<dim>());
+}
+
+template <int dim> void Regrading<dim>::repeat_accepted_steps(Work &work) {
   // An observer of the iterations could take one of these steps for the last accepted one.
   Work unobserved = work;
   unobserved.observe = Work().observe;
   StepControl fixed_load;
-  try {
-    for (const double t : accepted_ts) {
-      method.reach({t}, fixed_load, unobserved);
-      method.accept();
-    }
-  } catch (const solvers::NotConverged &) {
-    return false;
+  for (const double t : accepted_ts) {
+    method.reach({t}, fixed_load, unobserved);
+    method.accept();
   }
   unobserved.observe = work.observe;
   work = unobserved;
-  return true;
 }
 
 template <int dim>
@@ -81,12 +85,21 @@ typename Regrading<dim>::Solved Regrading<dim>::reach(const StepTarget &target, 
         contacts.resolves(found))
       return step;
     const std::vector<ContactSpot> spots = contacts.joined(accepted_spots, found);
-    const State before = is_loaded() ? save() : State();
-    if (spots == contacts.spots || !move_to(front_levels, graded_t, spots))
+    if (spots == contacts.spots)
       return step;
-    if (!repeat_accepted_steps(work)) {
+    const State before = is_loaded() ? save() : State();
+    // The fronts may have taken all the cells that they are allowed, so contacts get as many again.
+    if (const double most_cells = 2 * most_graded_cells<dim>();
+        !move_to(front_levels, graded_t, spots, most_cells))
+      throw solvers::NotConverged(fmt::format(
+          "its contacts need more than {:.0f} fine cells, a limit that grows with the number of ranks",
+          most_cells));
+    try {
+      repeat_accepted_steps(work);
+    } catch (const solvers::NotConverged &error) {
       restore(before);
-      rounds_left = 0;
+      throw solvers::NotConverged(
+          fmt::format("an earlier step fails on the finer cells that a contact needs: {}", error.what()));
     }
   }
 }
@@ -115,7 +128,8 @@ template <int dim> void Regrading<dim>::restore(const State &state) {
   const std::vector<double> &grading_state = saved_array(state, "fronts/grading", 2);
   ContactGrading<dim> saved_contacts = contacts;
   saved_contacts.restore(state.at("fronts/contacts"));
-  move_to(saved_array(state, "fronts/levels", front_levels.size()), grading_state[0], saved_contacts.spots);
+  move_to(saved_array(state, "fronts/levels", front_levels.size()), grading_state[0], saved_contacts.spots,
+          unlimited);
   peak_energy = grading_state[1];
   accepted_ts = state.at("fronts/steps");
   accepted_spots = is_loaded() ? contacts.spots : std::vector<ContactSpot>();

@@ -16,7 +16,9 @@ Eigen::Map<const DenseMatrix> values_of(const Supernodes::Supernode &supernode) 
 } // namespace
 
 Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int size, Remainder remainder)
-    : supernodes(std::move(list)), order(permutation, size), place(size), remainder(std::move(remainder)) {
+    : supernodes(std::move(list)), order(permutation, size), place(size), all(supernodes.size()),
+      remainder(std::move(remainder)) {
+  std::iota(all.begin(), all.end(), 0);
   for (int k = 0; k < size; ++k)
     place[order[k]] = k;
   for (std::size_t k = 0; k < supernodes.size(); ++k) {
@@ -25,12 +27,6 @@ Supernodes::Supernodes(std::vector<Supernode> list, const int *permutation, int 
   }
   GLOFRAC_ASSERT(this->remainder || static_cast<int>(supernode_at.size()) == size,
                  "the supernodes cover the columns of their factor");
-}
-
-void Supernodes::solve(const Eigen::Ref<Vector> &x) const {
-  std::vector<int> all(supernodes.size());
-  std::iota(all.begin(), all.end(), 0);
-  solve_with(all, x);
 }
 
 /// This works column by column, since most supernodes are too small to repay a call to BLAS.

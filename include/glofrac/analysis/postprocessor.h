@@ -28,7 +28,8 @@ public:
   virtual bool needs_only_displacements(const std::vector<bool> & /*covered*/, std::size_t /*column*/) const {
     return false;
   }
-  /// Such a column is the sum over the ranks of weights . u, where u is the displacement of the patch.
+  /// Such a column changes by the sum over the ranks of weights . u, if the displacement of the patch changes
+  /// by u.
   virtual Vector weights(const FinePart<dim> & /*fine*/, std::size_t /*column*/) const { return {}; }
   /// May add rows to other tables than the history, and whatever else a measurement holds besides columns.
   virtual void tabulate(const SolutionView<dim> & /*solution*/, Measurement & /*measurement*/) const {}

@@ -37,6 +37,8 @@ private:
   /// where a slit runs between them.
   std::optional<Lattice> lattice_of(std::vector<Cell *> &family) const;
   void interpolate(const Lattice &lattice);
+  /// Whether a node is among these parents or their ancestors.
+  bool lead_to(const Parents &parents, int node) const;
 
   const mesh::Patch<dim> &patch;
   const Constraints &constraints;

@@ -4,7 +4,7 @@
 #include <glofrac/fields/linear_terms.h>
 #include <glofrac/local/contacts.h>
 #include <glofrac/local/crack_mesh.h>
-#include <glofrac/local/patch_constraints.h>
+#include <glofrac/local/patch_loads.h>
 
 namespace glofrac {
 
@@ -15,17 +15,7 @@ struct Stabilization {
   bool any() const { return displacement > 0 || phase_field > 0; }
 };
 
-/// A part of a problem's cells, as a problem of its own. The nodes that it has in common with the rest form
-/// its frame.
-struct Restriction {
-  /// The cells and the nodes, as the whole problem numbers them. All else is in the part's own numbering.
-  std::vector<int> cells, nodes;
-  std::vector<mesh::Tie> ties{};
-  /// The unknowns of the displacement that are held, and the nodes at which d is.
-  std::vector<int> fixed_dofs{}, rim{};
-  /// The frame's nodes, as columns.
-  solvers::DenseMatrix frame_positions{};
-};
+template <int dim> class WindowProblem;
 
 /// Displacement and phase field on a patch. Over the whole mesh it is the single-scale problem; attached to a
 /// frame it is the local one.
@@ -106,7 +96,7 @@ public:
   int n_phase_field_unknowns() const;
   /// The least CrackLaw::damage_scale of all cells.
   double damage_scale() const { return crack->damage_scale(); }
-  double t() const { return step_t; }
+  double t() const { return loads.t(); }
   const SolverSettings &settings() const { return model.solver; }
   /// The layout of the phase field.
   const parallel::Layout &layout() const { return node_layout; }
@@ -130,22 +120,12 @@ public:
   int first_fixture_node() const { return model.loading.first_fixture_node(patch); }
   const Contacts<dim> &contact_points() const { return contacts; }
   const RobinCondition &frame_condition() const { return robin; }
-  /// The load with the pressure in the cracks that d describes.
-  Vector load_at(const Vector &d) const;
+  const PatchLoads<dim> &applied_loads() const { return loads; }
   Prescribed prescribed() const;
   /// The number of windows that have been made since the last solve over the whole patch.
   int windows_in_a_row() const { return recent_windows; }
+  void count_window() { ++recent_windows; }
 
-  /// A problem on some of the cells, with the laws and loads of the step under way. `part` is the patch of
-  /// those cells, and must outlive it.
-  std::unique_ptr<FractureProblem> restricted_to(const mesh::Patch<dim> &part,
-                                                 const Restriction &restriction);
-  /// Gives such a problem the present state of the whole one, with this displacement of its frame, and a
-  /// Robin force that leaves `unbalanced` forces there.
-  void take_state_of(const FractureProblem &whole, const Restriction &restriction, const Vector &frame,
-                     const Vector &unbalanced);
-  /// Multiplies the displacement of such a problem and all its loads, so that it has the load factor t.
-  void scale_part_to(double t);
   /// Gives the solid and the load the d of the iterate.
   void take_iterate();
   /// Evaluates the laws at the displacement and the iterate, and returns the unbalanced forces.
@@ -160,6 +140,8 @@ public:
   const Model<dim> &model;
 
 private:
+  friend class WindowProblem<dim>;
+
   /// Solves for the displacement, with the cracks shut where that asks for it.
   solvers::NewtonResult solve_with_closure(double reduction);
   /// The same, with the bounds of friction following the pressure.
@@ -171,7 +153,9 @@ private:
                                   const std::vector<int> &fixed, const solvers::DenseMatrix &extra_positions,
                                   solvers::Backend backend);
   void build_phase_field_problem(const std::vector<int> &held_nodes = {});
-  void apply_loads();
+  /// Gives the displacement problem the loads at the iterate.
+  void take_loads();
+
   /// Gives the crack laws the state last evaluated.
   void drive_cracks();
   /// The unknowns of the rigid places and the fixtures, which stand between those of the patch's nodes and
@@ -195,10 +179,7 @@ private:
   std::unique_ptr<CrackMesh<dim>> crack_mesh;
   /// For each global cell, whether d is solved for in it.
   std::vector<bool> fracture_cells;
-  std::vector<Support<dim>> supports;
-  RollerTies<dim> rollers;
-  /// The part of the load that does not depend on d.
-  Vector outer_load;
+  PatchLoads<dim> loads;
 
   /// The area of the supports at each node, on which a crack pays for the half of it that the body lacks.
   Vector support_areas;
@@ -212,8 +193,6 @@ private:
   double displacement_tolerance;
   /// The sum of PhaseFieldProblem::unpaid_energy over all accepted steps and all ranks.
   double unpaid_energy = 0;
-  bool step_started = false;
-  double step_t = 0;
 };
 
 } // namespace glofrac

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <glofrac/local/window_outline.h>
+#include <glofrac/local/window_problem.h>
 #include <glofrac/solvers/condensation.h>
 
 namespace glofrac {
@@ -18,7 +18,7 @@ public:
 
   /// Gives the window the present state of the whole problem, with the forces that are out of balance in the
   /// rest.
-  FractureProblem<dim> &enter();
+  WindowProblem<dim> &enter();
   /// Hands the iterate and G(d) to the whole problem.
   void show_phase_field();
   /// Copies the solution to the whole problem, at that one's load factor, and moves the rest along with the
@@ -53,7 +53,7 @@ private:
   FractureProblem<dim> &whole;
   const WindowOutline<dim> outline;
   const mesh::Patch<dim> patch;
-  const std::unique_ptr<FractureProblem<dim>> part;
+  WindowProblem<dim> part;
   solvers::SchurComplement complement;
   std::unique_ptr<solvers::Preconditioner> rest;
   /// The unbalanced forces in the rest on entering, and their condensed form on the seam.

@@ -4,6 +4,18 @@
 
 namespace glofrac {
 
+/// A part of a problem's cells, as a problem of its own. The nodes that it has in common with the rest form
+/// its frame.
+struct Restriction {
+  /// The cells and the nodes, as the whole problem numbers them. All else is in the part's own numbering.
+  std::vector<int> cells, nodes;
+  std::vector<mesh::Tie> ties{};
+  /// The unknowns of the displacement that are held, and the nodes at which d is.
+  std::vector<int> fixed_dofs{}, rim{};
+  /// The frame's nodes, as columns.
+  solvers::DenseMatrix frame_positions{};
+};
+
 /// The cells of a window, and how they meet the rest of their problem.
 template <int dim> class WindowOutline {
 public:

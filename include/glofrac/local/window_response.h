@@ -10,7 +10,7 @@ namespace glofrac {
 template <int dim> class WindowResponse final : public LoadResponse {
 public:
   /// `part` is what entering the window has just returned.
-  WindowResponse(const FractureProblem<dim> &whole, const Window<dim> &window, FractureProblem<dim> &part,
+  WindowResponse(const FractureProblem<dim> &whole, const Window<dim> &window, WindowProblem<dim> &part,
                  const Gauge<dim> &gauge)
       : part(part), gauge(gauge), first_t(part.t()), first_energy(part.fracture_energy()),
         first(gauge.body.read(gauge.control.quantity())) {
@@ -46,14 +46,14 @@ public:
     constexpr double largest_ratio = 2;
     if (!(t / first_t < largest_ratio && t / first_t > 1 / largest_ratio))
       throw solvers::NotConverged("the load has left the range of a window");
-    part.scale_part_to(t);
+    part.scale_to(t);
     return true;
   }
 
   double accuracy() const override { return gauge.body.accuracy(); }
 
 private:
-  FractureProblem<dim> &part;
+  WindowProblem<dim> &part;
   const Gauge<dim> &gauge;
   /// The load factor, the window's fracture energy and the body's reading on entering.
   double first_t, first_energy;

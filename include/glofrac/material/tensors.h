@@ -197,6 +197,17 @@ inline Lanes<2> largest_principal(const Response<2> &response) {
       .max(response.normal_stress);
 }
 
+/// Returns cos(acos(x) / 3), the largest root y of 4 y^3 - 3 y = x, without leaving the vector registers.
+/// With s^2 = (1 + x) / 2 and y = 1/2 + s v, that is (2 s v + 3) v^2 = 1, whose root is simple even where two
+/// stresses are equal. Three of Newton's steps from the chord find it to rounding.
+inline Lanes<3> trisected_cosine(const Lanes<3> &x) {
+  const Lanes<3> s = ((1 + x.max(-1).min(1)) / 2).sqrt();
+  Lanes<3> v = s / 2 + (1 - s) * std::sqrt(1.0 / 3);
+  for (int step = 0; step < 3; ++step)
+    v -= ((2 * s * v + 3) * v.square() - 1) / (6 * v * (s * v + 1));
+  return 0.5 + s * v;
+}
+
 /// In 3D it is the trigonometric solution of the characteristic cubic.
 inline Lanes<3> largest_principal(const Response<3> &response) {
   const Voigt<3> s = deviator<3>(response.stress);
@@ -206,8 +217,7 @@ inline Lanes<3> largest_principal(const Response<3> &response) {
                           1e-100;
   const Lanes<3> determinant = s[0] * (s[1] * s[2] - s[5].square()) - s[3] * (s[3] * s[2] - s[5] * s[4]) +
                                s[4] * (s[3] * s[5] - s[1] * s[4]);
-  return trace<3>(response.stress) / 3 +
-         2 * radius * ((determinant / (2 * radius.cube())).max(-1).min(1).acos() / 3).cos();
+  return trace<3>(response.stress) / 3 + 2 * radius * trisected_cosine(determinant / (2 * radius.cube()));
 }
 
 } // namespace glofrac::material

@@ -29,16 +29,17 @@ public:
   const std::vector<double> &levels() const { return front_levels; }
   /// Whether an accepted step has strained the body. Only until then may the next two be called.
   bool is_loaded() const { return !accepted_ts.empty(); }
-  void start_again() { move_to(first.levels, first.t, {}); }
+  void start_again();
   /// Returns false if that forest would be too large.
-  bool move_to(const std::vector<double> &levels, double t) { return move_to(levels, t, contacts.spots); }
+  bool move_to(const std::vector<double> &levels, double t);
 
   struct Solved {
     double t;
     Measurement measurement;
     bool is_strained;
   };
-  /// Solves a step, again and again while its contacts ask for finer cells. Throws NotConverged.
+  /// Solves a step, again and again while its contacts ask for finer cells. Throws NotConverged, also if they
+  /// cannot have them.
   Solved reach(const StepTarget &target, StepControl &control, Work &work);
   void accept(const Solved &step);
   State save() const;
@@ -46,9 +47,10 @@ public:
 
 private:
   /// Leaves the body at rest if the forest changes.
-  bool move_to(const std::vector<double> &levels, double t, const std::vector<ContactSpot> &spots);
-  /// Solves the accepted steps again from rest. Returns false if one of them does not converge.
-  bool repeat_accepted_steps(Work &work);
+  bool move_to(const std::vector<double> &levels, double t, const std::vector<ContactSpot> &spots,
+               double most_cells);
+  /// Solves the accepted steps again from rest. Throws NotConverged.
+  void repeat_accepted_steps(Work &work);
 
   PatchMethod<dim> &method;
   const FrontGrading<dim> &grading;

@@ -25,7 +25,7 @@ public:
   Supernodes(std::vector<Supernode> list, const int *permutation, int size, Remainder remainder = {});
 
   const std::vector<Supernode> &list() const { return supernodes; }
-  void solve(const Eigen::Ref<Vector> &x) const;
+  void solve(const Eigen::Ref<Vector> &x) const { solve_with(all, x); }
   /// The same for a load that is zero but in some rows, and a solution that is right only there. Negative
   /// rows are passed over.
   void solve_in(const std::vector<int> &rows, Vector &x) const { solve_with(paths_from(rows), x); }
@@ -42,6 +42,8 @@ private:
   Eigen::Map<const Eigen::VectorXi> order;
   /// This is the inverse of `order`.
   std::vector<int> place;
+  /// The path through all supernodes.
+  std::vector<int> all;
   /// This gives the supernode to which each column of L belongs.
   std::vector<int> supernode_at;
   int tallest = 0;

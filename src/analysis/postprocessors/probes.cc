@@ -21,12 +21,14 @@ public:
     const mesh::GlobalMesh<dim> &mesh = specimen.mesh;
     if (specimen.holes.any_near(position, 0, swallows))
       refuse();
-    if (mesh.locate(position) >= 0)
+    global_cell = mesh.locate(position);
+    if (global_cell >= 0)
       return;
     if (mesh.surroundings.exist())
       outer_weights = mesh.surroundings.weights_at(mesh, position);
     const bool is_in_zone = outer_weights.empty() || !mesh.cells_at(outer_weights.front().first).empty();
-    if (is_in_zone && mesh.locate_nearly(position) >= 0) {
+    global_cell = is_in_zone ? mesh.locate_nearly(position) : -1;
+    if (global_cell >= 0) {
       outer_weights.clear();
       return;
     }
@@ -65,6 +67,8 @@ public:
   std::vector<double> stress(const SolutionView<dim> &solution) const { return read(solution, dim, 2 * dim); }
 
   mesh::Point<dim> position;
+  /// It is -1 outside a zone.
+  int global_cell = -1;
   /// Outside a zone, the displacement is this sum over global nodes.
   std::vector<std::pair<int, double>> outer_weights;
 
@@ -125,18 +129,17 @@ std::vector<double> reaction_at(const SolutionView<dim> &solution, const mesh::P
 /// The columns that Output/Probes asks for.
 template <int dim> class Probes final : public Postprocessor<dim> {
 public:
-  explicit Probes(const PostprocessorInput<dim> &input) : global_mesh(input.model.specimen.mesh) {
+  explicit Probes(const PostprocessorInput<dim> &input) {
     for (const input::Entry &item : input.parameters["Output/Probes"].items(input::limits::probes)) {
       const input::Entry kind = item.named("NAME: KIND").second;
       const std::string name = input::trim(item.text().substr(0, item.text().find(':')));
       static const std::regex identifier("[A-Za-z][A-Za-z0-9_]{0,63}");
       if (name.size() > 64 || !std::regex_match(name, identifier))
         item.fail(fmt::format(R"(has the name "{}". Use a letter, and then letters, digits or "_".)", name));
-      std::vector<mesh::Point<dim>> points;
       std::size_t component = 0;
-      for (const std::string &suffix : add(input.model, item, kind, points)) {
+      for (const std::string &suffix : add(input.model, item, kind)) {
         names.push_back(name + suffix);
-        sources.push_back({probes.size() - 1, component++, points});
+        sources.push_back({probes.size() - 1, component++});
       }
     }
   }
@@ -147,32 +150,26 @@ public:
   std::vector<double> evaluate(const SolutionView<dim> &solution) const override {
     std::vector<double> values;
     for (const auto &probe : probes)
-      for (const double value : probe(solution))
+      for (const double value : probe.read(solution))
         values.push_back(value);
     return values;
   }
 
   double evaluate_column(const SolutionView<dim> &solution, std::size_t column) const override {
-    return probes[sources[column].probe](solution)[sources[column].component];
+    return probes[sources[column].probe].read(solution)[sources[column].component];
   }
 
   bool needs_only_displacements(const std::vector<bool> &covered, std::size_t column) const override {
-    const std::vector<mesh::Point<dim>> &points = sources[column].points;
-    return !points.empty() && std::all_of(points.begin(), points.end(), [&](const mesh::Point<dim> &point) {
-      const int cell = global_mesh.locate(point);
-      return cell >= 0 && covered[cell];
+    const std::vector<Term> &terms = probes[sources[column].probe].terms;
+    return !terms.empty() && std::all_of(terms.begin(), terms.end(), [&](const Term &term) {
+      return term.station.global_cell >= 0 && covered[term.station.global_cell];
     });
   }
 
   Vector weights(const FinePart<dim> &fine, std::size_t column) const override {
-    const auto &[probe, component, points] = sources[column];
-    const bool is_opening = points.size() == 2;
-    const mesh::Point<dim> direction = is_opening ? mesh::Point<dim>((points[1] - points[0]).normalized())
-                                                  : mesh::Point<dim>::Unit(component);
     Vector result = Vector::Zero(fine.displacement.size());
-    fine.add_weights_at(points.back(), direction, result);
-    if (is_opening)
-      fine.add_weights_at(points.front(), -direction, result);
+    for (const auto &[station, directions] : probes[sources[column].probe].terms)
+      fine.add_weights_at(station.position, directions.col(sources[column].component), result);
     return result;
   }
 
@@ -187,15 +184,33 @@ public:
   }
 
 private:
-  /// Where a column comes from. Only a probe of displacements has `points`.
+  /// A station adds its displacement along one direction to each column of a probe.
+  struct Term {
+    Station<dim> station;
+    Eigen::Matrix<double, dim, Eigen::Dynamic> directions;
+  };
+  /// Only a probe of displacements has `terms`.
+  struct Probe {
+    std::function<std::vector<double>(const SolutionView<dim> &)> read;
+    std::vector<Term> terms{};
+  };
+  /// Where a column comes from.
   struct Source {
     std::size_t probe, component;
-    std::vector<mesh::Point<dim>> points;
   };
 
-  /// Returns what the columns of the probe add to its name, and sets the `points` of their sources.
-  std::vector<std::string> add(Model<dim> &model, const input::Entry &item, const input::Entry &kind,
-                               std::vector<mesh::Point<dim>> &points) {
+  void add_displacements(const std::vector<Term> &terms) {
+    const auto read = [terms](const SolutionView<dim> &solution) {
+      Vector sum = Vector::Zero(terms.front().directions.cols());
+      for (const auto &[station, directions] : terms)
+        sum += directions.transpose().lazyProduct(mesh::Point<dim>(station.displacement(solution).data()));
+      return std::vector<double>(sum.begin(), sum.end());
+    };
+    probes.push_back({read, terms});
+  }
+
+  /// Returns what the columns of the probe add to its name.
+  std::vector<std::string> add(Model<dim> &model, const input::Entry &item, const input::Entry &kind) {
     const std::string text = input::canonical(kind.text());
     const auto after = [&](const std::string &keyword) {
       return text.rfind(keyword + ' ', 0) == 0 ? std::optional(kind.piece(text.substr(keyword.size() + 1)))
@@ -210,19 +225,13 @@ private:
       if (from.position == to.position)
         item.fail(fmt::format(R"(has "{}", whose points are the same. Give one on each side of the crack.)",
                               item.text()));
-      points = {from.position, to.position};
-      probes.emplace_back([from, to](const SolutionView<dim> &solution) {
-        const mesh::Point<dim> start(from.displacement(solution).data());
-        const mesh::Point<dim> end(to.displacement(solution).data());
-        return std::vector{(to.position - from.position).normalized().dot(end - start)};
-      });
+      const mesh::Point<dim> direction = (to.position - from.position).normalized();
+      add_displacements({{to, direction}, {from, -direction}});
       return {""};
     }
     if (const auto rest = after("displacement at")) {
       const Station<dim> station(model.specimen, item, rest->fields(point), 0);
-      points = {station.position};
-      probes.emplace_back(
-          [station](const SolutionView<dim> &solution) { return station.displacement(solution); });
+      add_displacements({{station, Eigen::Matrix<double, dim, dim>::Identity()}});
       return dim == 2 ? Names{"_x", "_y"} : Names{"_x", "_y", "_z"};
     }
     if (const auto rest = after("stress at")) {
@@ -230,13 +239,13 @@ private:
       if (!station.outer_weights.empty())
         item.fail(fmt::format(R"(has "{}", outside Global problem/Zone, where the matrix gives no stress.)",
                               item.text()));
-      probes.emplace_back([station](const SolutionView<dim> &solution) { return station.stress(solution); });
+      probes.push_back({[station](const SolutionView<dim> &solution) { return station.stress(solution); }});
       return dim == 2 ? Names{"_xx", "_yy", "_xy", "_zz"} : Names{"_xx", "_yy", "_zz", "_xy", "_xz", "_yz"};
     }
     if (const auto rest = after("reaction")) {
       const mesh::Place<dim> &place = model.loading.places.find(rest->text(), item);
-      probes.emplace_back(
-          [&place](const SolutionView<dim> &solution) { return reaction_at(solution, place); });
+      probes.push_back(
+          {[&place](const SolutionView<dim> &solution) { return reaction_at(solution, place); }});
       return dim == 2 ? Names{"_x", "_y", "_moment"}
                       : Names{"_x", "_y", "_z", "_moment_x", "_moment_y", "_moment_z"};
     }
@@ -246,10 +255,10 @@ private:
         item.fail(
             fmt::format(R"(has "{}", but that place is not among Loading/Obstacles or Pins.)", item.text()));
       pressed.push_back(fixture);
-      probes.emplace_back([fixture](const SolutionView<dim> &solution) {
+      probes.push_back({[fixture](const SolutionView<dim> &solution) {
         const auto bearing = solution.fine.bearing_of(fixture);
         return std::vector{bearing.largest_pressure, solution.model.specimen.thickness * bearing.area};
-      });
+      }});
       return {"", "_area"};
     }
     item.fail(fmt::format(R"(has the item "{0}". After "NAME:", write "opening {2}", "displacement at {1}", )"
@@ -257,12 +266,11 @@ private:
                           item.text(), point, two_points));
   }
 
-  const mesh::GlobalMesh<dim> &global_mesh;
   /// The fixtures whose pressure is asked for.
   std::vector<int> pressed;
   std::vector<std::string> names;
   std::vector<Source> sources;
-  std::vector<std::function<std::vector<double>(const SolutionView<dim> &)>> probes;
+  std::vector<Probe> probes;
 };
 
 const bool probes_registered = PostprocessorPlugin::add<Probes>(
