@@ -7,7 +7,7 @@ namespace glofrac {
 template <int dim>
 CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, bool axisymmetric,
                           const mesh::CellPart<dim> *part) {
-  const ReferenceCell<dim> &reference = ReferenceCell<dim>::get();
+
   if (part != nullptr) {
     Table<dim> table;
     for (int q = 0; q < 1 << dim; ++q)
@@ -17,12 +17,13 @@ CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, b
   for (int q = 0; q < 1 << dim; ++q) {
     Eigen::Matrix<double, 1 << dim, dim> in_reference;
     for (int axis = 0; axis < dim; ++axis)
-      in_reference.col(axis) = reference.gradients[axis].row(q);
+      in_reference.col(axis) = reference->gradients[axis].row(q);
     if (part != nullptr)
       in_reference = mesh::shape_gradients<dim>(part->points.col(q));
     const Eigen::Matrix<double, dim, dim> jacobian = corners * in_reference;
-    const Eigen::Matrix<double, 1 << dim, dim> in_space = in_reference * jacobian.inverse();
-    weights[q] = reference.weights[q] * jacobian.determinant() * (part == nullptr ? 1 : part->fraction);
+    const Eigen::Matrix<double, dim, dim> inverse = jacobian.inverse();
+    const Eigen::Matrix<double, 1 << dim, dim> in_space = in_reference * inverse;
+    weights[q] = reference->weights[q] * jacobian.determinant() * (part == nullptr ? 1 : part->fraction);
     if (axisymmetric) {
       const double radius = corners.row(0).dot(values().row(q));
       weights[q] *= 2 * M_PI * radius;
@@ -31,6 +32,8 @@ CellShape<dim>::CellShape(const Eigen::Matrix<double, dim, 1 << dim> &corners, b
     for (int axis = 0; axis < dim; ++axis) {
       gradients[axis].row(q) = in_space.col(axis);
       integrators[axis].col(q) = weights[q] * in_space.col(axis);
+      for (int r = 0; r < dim; ++r)
+        inverse_jacobian[r][axis][q] = inverse(r, axis);
     }
   }
   fractions = weights / weights.sum();

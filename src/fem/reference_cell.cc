@@ -19,6 +19,8 @@ template <int dim> const ReferenceCell<dim> &ReferenceCell<dim>::get() {
           result.gradients[axis](q, node) = element.shape_grad(node, quadrature.point(q))[axis];
       }
     }
+    for (int axis = 0; axis < dim; ++axis)
+      result.transposed_gradients[axis] = result.gradients[axis].transpose();
     result.extrapolation = Eigen::MatrixXd(result.values).inverse();
     return result;
   }();

@@ -123,15 +123,7 @@ Solid<dim>::strain(int cell, const Vector &u, const std::vector<material::Strain
 
 template <int dim>
 [[gnu::flatten]] void Solid<dim>::add_stress(int cell, const Voigt<dim> &stress, Vector &forces) const {
-  const auto &integrators = discretization.shapes[cell]->integrators;
-  std::array<Lanes<dim>, dim> nodal;
-  for (int k = 0; k < dim; ++k)
-    nodal[k] = times<dim>(integrators[k], stress[k]);
-  for (int k = dim; k < n_components<dim>; ++k) {
-    const auto [i, j] = indices_of<dim>(k);
-    nodal[i] += times<dim>(integrators[j], stress[k]);
-    nodal[j] += times<dim>(integrators[i], stress[k]);
-  }
+  const std::array<Lanes<dim>, dim> nodal = discretization.shapes[cell]->forces(stress);
   for (int component = 0; component < dim; ++component)
     scatter<dim>(discretization.mesh.cells[cell], nodal[component], forces, dim, component);
 }
@@ -258,6 +250,7 @@ template <int dim>
   Lanes<dim> elastic = Lanes<dim>::Zero();
   material::Response<dim> response;
   for (int cell = first; cell < end; ++cell) {
+    discretization.prefetch_after(cell);
     respond(cell, strain(cell, u), degradation[cell],
             {response, tangents[cell], hoop_tangents.empty() ? nullptr : &hoop_tangents[cell],
              store->trial(cell) + discretization.materials[cell]->first_bulk_variable});
@@ -294,6 +287,7 @@ template <int dim> void Solid<dim>::add_product(const Vector &x, Vector &result)
       });
   schedule.for_each([&](int cell) {
     parallel::prefetch(&tangents[cell], 1, tangents_ahead);
+    discretization.prefetch_after(cell);
     add_stress(cell, tangents[cell].times(plane_strain(cell, x), discretization.shapes[cell]->fractions),
                result);
   });

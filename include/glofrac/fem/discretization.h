@@ -3,6 +3,8 @@
 #include <glofrac/material/material.h>
 #include <glofrac/mesh/cell_part.h>
 #include <glofrac/mesh/mesh.h>
+#include <glofrac/parallel/prefetch.h>
+
 #include <list>
 
 namespace glofrac {
@@ -37,7 +39,7 @@ template <int dim> struct ReferenceCell {
 
   /// The shape functions and their gradients, with a row for each point and a column for each node.
   Table<dim> values;
-  std::array<Table<dim>, dim> gradients;
+  std::array<Table<dim>, dim> gradients, transposed_gradients;
   /// The inverse of `values` takes a field from the points to the nodes.
   Table<dim> extrapolation;
   Lanes<dim> weights;
@@ -69,14 +71,43 @@ template <int dim> struct CellShape {
 
   /// The strain, from the nodal values of each component of a displacement.
   Voigt<dim> strain(const std::array<Nodal<dim>, dim> &displacement) const {
+    const auto gradient = [&](int i) {
+      return uses_reference() ? to_space(each_times(reference->gradients, displacement[i]))
+                              : each_times(gradients, displacement[i]);
+    };
     Voigt<dim> result;
+    std::array<Components, dim> derivatives;
+    for (int i = 0; i < dim; ++i)
+      derivatives[i] = gradient(i);
     for (int k = 0; k < material::n_components<dim>; ++k) {
       const auto [i, j] = material::indices_of<dim>(k);
-      result[k] = times<dim>(gradients[j], displacement[i]);
+      result[k] = derivatives[i][j];
       if (i != j)
-        result[k] += times<dim>(gradients[i], displacement[j]);
+        result[k] += derivatives[j][i];
     }
     return result;
+  }
+
+  /// Each component of the nodal forces of a stress.
+  std::array<Lanes<dim>, dim> forces(const Voigt<dim> &stress) const {
+    std::array<Components, dim> rows;
+    for (int k = 0; k < material::n_components<dim>; ++k) {
+      const auto [i, j] = material::indices_of<dim>(k);
+      rows[i][j] = rows[j][i] = stress[k];
+    }
+    Components nodal;
+    for (int i = 0; i < dim; ++i)
+      nodal[i] = uses_reference() ? sum_of_products(reference->transposed_gradients, to_reference(rows[i]))
+                                  : sum_of_products(integrators, rows[i]);
+    return nodal;
+  }
+
+  /// Asks the memory for what `strain` and `forces` read.
+  void prefetch() const {
+    parallel::prefetch(&weights, 1, 0);
+    parallel::prefetch(&fractions, 1, 0);
+    parallel::prefetch(&inverse_jacobian, 1, 0);
+    parallel::prefetch(&values_in_part, 1, 0);
   }
 
   /// The strain, with the hoop strain of a ring.
@@ -103,7 +134,51 @@ template <int dim> struct CellShape {
   Lanes<dim> inverse_radii = Lanes<dim>::Zero();
 
 private:
+  using Components = std::array<Lanes<dim>, dim>;
+  using Tables = std::array<Table<dim>, dim>;
+
+  /// In a mesh of tetrahedra each cell has a shape of its own, whose tables would stream from memory. The
+  /// inverse Jacobian is a fifth as large, and the tables of the reference cell stay in the cache.
+  bool uses_reference() const { return dim == 3 && !values_in_part; }
+
+  static Components each_times(const Tables &tables, const Nodal<dim> &nodal) {
+    Components result;
+    for (int axis = 0; axis < dim; ++axis)
+      result[axis] = times<dim>(tables[axis], nodal);
+    return result;
+  }
+  static Lanes<dim> sum_of_products(const Tables &tables, const Components &vector) {
+    Lanes<dim> sum = times<dim>(tables[0], vector[0]);
+    for (int axis = 1; axis < dim; ++axis)
+      sum += times<dim>(tables[axis], vector[axis]);
+    return sum;
+  }
+  /// Takes a gradient from the axes of the reference cell to those of space.
+  Components to_space(const Components &gradient) const {
+    Components result;
+    for (int j = 0; j < dim; ++j) {
+      result[j] = inverse_jacobian[0][j] * gradient[0];
+      for (int r = 1; r < dim; ++r)
+        result[j] += inverse_jacobian[r][j] * gradient[r];
+    }
+    return result;
+  }
+  /// Takes a flux the other way, and multiplies it by the weights.
+  Components to_reference(const Components &flux) const {
+    Components result;
+    for (int r = 0; r < dim; ++r) {
+      result[r] = inverse_jacobian[r][0] * flux[0];
+      for (int j = 1; j < dim; ++j)
+        result[r] += inverse_jacobian[r][j] * flux[j];
+      result[r] *= weights;
+    }
+    return result;
+  }
+
+  /// The derivative of each coordinate of the reference cell along each axis of space.
+  std::array<Components, dim> inverse_jacobian;
   std::shared_ptr<const Table<dim>> values_in_part;
+  const ReferenceCell<dim> *reference = &ReferenceCell<dim>::get();
 };
 
 /// A mesh with the shape and material of each cell.
@@ -126,6 +201,13 @@ public:
   }
 
   int n_cells() const { return static_cast<int>(shapes.size()); }
+  /// A loop over the cells calls this with the one at hand, so that the shape of a later one is there in
+  /// time.
+  void prefetch_after(int cell) const {
+    constexpr int cells_ahead = 4;
+    if (dim == 3 && cell + cells_ahead < n_cells() && shapes[cell + cells_ahead] != shapes[cell])
+      shapes[cell + cells_ahead]->prefetch();
+  }
   /// The volume that belongs to each node.
   Vector lumped_mass() const;
 
