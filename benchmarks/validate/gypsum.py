@@ -30,5 +30,5 @@ crack towards the rod, where it is 20 high; the measured one is at 22.5.""")
     common.row("H45, in 3D", METHODS[0], f"{peak:.0f} ({peak / 269 - 1:+.1%})", "269 ± 16", "", "")
     print("""
 H45 misses the aim. Its crack has to twist, which in the tests took a quarter more load than HC, and here takes
-none. Its cells are l / 2.5, twice the default, and l is an eighth of the beam's width, so facets along the front
-cannot form.""")
+a twentieth more. Its cells are l / 2.5, twice the default, and l is an eighth of the beam's width, so facets along the
+front cannot form.""")

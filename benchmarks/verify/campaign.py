@@ -22,6 +22,7 @@ class Outcome:
     tags: list[str]
     failed: bool = False
     error: float = 0
+    peak_error: float = 0
     warnings: list[str] = field(default_factory=list)
     own_scatter: float = 0  # This is how far single-scale is from itself under another accelerator.
 
@@ -41,8 +42,12 @@ def attempt(seed: int, label: str, *settings: str) -> common.Run | None:
     return common.load(folder / label, common.Cost(summary["cpu_seconds"], 0, 0))
 
 
+def peak_error(run: common.Run, other: common.Run) -> float:
+    return float(run.summary["peak_force"] / other.summary["peak_force"] - 1)
+
+
 def distance(run: common.Run, other: common.Run) -> float:
-    return max(abs(difference) for difference in run.differences(other.history))
+    return max(abs(peak_error(run, other)), run.differences(other.history)[1])
 
 
 def compare(seed: int) -> Outcome | None:
@@ -55,9 +60,10 @@ def compare(seed: int) -> Outcome | None:
     if coupled is None:
         outcome.failed = True
         return outcome
-    outcome.error = distance(coupled, single)
-    # A length scale that is large beside a flaw is so for both methods, and excuses no difference.
-    outcome.warnings = [text for text in coupled.summary["warnings"] if "is not small beside" not in text]
+    outcome.error, outcome.peak_error = distance(coupled, single), peak_error(coupled, single)
+    # What is said of the length scale and of K holds for both methods, and excuses no difference.
+    outcome.warnings = [text for text in coupled.summary["warnings"]
+                        if "is not small beside" not in text and "tips.csv" not in text]
     for name in ("none", "anderson", "over-relaxation") if outcome.error > BOUND else ():
         if other := attempt(seed, name, "Method=single-scale", f"Solver/Acceleration={name}"):
             outcome.own_scatter = max(outcome.own_scatter, distance(other, single))
@@ -70,13 +76,13 @@ def write() -> None:
     silent = [outcome for outcome in outcomes if not outcome.warnings and not outcome.failed]
     errors = sorted(outcome.error for outcome in silent)
     print(f"`benchmarks/random_cases.py` makes {len(SEEDS)} small cases with slits, holes, inclusions, plasticity,\n"
-          "cyclic loads and three dimensions. Both methods run each, with `Formulation = plain`.\n"
-          "The difference is the larger "
-          "of those in the peak and in the curve. `SEEDS=300,600` in the environment tries others.")
+          "cyclic loads and three dimensions. Both methods run each, with `Formulation = plain`. The\n"
+          "difference is the larger of those in `peak_force` and in the curve.\n`SEEDS=300,600` in the environment tries others.")
     common.heading("Figure", "Value")
     common.row("Cases that single-scale finishes", len(outcomes))
     common.row("Of those, global-local fails", sum(outcome.failed for outcome in outcomes))
-    common.row("Runs that warn, other than of the length scale", sum(bool(outcome.warnings) for outcome in outcomes))
+    common.row("Runs that warn, other than of the length scale or of K",
+               sum(bool(outcome.warnings) for outcome in outcomes))
     common.row("Of those, because the lips of a slit overlap",
                sum(any("overlap" in text for text in outcome.warnings) for outcome in outcomes))
     common.row("Runs without a warning that are within 3%", f"{sum(e <= BOUND for e in errors)} of {len(errors)}")
@@ -84,9 +90,10 @@ def write() -> None:
     outliers = [outcome for outcome in outcomes if outcome.failed or outcome.error > BOUND]
     if outliers:
         print("\nThese are the outliers. Where single-scale differs from itself as much under another accelerator,\n"
-              "the case has several solutions, and the coupling is not the cause.")
-        common.heading("Seed", "Case", "Difference", "Single-scale from itself", "Warns")
+              "the case has several solutions, and the coupling is not the cause. A body without a flaw breaks at\n"
+              "once, and the methods may then take different cracks.")
+        common.heading("Seed", "Case", "Difference", "In the peak", "Single-scale from itself", "Warns")
     for outcome in outliers:
         common.row(outcome.seed, " ".join(outcome.tags).replace("*", " x "),
-                   "fails" if outcome.failed else f"{outcome.error:.1%}", f"{outcome.own_scatter:.1%}",
-                   "yes" if outcome.warnings else "no")
+                   "fails" if outcome.failed else f"{outcome.error:.1%}", f"{outcome.peak_error:+.1%}",
+                   f"{outcome.own_scatter:.1%}", "yes" if outcome.warnings else "no")

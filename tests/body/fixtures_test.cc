@@ -2,7 +2,10 @@
 
 #include "ranks.h"
 
+#include <glofrac/output/checkpoint.h>
+
 #include <cmath>
+#include <fstream>
 
 namespace glofrac::tests {
 namespace {
@@ -143,6 +146,19 @@ TEST(Fixtures, RanksAndResumedRunsAgree) {
   const Result resumed = solve_on(2, square(), dragged_block() + Settings{"--resume"}, begun.folder);
   for (std::size_t row = 0; row < whole.history.size(); ++row)
     EXPECT_NEAR(resumed["force_x"].at(row), whole["force_x"][row], 1e-3);
+}
+
+/// The first checkpoints of format 5 lack the list of the steps that the body remembers.
+TEST(Fixtures, ACheckpointWithoutItsStepsGoesOn) {
+  const Result begun = solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"Loading/Stop when=step >= 3"});
+  const Path file = output::checkpoint_files(begun.folder).front();
+  output::Checkpoint checkpoint = output::read_checkpoint(file).value_or(output::Checkpoint());
+  ASSERT_EQ(checkpoint.state.erase("fronts/steps"), 1);
+  std::ofstream(file, std::ios::binary) << checkpoint.serialize();
+  const Result roller = solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"--resume"}, begun.folder);
+  EXPECT_TRUE(mentions(roller.messages, "Resuming after step 3"));
+  ASSERT_EQ(roller.history.size(), 6);
+  expect_hertz_from_row(roller, 1, 0.5);
 }
 
 TEST(Fixtures, RanksRegradeALateContact) {

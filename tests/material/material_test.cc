@@ -104,6 +104,26 @@ template <int dim> void check_random_strains() {
       }
 }
 
+/// Equal principal stresses are where the roots of the cubic are hardest to tell apart.
+TEST(Stress, TheLargestPrincipalOneIsFoundInAnyAxes) {
+  std::mt19937 generator(7);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  const auto draw = [&] { return Eigen::Vector3d::NullaryExpr([&] { return uniform(generator); }).eval(); };
+  for (int trial = 0; trial < 300; ++trial) {
+    Eigen::Vector3d principal = draw();
+    const bool has_equal_ones = trial % 3 == 0;
+    principal[1] = principal[has_equal_ones ? 0 : 1];
+    const Eigen::Matrix3d axes = Eigen::AngleAxisd(trial, draw().normalized()).toRotationMatrix();
+    const Eigen::Matrix3d stress = axes * principal.asDiagonal() * axes.transpose();
+    material::Response<3> response;
+    for (int k = 0; k < 6; ++k) {
+      const auto [i, j] = material::indices_of<3>(k);
+      response.stress[k].setConstant(stress(i, j));
+    }
+    EXPECT_NEAR(material::largest_principal(response)[0], principal.maxCoeff(), has_equal_ones ? 1e-7 : 1e-12);
+  }
+}
+
 TEST(Elasticity, StressAndTangentMatchDifferences) {
   check_random_strains<2>();
   check_random_strains<3>();
