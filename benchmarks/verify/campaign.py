@@ -77,7 +77,8 @@ def write() -> None:
     errors = sorted(outcome.error for outcome in silent)
     print(f"`benchmarks/random_cases.py` makes {len(SEEDS)} small cases with slits, holes, inclusions, plasticity,\n"
           "cyclic loads and three dimensions. Both methods run each, with `Formulation = plain`. The\n"
-          "difference is the larger of those in `peak_force` and in the curve.\n`SEEDS=300,600` in the environment tries others.")
+          "difference is the larger of those in `peak_force` and in the curve.\n"
+          "`SEEDS=300,600` in the environment tries others.")
     common.heading("Figure", "Value")
     common.row("Cases that single-scale finishes", len(outcomes))
     common.row("Of those, global-local fails", sum(outcome.failed for outcome in outcomes))

@@ -6,29 +6,34 @@ from typing import Any
 
 import common
 from combinations import examine
+from combining.relations import LIMIT
 from combining.running import Program
 
 TITLE = "Features together"
 ORDER = 95
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0,300").split(",")))
-CPU_SECONDS = 40
-COMPARED_SEEDS = range(95)
+SEEDS = range(*map(int, os.environ.get("SEEDS", "1000,1300").split(",")))
+CPU_SECONDS = 10
 # Any other finding is a run that has failed.
 KNOWN = {"differs", "several-solutions", "warned", "first-row", "reactions", "work", "out-of-time",
          "fails-with-both-methods"}
 
-# The causes of what the seeds below 300 leave, as read from their results.
-CAUSES = {
-    36: "The loads agree to 2%. Under an energy control the gauge does not, as the crack snaps back",
-    37: "A band of broken cells lies on one side of its line. That counts in a ligament of three cells",
-    38: "The forces agree to 0.3%. The gauge is a small difference of two displacements",
-    57: "The run stops at its first row, whose force along y is 6% of that along x",
-    80: "The lives are three cycles and four",
-    135: "The crack takes another way after the peak, as it does with another accelerator",
-    187: "It has several solutions after the peak. Its band lies on a hole, too soft to balance the crack pressure",
-    208: "The last row lies within the break",
-    247: "Broken material reaches a surface, where it is too soft to balance the crack pressure",
-    286: "The last row lies beyond an unstable break. The peaks agree to 0.1%",
+# What the default seeds leave, as read from their results.
+FINDINGS = {
+    1000: "The mirror image has a stress 7% apart at one probe. The forces agree",
+    1009: "The lives differ by 3.9%. The forces agree to 0.2%",
+    1025: "Under an energy control, the first rows differ by 1.7% in the load, and so by twice that in the energy",
+    1034: "In fatigue, early rows differ by 3.5%, as they do with another accelerator. The lives agree to 2%",
+    1042: "A crack that runs under its pressure does not move the opening that controls the load",
+    1059: "It has several solutions after the peak",
+    1062: "One of about thirty rows of `tips.csv` is left out in one form",
+    1070: "The curves differ by 4.9%. The peaks agree to 0.3%",
+    1075: "As 1025, with 2.7% in the load",
+    1136: "A crack of 2 l has most rows of `tips.csv` left out with a warning, and not the same ones in each form",
+    1185: "The mirror image has a limit load 8% apart, with `plain`, whose seeded cell is on one side of a slit",
+    1211: "A yielding body breaks under a pressure, which the controlled opening does not hold back",
+    1217: "The curves differ by 3.3% after the peak. The peaks agree to 0.3%",
+    1218: "As 1211",
+    1244: "K_I differs by 10%, but is a fortieth of K_II, which agrees. The mirror image has a stress 7% apart",
 }
 
 
@@ -36,44 +41,32 @@ def tabulate(lines: list[dict[str, Any]]) -> None:
     def seeds_with(*endings: str) -> list[int]:
         return [line["seed"] for line in lines for finding in line["findings"] if finding.endswith(endings)]
 
-    compared = sum(isinstance(gaps, dict) for line in lines for gaps in line["forms"].values())
-    print(f"`benchmarks/combinations.py` draws {len(lines)} small cases that mix meshes, models, loads and steps, "
-          "here with `plain`.\nEach is run again in forms that must give the same result: single-scale, "
-          "in other units, mirrored, moved, "
-          "on two ranks,\nresumed, or with longer steps. `SEEDS=300,600` in the environment tries others.")
+    compared = [gaps for line in lines for gaps in line["forms"].values() if isinstance(gaps, dict)]
+    print(f"""`benchmarks/combinations.py` draws {len(lines)} small cases that mix meshes, materials, fixtures, loads
+and steps. One in seven has `Formulation = plain`. Each is run again in forms that must give the same result:
+single-scale, in other units, mirrored, moved, on two ranks, resumed, or with longer steps. These are the seeds from
+{SEEDS.start} on, and `SEEDS=1300,1600` in the environment tries others.""")
     common.heading("Figure", "Value")
+    common.row("Cases without any finding", sum(not line["findings"] for line in lines))
+    common.row(f"Cases with a run that was stopped after {CPU_SECONDS} s", len(set(seeds_with("out-of-time"))))
     common.row("Runs that crash, or fail where another form finishes",
                sum(finding.split(":")[-1] not in KNOWN for line in lines for finding in line["findings"]))
-    common.row("Cases that neither method finishes", len(seeds_with("fails-with-both-methods")))
-    common.row(f"Runs that were stopped after {CPU_SECONDS} s", len(seeds_with("out-of-time")))
-    common.row("Cases whose reactions are out of balance by over 0.5%", len(seeds_with("reactions")))
-    common.row("Comparisons that differ by over 3%", f"{len(seeds_with(':differs'))} of {compared}")
-    common.row("Others that do so in a case with several solutions", len(seeds_with("several-solutions")))
-    common.heading("Seed", "Cause")
-    for seed in sorted(set(seeds_with(":differs", "several-solutions", "reactions"))):
-        common.row(seed, CAUSES.get(seed, "Not known"))
-
-
-def compare_formulations(lines: dict[str, list[dict[str, Any]]]) -> None:
-    print(f"\nThese are the first {len(COMPARED_SEEDS)} seeds with either formulation, in one further form each and "
-          "with 10 s on one core.\nA fault is any finding but several solutions, a difference that was warned of, or a "
-          "lack of time.")
-    common.heading("Formulation", "Cases with a fault", "Their seeds", "Cases that ran out of time")
-    for formulation, own in lines.items():
-        faulty = [line["seed"] for line in own
-                  if any(not finding.endswith(("several-solutions", "warned", "out-of-time"))
-                         for finding in line["findings"])]
-        common.row(f"`{formulation}`", len(faulty), ", ".join(map(str, faulty)),
-                   sum(any(finding.endswith("out-of-time") for finding in line["findings"]) for line in own))
+    common.row("Cases that neither method finishes, and that end with status 3",
+               len(seeds_with("fails-with-both-methods")))
+    common.row("Cases whose reactions or work are out of balance", len(set(seeds_with("reactions", "work"))))
+    common.row("Comparisons that differ by over 3% in the peak",
+               f"{sum(gaps['peak'] > LIMIT for gaps in compared)} of {len(compared)}")
+    common.row("Others that do so in the curve or the life",
+               sum(gaps["peak"] <= LIMIT < max(gaps.values()) for gaps in compared))
+    common.row("Cases whose first rows differ by over 3% in another result", len(set(seeds_with("first-row"))))
+    common.heading("Seed", "Finding")
+    for line in lines:
+        if any(not finding.endswith("out-of-time") for finding in line["findings"]):
+            common.row(line["seed"], FINDINGS.get(line["seed"], "Not known: " + ", ".join(line["findings"])))
 
 
 def write() -> None:
     # One case runs at a time, since ranks that share a core spend their time in waiting.
     folder = common.OUTPUT / "combinations"
     shutil.rmtree(folder, ignore_errors=True)
-    tabulate([examine(Program(str(common.GLOFRAC), CPU_SECONDS), seed, folder / str(seed), 2, "plain")
-              for seed in SEEDS])
-    compare_formulations({
-        formulation: [examine(Program(str(common.GLOFRAC), 10), seed, folder / formulation / str(seed), 1, formulation,
-                              without=("ranks", "threads"))
-                      for seed in COMPARED_SEEDS] for formulation in ("corrected", "plain")})
+    tabulate([examine(Program(str(common.GLOFRAC), CPU_SECONDS), seed, folder / str(seed), 2) for seed in SEEDS])

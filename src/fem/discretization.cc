@@ -66,6 +66,10 @@ void Discretization<dim>::extend(const std::function<const material::Material<di
     corners.row(0).array() += radius;
     shapes.push_back(&distinct_shapes.try_emplace(key, corners, axisymmetric).first->second);
   }
+  // The tables of so many shapes fill a cache of about 1 MB.
+  constexpr std::size_t cached_shapes = 300;
+  for (auto &[key, shape] : distinct_shapes)
+    shape.is_one_of_many = distinct_shapes.size() > cached_shapes;
   eigenstrains.resize(eigenstrains.empty() ? 0 : shapes.size(), material::Strain<dim>::zero());
 }
 

@@ -150,12 +150,14 @@ TEST(Fixtures, RanksAndResumedRunsAgree) {
 
 /// The first checkpoints of format 5 lack the list of the steps that the body remembers.
 TEST(Fixtures, ACheckpointWithoutItsStepsGoesOn) {
-  const Result begun = solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"Loading/Stop when=step >= 3"});
+  const Result begun =
+      solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"Loading/Stop when=step >= 3"});
   const Path file = output::checkpoint_files(begun.folder).front();
   output::Checkpoint checkpoint = output::read_checkpoint(file).value_or(output::Checkpoint());
   ASSERT_EQ(checkpoint.state.erase("fronts/steps"), 1);
   std::ofstream(file, std::ios::binary) << checkpoint.serialize();
-  const Result roller = solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"--resume"}, begun.folder);
+  const Result roller =
+      solve(source("prm/hertz_roller.prm"), late_roller() + Settings{"--resume"}, begun.folder);
   EXPECT_TRUE(mentions(roller.messages, "Resuming after step 3"));
   ASSERT_EQ(roller.history.size(), 6);
   expect_hertz_from_row(roller, 1, 0.5);

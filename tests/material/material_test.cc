@@ -120,7 +120,8 @@ TEST(Stress, TheLargestPrincipalOneIsFoundInAnyAxes) {
       const auto [i, j] = material::indices_of<3>(k);
       response.stress[k].setConstant(stress(i, j));
     }
-    EXPECT_NEAR(material::largest_principal(response)[0], principal.maxCoeff(), has_equal_ones ? 1e-7 : 1e-12);
+    EXPECT_NEAR(material::largest_principal(response)[0], principal.maxCoeff(),
+                has_equal_ones ? 1e-7 : 1e-12);
   }
 }
 

@@ -107,7 +107,7 @@ template <int dim> struct CellShape {
     parallel::prefetch(&weights, 1, 0);
     parallel::prefetch(&fractions, 1, 0);
     parallel::prefetch(&inverse_jacobian, 1, 0);
-    parallel::prefetch(&values_in_part, 1, 0);
+    parallel::prefetch(&is_one_of_many, 1, 0);
   }
 
   /// The strain, with the hoop strain of a ring.
@@ -132,14 +132,16 @@ template <int dim> struct CellShape {
   Lanes<dim> weights, fractions;
   /// 1 / r at the points of a ring, and otherwise zero.
   Lanes<dim> inverse_radii = Lanes<dim>::Zero();
+  /// In a mesh of tetrahedra each cell has a shape of its own, whose tables would stream from memory. Strains
+  /// and forces then come from the inverse Jacobian, which is a fifth as large, and the tables of the
+  /// reference cell. A cut cell must not do so.
+  bool is_one_of_many = false;
 
 private:
   using Components = std::array<Lanes<dim>, dim>;
   using Tables = std::array<Table<dim>, dim>;
 
-  /// In a mesh of tetrahedra each cell has a shape of its own, whose tables would stream from memory. The
-  /// inverse Jacobian is a fifth as large, and the tables of the reference cell stay in the cache.
-  bool uses_reference() const { return dim == 3 && !values_in_part; }
+  bool uses_reference() const { return dim == 3 && is_one_of_many; }
 
   static Components each_times(const Tables &tables, const Nodal<dim> &nodal) {
     Components result;
@@ -175,10 +177,11 @@ private:
     return result;
   }
 
+  /// This lies in the cache line of `is_one_of_many`.
+  const ReferenceCell<dim> *reference = &ReferenceCell<dim>::get();
   /// The derivative of each coordinate of the reference cell along each axis of space.
   std::array<Components, dim> inverse_jacobian;
   std::shared_ptr<const Table<dim>> values_in_part;
-  const ReferenceCell<dim> *reference = &ReferenceCell<dim>::get();
 };
 
 /// A mesh with the shape and material of each cell.
