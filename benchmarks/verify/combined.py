@@ -28,9 +28,11 @@ FINDINGS = {
     1062: "One of about thirty rows of `tips.csv` is left out in one form",
     1070: "The curves differ by 4.9%. The peaks agree to 0.3%",
     1075: "As 1025, with 2.7% in the load",
+    1081: "Given more time, the limit loads differ by 5%. Pressure in a hole breaks a ligament that is thinner than l",
     1136: "A crack of 2 l has most rows of `tips.csv` left out with a warning, and not the same ones in each form",
     1185: "The mirror image has a limit load 8% apart, with `plain`, whose seeded cell is on one side of a slit",
     1211: "A yielding body breaks under a pressure, which the controlled opening does not hold back",
+    1213: "Given more time, it ends as 1211 does, two steps after its peak",
     1217: "The curves differ by 3.3% after the peak. The peaks agree to 0.3%",
     1218: "As 1211",
     1244: "K_I differs by 10%, but is a fortieth of K_II, which agrees. The mirror image has a stress 7% apart",
@@ -61,7 +63,7 @@ single-scale, in other units, mirrored, moved, on two ranks, resumed, or with lo
     common.row("Cases whose first rows differ by over 3% in another result", len(set(seeds_with("first-row"))))
     common.heading("Seed", "Finding")
     for line in lines:
-        if any(not finding.endswith("out-of-time") for finding in line["findings"]):
+        if any(line["seed"] in FINDINGS or not finding.endswith("out-of-time") for finding in line["findings"]):
             common.row(line["seed"], FINDINGS.get(line["seed"], "Not known: " + ", ".join(line["findings"])))
 
 
