@@ -17,7 +17,7 @@ template <int dim> void CoarseDamage<dim>::carry(bool wanted) {
 template <int dim>
 Lanes<dim> CoarseDamage<dim>::degradation(int element, const Lanes<dim> &d,
                                           const material::Strain<dim> &strain) const {
-  if (!is_carried_by(element))
+  if (!is_carried_by(element) || !elements.material(element).crack->breakable)
     return Lanes<dim>::Ones();
   // Beyond its peak an element would localize. It joins the patch before, so it needs no more damage than
   // that.
@@ -44,7 +44,8 @@ void CoarseDamage<dim>::advance(const Batch<dim> &batch, const material::Respons
 
 template <int dim> double CoarseDamage<dim>::update(const Batch<dim> &batch, double slack) {
   const int element = batch.element->number;
-  if (elements.is_fictitious(element) || !can_carry(element)) {
+  if (elements.is_fictitious(element) || !can_carry(element) ||
+      !elements.material(element).crack->breakable) {
     elements.degradation[batch.own].setOnes();
     return 0;
   }
@@ -86,7 +87,7 @@ template <int dim> double CoarseDamage<dim>::update(double slack) {
                             .value();
   levels.setZero();
   for (const GlobalElement<dim> &element : space.elements) {
-    if (!can_carry(element.number))
+    if (!can_carry(element.number) || !elements.material(element.number).crack->breakable)
       continue;
     double volume = 0;
     for (int k = element.first_batch; k < element.first_batch + element.reference->n_batches; ++k) {

@@ -110,7 +110,7 @@ void CrackLaw<dim>::complete(const Constants &constants, double gradient_modulus
   if (critical_energy == 0)
     find_peak();
   has_elastic_range = resistance(Values::Zero()).slope[0] > 0;
-  damages_diffusely = breakable && peak_damage > 0;
+  damages_diffusely = peak_damage > 0;
 }
 
 /// A uniform bar has the damage d under the driving force H = -w' / g', and its stress is then g sqrt(2 M H).

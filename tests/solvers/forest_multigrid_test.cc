@@ -41,8 +41,8 @@ TEST(ForestMultigrid, ItsIterationsDoNotGrowWithTheRefinement) {
 /// Beside a hole, nodes are tied to others that they would in turn interpolate.
 TEST(ForestMultigrid, FindsTheStressAroundASphericalHole) {
   const Result run = solve(square(), {"Dimension=3", "Geometry/Size=8, 8, 8", "Geometry/Cells=16, 16, 16",
-                                      "Geometry/Refinements=2", "Geometry/Holes=sphere 0, 0, 0, 1",
-                                      "Solver/Linear solver=multigrid",
+                                      "Geometry/Places=", "Geometry/Refinements=2",
+                                      "Geometry/Holes=sphere 0, 0, 0, 1", "Solver/Linear solver=multigrid",
                                       "Loading/Displacement=left x: 0; bottom y: 0; front z: 0",
                                       "Loading/Traction=top y: 1", "Output/Probes=rim: stress at 1, 0, 0"});
   EXPECT_NEAR(run.last("rim_yy") / ((27 - 15 * 0.3) / (14 - 10 * 0.3)), 1, 0.07);
